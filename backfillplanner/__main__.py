@@ -1,0 +1,3 @@
+from backfillplanner.cli import main
+
+main()

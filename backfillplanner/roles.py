@@ -1,0 +1,27 @@
+"""The four roles, as Django groups."""
+
+from typing import Any
+
+from django.apps import apps
+from django.contrib.auth.management import create_permissions
+from django.contrib.auth.models import Group, Permission
+from django.db.models import Q
+
+VIEWER, ENGINEER, PLANNER, ADMINISTRATOR = "viewer", "engineer", "planner", "administrator"
+
+_READS = Q(content_type__app_label__in=["equipment", "scheduling"], codename__startswith="view_")
+GRANTS = {
+    VIEWER: _READS,
+    ENGINEER: _READS | Q(content_type__app_label="equipment"),
+    PLANNER: _READS | Q(content_type__app_label="scheduling"),
+    ADMINISTRATOR: Q(),
+}
+
+
+def create_roles(using: str, **_signal: Any) -> None:
+    """Give each role its permissions. Runs after every migration, so new models are covered."""
+    for app in apps.get_app_configs():
+        create_permissions(app, verbosity=0, using=using)
+    for name, grant in GRANTS.items():
+        group, _created = Group.objects.using(using).get_or_create(name=name)
+        group.permissions.add(*Permission.objects.using(using).filter(grant))

@@ -1,0 +1,1 @@
+"""The equipment ledger, and reliability fitted from it."""

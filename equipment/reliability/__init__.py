@@ -1,0 +1,1 @@
+"""Weibull and power-law mathematics. No Django."""

@@ -1,0 +1,1 @@
+"""Stopes, runs and schedule versions."""

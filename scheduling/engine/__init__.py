@@ -1,0 +1,1 @@
+"""Cases, plans, the rule check and the solvers. No Django."""

@@ -1,0 +1,1 @@
+"""Gantt charts and documents, drawn from a case and a plan alone."""
