@@ -1,0 +1,1 @@
+from backfillplanner.formats.en.formats import *  # noqa: F403

@@ -1,0 +1,50 @@
+"""How times and amounts are written on pages, and the parts that every page shares."""
+
+from datetime import datetime
+
+from django import template
+from django.http import HttpRequest
+from django.utils import timezone
+from django.utils.html import format_html
+from django.utils.translation import gettext as _
+
+register = template.Library()
+
+NOTHING = "–"
+
+
+@register.filter
+def number(value: float | str | None, places: int = 1) -> str:
+    """1,422.4, without trailing zeros."""
+    if value is None or isinstance(value, str):
+        return value or NOTHING
+    text = f"{round(value, places) + 0:,.{places}f}"
+    return text.rstrip("0").rstrip(".") if places else text
+
+
+@register.filter
+def hours(value: float | None, places: int = 2) -> str:
+    return NOTHING if value is None else _("%(number)s h") % {"number": number(value, places)}
+
+
+@register.filter
+def tonnes(value: float | None, places: int = 1) -> str:
+    return NOTHING if value is None else _("%(number)s t") % {"number": number(value, places)}
+
+
+@register.filter
+def percent(share: float | None, places: int = 1) -> str:
+    return NOTHING if share is None else f"{number(100 * share, places)}%"
+
+
+@register.filter
+def when(moment: datetime | None) -> str:
+    """2027-03-04 08:00, in the site's zone."""
+    return f"{timezone.localtime(moment):%Y-%m-%d %H:%M}" if moment else NOTHING
+
+
+@register.simple_tag
+def nav_link(request: HttpRequest, address: str, label: str) -> str:
+    """A link of the main menu, marked while the reader is in its section."""
+    inside = request.path == address or (address != "/" and request.path.startswith(address))
+    return format_html('<a href="{}" aria-current="{}">{}</a>', address, "page" if inside else "false", label)
