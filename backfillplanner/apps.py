@@ -11,6 +11,7 @@ class SiteConfig(AppConfig):
     verbose_name = _("Site")
 
     def ready(self) -> None:
+        from backfillplanner import checks  # noqa: F401 (importing registers them)
         from backfillplanner.roles import create_roles
 
         words.follow(translation.get_language)

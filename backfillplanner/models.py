@@ -1,10 +1,11 @@
-"""Settings of the site that an administrator changes in the browser."""
+"""What the site keeps about itself: its settings, its users' preferences and its workers."""
 
 from datetime import datetime
 from zoneinfo import ZoneInfo, available_timezones
 
+from django.conf import settings
 from django.core.exceptions import ValidationError
-from django.core.validators import MinValueValidator
+from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
@@ -16,18 +17,27 @@ def validate_time_zone(name: str) -> None:
         raise ValidationError(_("“%(name)s” is not a time zone. Write it like Asia/Shanghai."), params={"name": name})
 
 
+def validate_planning_date(moment: datetime) -> None:
+    if not 1990 <= moment.year <= 2100:
+        raise ValidationError(_("Give a date between the years 1990 and 2100."))
+
+
 class SiteSettings(models.Model):
     """One row. Read it with `SiteSettings.load()`."""
 
     name = models.CharField(_("site name"), max_length=200, blank=True)
     time_zone = models.CharField(_("time zone"), max_length=64, default="UTC", validators=[validate_time_zone])
     planning_date = models.DateTimeField(
-        _("planning date"), null=True, blank=True, help_text=_("Stands in for now. Leave it empty for the real time.")
+        _("planning date"),
+        null=True,
+        blank=True,
+        validators=[validate_planning_date],
+        help_text=_("Stands in for now. Leave it empty for the real time."),
     )
     pour_rate = models.FloatField(
         _("pour rate (t/h)"),
         default=95,
-        validators=[MinValueValidator(0.1)],
+        validators=[MinValueValidator(0.1), MaxValueValidator(100_000)],
         help_text=_("A new stope proposes its fill hours from its tonnes and this rate."),
     )
     refills_at_once = models.PositiveSmallIntegerField(
@@ -43,7 +53,7 @@ class SiteSettings(models.Model):
     overdue_weight = models.FloatField(
         _("overdue weight"),
         default=10,
-        validators=[MinValueValidator(0)],
+        validators=[MinValueValidator(0), MaxValueValidator(1000)],
         help_text=_("An hour past a due time counts as this many hours of delay."),
     )
     second_person_approves = models.BooleanField(_("the approver must not be the author"), default=False)
@@ -76,3 +86,30 @@ class SiteSettings(models.Model):
     def now(self) -> datetime:
         """The mine's one clock, in UTC and to the minute."""
         return (self.planning_date or timezone.now()).replace(second=0, microsecond=0)
+
+
+class Preference(models.Model):
+    """A user's own choices, which follow them from one browser to the next."""
+
+    user = models.OneToOneField(settings.AUTH_USER_MODEL, models.CASCADE, primary_key=True)
+    language = models.CharField(_("language"), max_length=16, choices=settings.LANGUAGES)
+
+    class Meta:
+        verbose_name = _("preference")
+        verbose_name_plural = _("preferences")
+
+    def __str__(self) -> str:
+        return self.get_language_display()
+
+
+class Worker(models.Model):
+    """A worker process's last sign of life, by the database's clock."""
+
+    name = models.CharField(max_length=255, primary_key=True)
+    seen_at = models.DateTimeField()
+
+    class Meta:
+        default_permissions = ()
+
+    def __str__(self) -> str:
+        return self.name

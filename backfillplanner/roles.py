@@ -6,8 +6,16 @@ from django.apps import apps
 from django.contrib.auth.management import create_permissions
 from django.contrib.auth.models import Group, Permission
 from django.db.models import Q
+from django.utils.translation import gettext_lazy as _
 
 VIEWER, ENGINEER, PLANNER, ADMINISTRATOR = "viewer", "engineer", "planner", "administrator"
+LABELS = {VIEWER: _("viewer"), ENGINEER: _("engineer"), PLANNER: _("planner"), ADMINISTRATOR: _("administrator")}
+DESCRIPTIONS = {
+    VIEWER: _("Viewer: reads and downloads"),
+    ENGINEER: _("Engineer: keeps the equipment ledger"),
+    PLANNER: _("Planner: edits stopes, generates, approves and publishes"),
+    ADMINISTRATOR: _("Administrator: all of these, with users and site settings"),
+}
 
 _READS = Q(content_type__app_label__in=["equipment", "scheduling"], codename__startswith="view_")
 GRANTS = {

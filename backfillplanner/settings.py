@@ -1,28 +1,29 @@
-"""Settings, read from the environment."""
+"""Settings, read from the environment. docs/settings.md lists the variables."""
 
-import os
+from datetime import timedelta
 
-import dj_database_url
-
-from backfillplanner import words
+from backfillplanner import environment, words
 from backfillplanner.paths import data_dir
 
-DATA_DIR = data_dir()
-DATA_DIR.mkdir(parents=True, exist_ok=True)
-SECRET_KEY = os.environ.get("BACKFILL_SECRET_KEY") or os.urandom(32).hex()
-DEBUG = os.environ.get("BACKFILL_DEBUG") == "1"
-ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]"]
+DATA_DIR = environment.prepare_folder(data_dir())
+SECRET_KEY = environment.secret_key(DATA_DIR)
+DEBUG = environment.flag("BACKFILL_DEBUG")
+ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *environment.listed("BACKFILL_ALLOWED_HOSTS")]
+DATABASES = {"default": environment.database(DATA_DIR)}
+DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 INSTALLED_APPS = [
     "backfillplanner",
     "equipment",
     "scheduling",
-    "django.contrib.admin",
+    "backfillplanner.admin_site.AdminConfig",
     "django.contrib.auth",
     "django.contrib.contenttypes",
     "django.contrib.sessions",
     "django.contrib.messages",
     "django.contrib.staticfiles",
+    "axes",
+    "csp",
     "django_htmx",
     "django_filters",
     "django_q",
@@ -35,17 +36,21 @@ INSTALLED_APPS = [
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
+    "csp.middleware.CSPMiddleware",
+    "backfillplanner.middleware.refuse_nul",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.locale.LocaleMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
+    "backfillplanner.middleware.reader_language",
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "django_htmx.middleware.HtmxMiddleware",
     "simple_history.middleware.HistoryRequestMiddleware",
     "backfillplanner.middleware.site_time",
+    "axes.middleware.AxesMiddleware",
 ]
 ROOT_URLCONF = "backfillplanner.urls"
 TEMPLATES = [
@@ -63,35 +68,81 @@ TEMPLATES = [
     }
 ]
 
-if url := os.environ.get("DATABASE_URL"):
-    DATABASES = {"default": dj_database_url.parse(url)}
-else:
-    DATABASES = {
-        "default": {
-            "ENGINE": "django.db.backends.sqlite3",
-            "NAME": str(DATA_DIR / "backfill.sqlite3"),
-            # Without these, most writes fail while another is under way.
-            "OPTIONS": {"transaction_mode": "IMMEDIATE", "timeout": 20, "init_command": "PRAGMA journal_mode=WAL"},
-        }
-    }
-DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
-
+LOGIN_URL = LOGOUT_REDIRECT_URL = "login"
 LOGIN_REDIRECT_URL = "/"
+AUTHENTICATION_BACKENDS = ["backfillplanner.lockout.LockoutBackend", "django.contrib.auth.backends.ModelBackend"]
+AUTH_PASSWORD_VALIDATORS = [
+    {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
+    for name in ("UserAttributeSimilarity", "MinimumLength", "CommonPassword", "NumericPassword")
+]
+# By user name: a lock on the address would shut out a whole office behind one proxy. W006 advises the opposite.
+AXES_LOCKOUT_PARAMETERS = ["username"]
+SILENCED_SYSTEM_CHECKS = ["axes.W006"]
+AXES_FAILURE_LIMIT = 5
+AXES_COOLOFF_TIME = timedelta(minutes=15)
+AXES_RESET_ON_SUCCESS = True
+AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
+AXES_LOCKOUT_CALLABLE = "backfillplanner.lockout.locked_page"
+AXES_DISABLE_ACCESS_LOG = True
+
+CONTENT_SECURITY_POLICY = {
+    "DIRECTIVES": {
+        "default-src": ["'self'"],
+        "img-src": ["'self'", "data:"],
+        "object-src": ["'none'"],
+        "base-uri": ["'none'"],
+        "form-action": ["'self'"],
+        "frame-ancestors": ["'none'"],
+    }
+}
+BEHIND_HTTPS_PROXY = environment.flag("BACKFILL_HTTPS")
+if BEHIND_HTTPS_PROXY:
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+    SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
+    SECURE_REDIRECT_EXEMPT = [r"^healthz$"]
+    SECURE_HSTS_SECONDS = 30 * 24 * 3600
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
+
+# A little over the 20 MB that an import may have, so that the importer is the one to refuse, in its own words.
+DATA_UPLOAD_MAX_MEMORY_SIZE = 25 * 2**20
+DATA_UPLOAD_MAX_NUMBER_FIELDS = 20_000
+
 LANGUAGE_CODE = words.default_language()
 LANGUAGES = [("en", "English"), ("zh-hans", "简体中文")]
+LANGUAGE_COOKIE_AGE = 365 * 24 * 3600
 LOCALE_PATHS = [words.LOCALE_DIR]
+FORMAT_MODULE_PATH = "backfillplanner.formats"
 TIME_ZONE = "UTC"
 USE_TZ = True
 
+# Served straight from the installed packages, so there is no collectstatic step to forget.
 STATIC_URL = "static/"
 WHITENOISE_USE_FINDERS = True
 
+LOGGING = {
+    "version": 1,
+    "disable_existing_loggers": False,
+    "formatters": {"line": {"format": "%(asctime)s %(levelname)s %(name)s[%(process)d] %(message)s"}},
+    "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "line"}},
+    "root": {"handlers": ["stderr"], "level": "WARNING"},
+    "loggers": {
+        "backfillplanner": {"level": "INFO"},
+        "scheduling": {"level": "INFO"},
+        "django": {"handlers": [], "level": "WARNING"},
+        # It warns of every request that waits for a thread, however briefly.
+        "waitress.queue": {"level": "ERROR"},
+    },
+}
+
+# The Run row is the truth, so a task is never saved or tried again; see scheduling/worker/.
 Q_CLUSTER = {
+    "name": "backfill",
     "orm": "default",
     "workers": 1,
     "queue_limit": 1,
     "max_attempts": 1,
     "ack_failures": True,
+    "save_limit": -1,
     "timeout": 4000,
     "retry": 12100,
 }

@@ -1,7 +1,12 @@
 from django.contrib import admin
 from django.urls import include, path
 
+from scheduling.worker.health import healthz
+
+handler500 = "backfillplanner.failures.server_error"
+
 urlpatterns = [
     path("admin/", admin.site.urls),
-    path("accounts/", include("django.contrib.auth.urls")),
+    path("accounts/", include("backfillplanner.accounts")),
+    path("healthz", healthz, name="healthz"),
 ]

@@ -1,0 +1,103 @@
+"""The administrator's pages: site settings and users. The REST framework adds its page for tokens."""
+
+from typing import Any
+from zoneinfo import available_timezones
+
+from django import forms
+from django.contrib import admin
+from django.contrib.auth import admin as auth_admin
+from django.contrib.auth.models import Group, User
+from django.db.models import QuerySet
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
+from django.utils.translation import gettext_lazy as _
+from django_q import admin as queue_admin
+from simple_history.admin import SimpleHistoryAdmin
+
+from backfillplanner import roles
+from backfillplanner.models import Preference, SiteSettings
+
+# The roles are fixed, and the Run row says all there is to know of a task. A scheduled task could call any function.
+admin.site.unregister([Group, User])
+admin.site.unregister([queue_admin.Schedule, queue_admin.Success, queue_admin.Failure, queue_admin.OrmQ])
+
+
+class SiteSettingsForm(forms.ModelForm):
+    time_zone = forms.ChoiceField(
+        label=_("Time zone"),
+        choices=lambda: [(name, name) for name in sorted(available_timezones() - {"localtime", "Factory"})],
+        help_text=_("Every page and document shows times in this zone."),
+    )
+
+
+@admin.register(SiteSettings)
+class SiteSettingsAdmin(SimpleHistoryAdmin):
+    form = SiteSettingsForm
+    fieldsets = [
+        (None, {"fields": ["name", "time_zone", "planning_date"]}),
+        (_("Planning"), {"fields": ["pour_rate", "refills_at_once", "maintenances_at_once", "overdue_weight"]}),
+        (_("Approval"), {"fields": ["second_person_approves"]}),
+        (_("Ledger and imports"), {"fields": ["stale_after_days", "legacy_encoding"]}),
+    ]
+
+    def has_add_permission(self, request: HttpRequest) -> bool:
+        return False
+
+    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False
+
+    def get_object(self, request: HttpRequest, object_id: str, from_field: str | None = None) -> SiteSettings | None:
+        return SiteSettings.load() if object_id == "1" else None
+
+    def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
+        return redirect("admin:backfillplanner_sitesettings_change", 1)
+
+
+class RolesField(forms.ModelMultipleChoiceField):
+    def label_from_instance(self, group: Any) -> str:
+        return str(roles.DESCRIPTIONS.get(group.name, group.name))
+
+
+class PreferenceInline(admin.StackedInline):
+    model = Preference
+    can_delete = False
+
+
+@admin.register(User)
+class UserAdmin(auth_admin.UserAdmin):
+    list_display = ["username", "get_full_name", "role_names", "is_active", "last_login"]
+    list_filter = ["groups", "is_active"]
+    filter_horizontal = ()
+    readonly_fields = ["last_login", "date_joined"]
+    inlines = [PreferenceInline]
+    fieldsets = [
+        (None, {"fields": ["username", "password", "first_name", "last_name", "email"]}),
+        (_("Access"), {"fields": ["groups", "is_active", "last_login", "date_joined"]}),
+    ]
+    add_fieldsets = [(None, {"fields": ["username", "password1", "password2", "first_name", "last_name", "groups"]})]
+
+    def get_queryset(self, request: HttpRequest) -> QuerySet[User]:
+        return super().get_queryset(request).prefetch_related("groups")
+
+    def formfield_for_manytomany(self, db_field: Any, request: HttpRequest, **kwargs: Any) -> Any:
+        return RolesField(
+            Group.objects.order_by("pk"), label=_("Roles"), required=False, widget=forms.CheckboxSelectMultiple
+        )
+
+    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        """The audit trail names its users, so one who leaves is made inactive instead."""
+        return False
+
+    def get_readonly_fields(self, request: HttpRequest, obj: Any = None) -> list[str]:
+        # Administrators cannot shut themselves out, so the site always keeps one.
+        own = [] if obj != request.user else ["is_active"] if obj.is_superuser else ["is_active", "groups"]
+        return [*self.readonly_fields, *own]
+
+    @admin.display(description=_("name"), ordering="last_name")
+    def get_full_name(self, user: User) -> str:
+        return user.get_full_name()
+
+    @admin.display(description=_("roles"))
+    def role_names(self, user: User) -> str:
+        names = {group.name for group in user.groups.all()} | ({roles.ADMINISTRATOR} if user.is_superuser else set())
+        return ", ".join(str(roles.LABELS.get(name, name)) for name in sorted(names))
