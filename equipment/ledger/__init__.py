@@ -1,0 +1,6 @@
+"""The state of the plant at any moment, derived from its dated entries; and the ways other apps write to it."""
+
+from equipment.ledger.recording import Use, estimate_running, record_pour, set_state
+from equipment.ledger.state import MemberState, Span, UnitState, states
+
+__all__ = ["MemberState", "Span", "UnitState", "Use", "estimate_running", "record_pour", "set_state", "states"]

@@ -1,0 +1,66 @@
+"""Finds how far back the ledger must be read: to each unit's last reading or reset, not through all its years."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from typing import Any
+
+from django.db.models import OuterRef, Q, QuerySet, Subquery, Value
+from django.db.models.functions import Coalesce, Greatest
+
+from equipment.ledger.records import BEGINNING
+from equipment.models import Effect, Failure, Maintenance, Member, MeterReading, Refill, Silo, SiloReading, Unit
+
+
+def _last(entries: QuerySet[Any], time: str, until: Any, column: str | None = None) -> Subquery:
+    newest_first = entries.filter(**{f"{time}__lte": until}).order_by(f"-{time}", "-entered_at")
+    return Subquery(newest_first.values(column or time)[:1])
+
+
+def _age_starts(machines: QuerySet[Any], unit: str, own: Q, moment: datetime) -> QuerySet[Any, Any]:
+    own &= Q(unit=OuterRef(unit))
+    readings = MeterReading.objects.filter(own)
+    done = Maintenance.objects.filter(own, status=Maintenance.Status.DONE).exclude(effect=Effect.MINIMAL)
+    anchors = [
+        _last(readings.filter(age_h__isnull=False), "at", moment),
+        _last(done, "end", moment),
+        _last(Failure.objects.filter(own).exclude(repair=Effect.MINIMAL), "at", moment),
+    ]
+    meters = readings.filter(meter_h__isnull=False)
+    return (
+        machines.annotate(anchor=Greatest(*(Coalesce(anchor, Value(BEGINNING)) for anchor in anchors)))
+        .annotate(meter_then=_last(meters, "at", OuterRef("anchor")), meter_now=_last(meters, "at", moment))
+        .values_list(unit, "anchor", "meter_then", "meter_now")
+    )
+
+
+def age_starts(units: Sequence[Unit], moment: datetime) -> dict[int, datetime]:
+    """For each unit, the time from which its entries decide the ages of all its members."""
+    ids = [unit.pk for unit in units]
+    singles = _age_starts(Unit.objects.filter(pk__in=ids, members=None), "pk", Q(), moment)
+    own = Q(member=None) | Q(member=OuterRef("pk"))
+    members = _age_starts(Member.objects.filter(unit__in=ids), "unit_id", own, moment)
+    starts: dict[int, datetime] = {}
+    for unit, anchor, meter_then, meter_now in [*singles, *members]:
+        # A meter reading after the anchor is measured against the one before it.
+        start = meter_then if meter_then and meter_now > anchor else anchor
+        starts[unit] = min(start, starts.get(unit, start))
+    return starts
+
+
+def last_stocks(units: Sequence[Unit], moment: datetime) -> dict[int, tuple[datetime, float]]:
+    """For each unit with a silo, when its stock was last known and what it was. A silo never read started full."""
+    readings = SiloReading.objects.filter(unit=OuterRef("unit"))
+    refills = Refill.objects.filter(unit=OuterRef("unit"), status=Refill.Status.DONE)
+    silos = Silo.objects.filter(unit__in=[unit.pk for unit in units]).values_list(
+        "unit",
+        "capacity_t",
+        *(_last(readings, "at", moment, column) for column in ("at", "entered_at", "stock_t")),
+        *(_last(refills, "end", moment, column) for column in ("end", "entered_at")),
+    )
+    stocks = {}
+    for unit, capacity, read, read_entered, stock, refilled, refill_entered in silos:
+        if read and (not refilled or (read, read_entered) >= (refilled, refill_entered)):
+            stocks[unit] = (read, min(stock, capacity))
+        else:
+            stocks[unit] = (refilled or BEGINNING, capacity)
+    return stocks
