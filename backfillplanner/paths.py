@@ -6,7 +6,15 @@ from pathlib import Path
 from platformdirs import user_data_path
 
 
+def checkout() -> Path | None:
+    """The clone that this code runs from, unless it runs from an installed package."""
+    root = Path(__file__).resolve().parent.parent
+    return root if (root / "manage.py").exists() else None
+
+
 def data_dir() -> Path:
     """The folder of the SQLite file, the secret key and the caches. It may not exist yet."""
-    chosen = os.environ.get("BACKFILL_DATA_DIR")
-    return Path(chosen).expanduser().resolve() if chosen else user_data_path("backfillplanner", appauthor=False)
+    if chosen := os.environ.get("BACKFILL_DATA_DIR"):
+        return Path(chosen).expanduser().resolve()
+    clone = checkout()
+    return clone / "data" if clone else user_data_path("backfillplanner", appauthor=False)

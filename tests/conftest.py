@@ -3,6 +3,8 @@
 import pytest
 from django.contrib.auth.models import Group, User
 
+pytest_plugins = ["tests.processes"]
+
 
 def member_of(role):
     user = User.objects.create_user(role, password="a long test password")

@@ -1,0 +1,32 @@
+import signal
+from argparse import SUPPRESS, ArgumentParser
+from threading import Event, Thread
+from typing import Any
+
+from django.core.management.base import BaseCommand
+
+from backfillplanner import database
+from scheduling.worker import cluster, tether
+
+
+class Command(BaseCommand):
+    help = "Runs a worker: it works off queued runs one at a time, until Ctrl-C or SIGTERM."
+    # They load every page's code, which a worker never uses.
+    requires_system_checks = ()
+
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("--tethered", action="store_true", help=SUPPRESS)  # `serve` starts its worker so.
+
+    def handle(self, *args: Any, tethered: bool, **options: Any) -> None:
+        stop = Event()
+        for number in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(number, lambda *_signal: stop.set())
+        if tethered:
+            Thread(target=_stop_with_parent, args=(stop,), daemon=True).start()
+        database.require_ready()
+        cluster.work(stop)
+
+
+def _stop_with_parent(stop: Event) -> None:
+    tether.from_parent().read()
+    stop.set()

@@ -1,0 +1,70 @@
+"""What `serve` runs beside the web server."""
+
+import logging
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from threading import Event, Thread
+
+from django.db import Error as DatabaseFault
+from django.db import connection
+
+from scheduling.worker import health, sweep, tether
+
+log = logging.getLogger(__name__)
+
+LONGEST_PAUSE_SECONDS = 10
+
+
+@contextmanager
+def worker_beside() -> Iterator[None]:
+    """Keep a worker process running for as long as the block lasts."""
+    stop = Event()
+    keeper = Thread(target=_keep_worker, args=(stop,), name="worker-keeper", daemon=True)
+    keeper.start()
+    try:
+        yield
+    finally:
+        stop.set()
+        keeper.join()
+
+
+def _keep_worker(stop: Event) -> None:
+    pause = 1
+    while not stop.is_set():
+        started = time.monotonic()
+        child = tether.start("backfillplanner", "qcluster", "--tethered")
+        while child.poll() is None and not stop.wait(0.2):
+            pass
+        tether.release(child, patience=10)
+        if child.returncode:
+            _bury(child.pid)
+        # Ctrl-C reaches the worker too, so wait before taking its end for a fault.
+        if not stop.wait(pause):
+            log.error("The worker ended with code %s; starting another", child.returncode)
+        pause = 1 if time.monotonic() - started > LONGEST_PAUSE_SECONDS else min(2 * pause, LONGEST_PAUSE_SECONDS)
+
+
+def _bury(pid: int) -> None:
+    try:
+        sweep.bury(health.worker_name(pid))
+    except DatabaseFault as error:
+        log.warning("The next sweep will clear up after the worker: %s", error)
+    finally:
+        connection.close()
+
+
+def warm_up_in_background() -> None:
+    """Have the search ready before the first run or hand edit needs it."""
+    Thread(target=_warm_up, name="warm-up", daemon=True).start()
+
+
+def _warm_up() -> None:
+    # Compiling holds Python's lock and would slow every page, so another process fills the cache first.
+    compiler = tether.start("scheduling.worker.solver", "--compile")
+    if compiler.wait() != 0:
+        log.warning("The search could not be compiled ahead of the first run")
+        return
+    from scheduling.engine.search import ga
+
+    ga.warm_up()

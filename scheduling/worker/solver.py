@@ -1,0 +1,98 @@
+"""The solver process: one search, with no Django and no database.
+
+It reads a job as one line of JSON, and answers in lines of JSON, each with one key: `searching` once the search is
+loaded, `progress` now and then, and last `result` or `faults`. Any further line of input means "stop, and keep the best
+so far". The end of the input means that the parent is gone.
+"""
+
+import json
+import os
+import signal
+import sys
+from collections.abc import Callable
+from threading import Event, Thread
+from typing import Any, BinaryIO
+
+from scheduling.engine.case import Case
+from scheduling.engine.faults import Refusal
+from scheduling.engine.options import Options
+from scheduling.engine.plan import Figures, Plan
+from scheduling.engine.solve import solve
+from scheduling.worker import tether
+
+#: The solvers that need no compiled code.
+UNCOMPILED = ("traditional", "paper")
+
+
+def main() -> None:
+    # Ctrl-C reaches every process of a terminal. What becomes of the run is the parent's to decide.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    parent = tether.from_parent()
+    stop = Event()
+    if sys.argv[1:] == ["--compile"]:
+        Thread(target=_obey, args=(parent, stop), daemon=True).start()
+        _compile()
+        return
+    line = parent.readline()
+    if not line.endswith(b"\n"):
+        return
+    Thread(target=_obey, args=(parent, stop), daemon=True).start()
+    _search(json.loads(line), stop, _reporter())
+
+
+def _obey(parent: BinaryIO, stop: Event) -> None:
+    for _line in parent:
+        stop.set()
+    os._exit(1)
+
+
+def _reporter() -> Callable[..., None]:
+    """Takes standard output for itself, so that a library's stray print cannot garble a message."""
+    pipe = os.fdopen(os.dup(1), "wb")
+    os.dup2(2, 1)
+
+    def report(**message: Any) -> None:
+        try:
+            pipe.write(json.dumps(message).encode() + b"\n")
+            pipe.flush()
+        except OSError:  # The parent is gone.
+            os._exit(1)
+
+    return report
+
+
+def _compile() -> None:
+    from scheduling.engine.search import ga
+
+    ga.warm_up()
+
+
+def _search(job: dict[str, Any], stop: Event, report: Callable[..., None]) -> None:
+    try:
+        case = Case.model_validate(job["case"])
+        options = Options(
+            **job["options"],
+            start=Plan.model_validate(job["start"]) if job["start"] else None,
+            on_progress=lambda progress: report(progress=progress.to_data()),
+            cancel=stop,
+        )
+        if options.solver not in UNCOMPILED:
+            _compile()
+        report(searching=True)
+        plan = solve(case, options)
+    except Refusal as refusal:
+        report(faults=[fault.to_data() for fault in refusal.faults])
+        return
+    traditional = plan.figures if options.solver == "traditional" else _traditional_figures(case)
+    report(result={"plan": plan.to_data(), "traditional": traditional and traditional.to_data()})
+
+
+def _traditional_figures(case: Case) -> Figures | None:
+    try:
+        return solve(case, Options(solver="traditional")).figures
+    except Refusal:
+        return None
+
+
+if __name__ == "__main__":
+    main()

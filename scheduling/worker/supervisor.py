@@ -1,0 +1,166 @@
+"""Takes one run from queued to its end."""
+
+import logging
+import os
+import time
+from collections.abc import Callable
+from threading import Event, Lock
+from typing import Any
+
+from django.db import connection
+from django.db.models import QuerySet
+from django.db.models.functions import Now
+
+from backfillplanner.failures import DATABASE_AWAY
+from scheduling import services
+from scheduling.engine import limits
+from scheduling.engine.faults import Fault
+from scheduling.engine.plan import Figures, Plan
+from scheduling.models import Run
+from scheduling.notes import Note
+from scheduling.worker import health
+from scheduling.worker.solver_process import SolverProcess
+
+log = logging.getLogger(__name__)
+
+BEAT_SECONDS = 0.4
+#: For the solver to start and, the first time, to compile the search.
+LOADING_SECONDS = 300
+#: Beyond the search time, to check and explain the plan.
+GRACE_SECONDS = 30
+GRACE_SECONDS_PER_STOPE = 0.05
+
+_busy = Lock()
+_stopping = Event()
+
+
+def work_next_run() -> None:
+    """The django-q2 task."""
+    with _busy:
+        if _stopping.is_set() or (run := _claim()) is None:
+            return
+        log.info("Run %s started: %s, %g s", run.pk, run.solver, run.seconds)
+        try:
+            _supervise(run)
+        except Exception:
+            log.exception("Run %s failed through a fault in the program", run.pk)
+            _fail(run, "internal_error")
+
+
+def is_idle() -> bool:
+    return not _busy.locked()
+
+
+def hand_back() -> None:
+    """Take no more runs, and wait until the one in hand is stored or back in the queue."""
+    _stopping.set()
+    if _busy.acquire(timeout=8):
+        _busy.release()
+
+
+def _claim() -> Run | None:
+    """Of any number of workers that try for a run, the conditional UPDATE lets exactly one through."""
+    queued = Run.objects.filter(status=Run.Status.QUEUED)
+    name = health.worker_name(os.getpid())
+    while pk := queued.order_by("pk").values_list("pk", flat=True).first():
+        if queued.filter(pk=pk).update(status=Run.Status.RUNNING, worker=name, started_at=Now(), heartbeat_at=Now()):
+            return Run.objects.get(pk=pk)
+    return None
+
+
+def _still_ours(run: Run) -> QuerySet[Run]:
+    return Run.objects.filter(pk=run.pk, status=Run.Status.RUNNING, worker=run.worker)
+
+
+def _supervise(run: Run) -> None:
+    with SolverProcess(_job(run)) as solver:
+        news = _watch(run, solver)
+    if "result" in news:
+        _store(run, **news["result"])
+    elif "faults" in news:
+        faults = [Fault.from_data(data) for data in news["faults"]]
+        log.info("Run %s has no plan: %s", run.pk, " ".join(fault.text for fault in faults))
+        _insist(lambda: services.fail_run(run, faults))
+    elif _stopping.is_set():
+        log.info("Run %s goes back to the queue", run.pk)
+        fresh = {"worker": "", "started_at": None, "heartbeat_at": None, "progress": None}
+        _insist(lambda: _still_ours(run).update(status=Run.Status.QUEUED, **fresh))
+    elif "ended" in news:
+        # Python exits with 1 after a traceback, which is in this log too.
+        log.error("The solver of run %s ended with code %s", run.pk, news["ended"])
+        _fail(run, "internal_error" if news["ended"] == 1 else "solver_died")
+    elif "overstayed" in news:
+        log.error("Run %s overstayed its time", run.pk)
+        _fail(run, "overstayed")
+    else:
+        log.info("Run %s was cancelled, or ended from elsewhere", run.pk)
+
+
+def _job(run: Run) -> dict[str, Any]:
+    options = {"solver": run.solver, "seconds": run.seconds, "generations": run.generations, "seed": run.seed}
+    return {"case": run.case_data, "start": run.start_plan_data, "options": options | run.solver_settings}
+
+
+def _watch(run: Run, solver: SolverProcess) -> dict[str, Any]:
+    """Beat until there is a reason to end, and return all that was heard."""
+    news: dict[str, Any] = {}
+    deadline = time.monotonic() + LOADING_SECONDS
+    next_beat = 0.0
+    while not _stopping.is_set():
+        news |= solver.latest(BEAT_SECONDS)
+        if news.keys() & {"result", "faults", "ended"}:
+            break
+        now = time.monotonic()
+        if news.pop("searching", False):
+            deadline = now + _time_allowed(run)
+        if now > deadline:
+            return {"overstayed": True}
+        if now >= next_beat:
+            if not _beat(run, solver, news.get("progress")):
+                break
+            next_beat = now + BEAT_SECONDS
+    return news
+
+
+def _time_allowed(run: Run) -> float:
+    search = run.seconds if run.generations is None else limits.SEARCH_SECONDS
+    return search + GRACE_SECONDS + GRACE_SECONDS_PER_STOPE * len(run.case_data["stopes"])
+
+
+def _beat(run: Run, solver: SolverProcess, progress: dict[str, Any] | None) -> bool:
+    """Whether the run is still wanted. While the database is away, the search goes on."""
+    try:
+        if not _still_ours(run).update(heartbeat_at=Now(), progress=progress):
+            return False
+        if _still_ours(run).filter(cancel_requested=True).exists():
+            solver.ask_to_stop()
+    except DATABASE_AWAY:
+        connection.close()
+    return True
+
+
+def _store(run: Run, plan: dict[str, Any], traditional: dict[str, Any] | None) -> None:
+    figures = Figures.model_validate(traditional) if traditional else None
+
+    def store() -> None:
+        if _still_ours(run).update(heartbeat_at=Now()):
+            services.finish_run(run, Plan.model_validate(plan), figures)
+            log.info("Run %s is finished", run.pk)
+
+    _insist(store)
+
+
+def _fail(run: Run, code: str) -> None:
+    _insist(lambda: services.fail_run(run, [Note(code)], errored=True))
+
+
+def _insist(write: Callable[[], object]) -> None:
+    """Wait for the database if it is away: an hour's search must not be lost to a restart."""
+    while True:
+        try:
+            write()
+            return
+        except DATABASE_AWAY:
+            connection.close()
+            if _stopping.wait(1):
+                raise

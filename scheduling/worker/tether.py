@@ -1,0 +1,43 @@
+"""Child processes that cannot outlive their parent.
+
+The parent holds the child's standard input. However the parent ends, `kill -9` included, the system closes that pipe,
+and the child reads the end of it. That works alike on every platform.
+"""
+
+import os
+import subprocess
+import sys
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from backfillplanner.paths import checkout
+
+
+def start(module: str, *arguments: str, **options: Any) -> "subprocess.Popen[bytes]":
+    environment = dict(os.environ)
+    if clone := checkout():  # A clone need not be installed.
+        environment["PYTHONPATH"] = os.pathsep.join(filter(None, [str(clone), os.environ.get("PYTHONPATH")]))
+    # -P: a stray file in the current folder must not stand in for a module.
+    command = [sys.executable, "-P", "-m", module, *arguments]
+    return subprocess.Popen(command, stdin=subprocess.PIPE, env=environment, **options)
+
+
+def release(child: "subprocess.Popen[bytes]", patience: float) -> None:
+    """Let the child end itself, and kill it if it has not after `patience` seconds."""
+    assert child.stdin is not None
+    with suppress(OSError):
+        child.stdin.close()
+    try:
+        child.wait(patience)
+    except subprocess.TimeoutExpired:
+        child.kill()
+        child.wait()
+
+
+def from_parent() -> BinaryIO:
+    """In the child: the pipe. It is moved off standard input, where a waiting read blocks imports on Windows."""
+    pipe = os.fdopen(os.dup(0), "rb")
+    with Path(os.devnull).open("rb") as nothing:
+        os.dup2(nothing.fileno(), 0)
+    return pipe
