@@ -1,11 +1,12 @@
 #!/usr/bin/env python
-"""The `backfillplanner` command, with its data kept inside this checkout."""
+"""The `backfillplanner` command, under the name that Django developers know."""
 
-import os
-from pathlib import Path
+import sys
+from importlib.util import find_spec
 
 if __name__ == "__main__":
-    os.environ.setdefault("BACKFILL_DATA_DIR", str(Path(__file__).resolve().parent / "data"))
+    if find_spec("django") is None:
+        sys.exit("Django is not installed. Run `python scripts/start.py` once, then activate the .venv that it makes.")
     from backfillplanner.cli import main
 
     main()
