@@ -1,0 +1,108 @@
+"""Finds the header among titles, and matches its headings to the expected columns."""
+
+from collections import Counter
+from collections.abc import Collection, Sequence
+from typing import NamedTuple
+
+from backfillplanner.errors import InputError
+from backfillplanner.tabular import dates, numbers
+from backfillplanner.tabular.cells import Cell, Line, brief, letters, shown
+from backfillplanner.tabular.codes import as_code, read_text
+from backfillplanner.tabular.columns import UNIT_WORDS, Column, fold
+from backfillplanner.tabular.questions import Answers
+from backfillplanner.words import gettext as _
+
+# Wrong units are listed too, so that they join the heading and stop it from matching.
+UNITS = {"", "min", "d", "days", "kg", "kt", "m3", "分钟", "天", *(word for w in UNIT_WORDS.values() for word in w)}
+TOTALS = {"total", "totals", "sum", "subtotal", "grandtotal", "合计", "总计", "小计", "共计"}
+
+
+class Header(NamedTuple):
+    line: Line
+    headings: dict[int, str]
+    last_row: int  # a row of units may belong to it
+    known: int  # how many headings are recognised
+
+
+def is_value(cell: Cell) -> bool:
+    return not isinstance(cell, str) or bool(numbers.readings(cell) or dates.written(cell))
+
+
+def find_header(head: Sequence[Line], spellings: Collection[str]) -> Header | None:
+    """The row with the most known headings; failing that, the widest row of words above the data."""
+    usual = Counter(len(line.cells) for line in head).most_common(1)[0][0] if head else 0
+    candidates, in_data = [], False
+    for line, below in zip(head, [*head[1:], None], strict=False):
+        header = _as_header(line, below, spellings)
+        wide, values = len(line.cells) > usual * 0.6, sum(map(is_value, line.cells.values()))
+        if header.known > max(1, values) or (wide and not values and (header.known or not in_data)):
+            candidates.append(header)
+        in_data = in_data or (values > 0 and len(line.cells) >= usual)
+    return max(candidates, key=lambda header: (header.known, len(header.headings)), default=None)
+
+
+def _as_header(line: Line, below: Line | None, spellings: Collection[str]) -> Header:
+    headings = {column: as_code(read_text(cell))[:200] for column, cell in line.cells.items()}
+    units = _units(line, below) if below else None
+    for column, unit in (units or {}).items():
+        # A heading merged over hours and tonnes is stored in the first of its columns.
+        heading = headings.get(column) or as_code(shown(line.cells.get(column - 1, "")))
+        own = heading.replace("（", "(").rpartition("(")[2]
+        headings[column] = heading if fold(own) == fold(unit) else f"{heading} ({unit.strip('()（）[]')})"
+    known = len({fold(heading) for heading in headings.values()} & set(spellings))
+    return Header(line, headings, below.number if below and units is not None else line.number, known)
+
+
+def _units(line: Line, below: Line) -> dict[int, str] | None:
+    """The units, if the row below the header holds nothing else."""
+    own = {column: shown(cell) for column, cell in below.cells.items() if cell != line.cells.get(column)}
+    if len(line.cells) < 2 or not own or any(fold(text) not in UNITS for text in own.values()):
+        return None
+    if all(len(text) == 1 and text.isupper() for text in own.values()):
+        return None  # level D or unit H
+    return {column: text for column, text in own.items() if fold(text)}
+
+
+def is_aside(line: Line, header: Header) -> bool:
+    """A totals row, a comment, or the header printed again."""
+    cells = list(line.cells.values())
+    if len(cells) == 1 and isinstance(cells[0], str) and cells[0].startswith(("# ", "```")):
+        return True
+    if len(cells) < 2:
+        return False
+    if any(isinstance(cell, str) and fold(cell) in TOTALS for cell in cells[:3]):
+        return sum(not (isinstance(cell, float) or numbers.readings(shown(cell))) for cell in cells) == 1
+    return line.cells == header.line.cells
+
+
+def match_columns(header: Header, columns: Sequence[Column], answers: Answers, name: str) -> dict[str, int]:
+    """Where each expected column is. What the user has said comes first; an empty answer means it is not there."""
+    places: dict[str, int] = {}
+    answered = {key.removeprefix("column:"): value for key, value in answers.items() if key.startswith("column:")}
+    for key, heading in answered.items():
+        if key not in [column.key for column in columns]:
+            message = _("“%(field)s” is not a field of this kind of file. The fields are: %(fields)s.")
+            raise InputError(message % {"field": brief(key), "fields": ", ".join(column.key for column in columns)})
+        if heading:
+            places[key] = _place_of(heading, header, name)
+    ranked = sorted(
+        (column.ranks[fold(heading)], order, place)
+        for order, column in enumerate(columns)
+        for place, heading in header.headings.items()
+        if fold(heading) in column.ranks and column.key not in answered
+    )
+    for _rank, order, place in ranked:
+        if columns[order].key not in places and place not in places.values():
+            places[columns[order].key] = _place_of(header.headings[place], header, name)
+    return places
+
+
+def _place_of(heading: str, header: Header, name: str) -> int:
+    places = [place for place, found in header.headings.items() if (fold(found) or found) == (fold(heading) or heading)]
+    if not places:
+        raise InputError(_("%(file)s has no column “%(heading)s”.") % {"file": name, "heading": brief(heading)})
+    if len(places) > 1:
+        message = _("%(file)s, row %(row)s: columns %(first)s and %(second)s are both “%(heading)s”. Rename one.")
+        where = {"row": header.line.number, "first": letters(places[0]), "second": letters(places[1])}
+        raise InputError(message % {"file": name, "heading": brief(heading), **where})
+    return places[0]

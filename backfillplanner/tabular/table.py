@@ -1,0 +1,153 @@
+"""Reads a CSV file or a workbook into rows of typed values."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from backfillplanner.errors import InputError
+from backfillplanner.tabular.cells import BadCell, Broken, Cell, Line, brief, letters
+from backfillplanner.tabular.columns import Column, fold
+from backfillplanner.tabular.header import is_aside, match_columns
+from backfillplanner.tabular.questions import Answers, Question, Undecided
+from backfillplanner.tabular.readers import Reader, Readers
+from backfillplanner.tabular.source import Source, open_source
+from backfillplanner.words import gettext as _
+from backfillplanner.words import ngettext
+
+MAX_FAULTS_LISTED = 50
+
+
+class Fault(NamedTuple):
+    row: int
+    column: str  # its heading in the file; empty if the whole row is at fault
+    cause: str
+
+    def __str__(self) -> str:
+        place = _("row %(row)s, column “%(column)s”: %(cause)s") if self.column else _("row %(row)s: %(cause)s")
+        return place % self._asdict()
+
+
+class Faulty(InputError):
+    def __init__(self, name: str, faults: Sequence[Fault]) -> None:
+        lines = [f"{name}, {fault}" for fault in faults[:MAX_FAULTS_LISTED]]
+        if more := len(faults) - len(lines):
+            lines.append(ngettext("And %(count)s more fault.", "And %(count)s more faults.", more) % {"count": more})
+        super().__init__("\n".join(lines))
+
+
+@dataclass(slots=True)
+class Row:
+    number: int  # as the spreadsheet counts rows
+    values: dict[str, Any]  # for each column that the file has; None where the cell is empty or at fault
+    faults: list[Fault] = field(default_factory=list)
+
+
+@dataclass
+class Table:
+    name: str
+    source: Source
+    found: dict[str, str]  # the heading of each expected column that the file has
+    rows: list[Row]
+    notes: list[str]  # what was left out or decided, for the user to see
+
+    def refuse_faults(self) -> None:
+        if faults := [fault for row in self.rows for fault in row.faults]:
+            raise Faulty(self.name, faults)
+
+
+def read_table(
+    data: bytes, name: str, columns: Sequence[Column], answers: Answers | None = None, legacy: str = "gb18030"
+) -> Table:
+    """Raises `Undecided` for what the answers leave open, and `InputError` for a file that cannot be read at all.
+
+    A cell that cannot be read becomes a fault of its row.
+    """
+    answers = answers or {}
+    spellings = {spelling for column in columns for spelling in column.ranks}
+    spellings |= {fold(heading) for key, heading in answers.items() if key.startswith("column:") and heading}
+    source = open_source(data, name, spellings, answers, legacy)
+    places = match_columns(source.header, columns, answers, name)
+    if any(column.required and column.key not in places for column in columns):
+        raise _missing(source, columns, places, name)
+    asides = {line.number for line in source.lines if is_aside(line, source.header)}
+    # A remark beside or far below the table is no row of it.
+    edge = range(min(source.header.headings), max(source.header.headings) + 1)
+    lines = [line for line in source.lines if line.number not in asides and any(c in edge for c in line.cells)]
+    present = {column: places[column.key] for column in columns if column.key in places}
+    readers = Readers(source, lines, present, answers).all(name)
+    rows = [_row(line, source, present, readers) for line in lines]
+    found = {key: source.header.headings[place] for key, place in places.items()}
+    return Table(name, source, found, rows, _notes(source, places.values(), asides))
+
+
+class ColumnsMissing(Undecided):
+    """Also carries the file's headings and the matches so far, so that a page can offer them all at once."""
+
+    headings: list[str]
+    found: dict[str, str]
+
+
+def _missing(source: Source, columns: Sequence[Column], places: dict[str, int], name: str) -> InputError:
+    header = source.header
+    missing = [column for column in columns if column.required and column.key not in places]
+    spare = tuple((heading, heading) for place, heading in header.headings.items() if place not in places.values())
+    if not spare:
+        message = _("%(file)s, row %(row)s: the header lacks these columns: %(columns)s.")
+        labels = ", ".join(column.label for column in missing)
+        return InputError(message % {"file": name, "row": header.line.number, "columns": labels})
+    text = _("No column is headed “%(label)s”. Which one holds it?")
+    if not places:
+        text = _("Row %(row)s names no known column; if the file has no header, add one. Which column is “%(label)s”?")
+    questions = [
+        Question(f"column:{c.key}", text % {"label": c.label, "row": header.line.number}, spare) for c in missing
+    ]
+    error = ColumnsMissing(name, questions)
+    error.headings = list(header.headings.values())
+    error.found = {key: header.headings[place] for key, place in places.items()}
+    return error
+
+
+def _row(line: Line, source: Source, places: dict[Column, int], readers: dict[str, Reader]) -> Row:
+    row = Row(line.number, dict.fromkeys(readers))
+    if line.width and max(line.cells) >= source.header.line.width:
+        cause = _("The row has more cells than the header. Put quotation marks round a value with “%(mark)s” in it.")
+        row.faults.append(Fault(line.number, "", cause % {"mark": source.separator}))
+        return row
+    for column, place in places.items():
+        try:
+            row.values[column.key] = _value(line.cells.get(place), column, readers[column.key])
+        except BadCell as cause:
+            row.faults.append(Fault(line.number, source.header.headings[place], str(cause)))
+    return row
+
+
+def _value(cell: Cell | None, column: Column, read: Reader) -> Any:
+    if isinstance(cell, Broken):
+        if cell.error:
+            raise BadCell(_("The cell holds the spreadsheet error %(error)s.") % {"error": brief(cell.error)})
+        raise BadCell(_("The cell's formula was never calculated. Open the workbook in Excel, and save it again."))
+    if cell is None and column.required:
+        raise BadCell(_("The cell is empty."))
+    return None if cell is None else read(cell)
+
+
+def _notes(source: Source, used: Collection[int], asides: Collection[int]) -> list[str]:
+    headings, notes = source.header.headings, []
+    if len(source.sheets) > 1:
+        notes.append(_("The sheet “%(sheet)s” was read.") % {"sheet": source.sheet})
+    if source.encoding and not source.encoding.startswith("utf"):
+        notes.append(_("The file was read as %(encoding)s.") % {"encoding": source.encoding.upper()})
+    if unknown := [brief(heading) for place, heading in headings.items() if place not in used]:
+        notes.append(_("Unknown columns, ignored: %(columns)s.") % {"columns": _some(unknown)})
+    if unnamed := sorted({place for line in source.lines for place in line.cells} - headings.keys()):
+        notes.append(
+            _("Columns without a header, ignored: %(columns)s.") % {"columns": _some([*map(letters, unnamed)])}
+        )
+    if asides:
+        rows = _some([str(number) for number in sorted(asides)])
+        notes.append(_("Rows of totals, comments or repeated headers, ignored: %(rows)s.") % {"rows": rows})
+    return notes
+
+
+def _some(names: list[str]) -> str:
+    return ", ".join(names[:20] + ["…"] * (len(names) > 20))

@@ -1,0 +1,143 @@
+"""Bytes to text. General encoding guessers misread small files, so this one knows few encodings and else asks."""
+
+import codecs
+import re
+from typing import NamedTuple
+
+from backfillplanner.errors import InputError
+from backfillplanner.tabular.questions import Question, Undecided
+from backfillplanner.words import gettext as _
+
+# UTF-32 comes first: its mark begins with that of UTF-16.
+MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+ENCODINGS = {
+    "gb18030": "GB18030 (简体中文)",
+    "cp1252": "Windows-1252 (Western)",
+    "cp1250": "Windows-1250 (Central European)",
+    "cp1251": "Windows-1251 (Кириллица)",
+    "cp950": "Big5 (繁體中文)",
+    "cp932": "Shift JIS (日本語)",
+    "cp949": "Windows-949 (한국어)",
+    "utf-8": "UTF-8",
+}
+SAMPLE = 200_000
+MINING_CHARACTERS = frozenset("采场号段区矿巷硐充填砂仓泵管班队东南北部")
+NOT_ASCII = re.compile(r"[^\x00-\x7f]+")
+WESTERN_RUN = re.compile(r"[À-ÖØ-öø-ÿŠšŒœŽžŸ]{0,3}[\xa0°±²³µ·×–—‘’‚“”„«»…•€£§©®™ºª¼½¾´¿¡]{0,2}[À-ÖØ-öø-ÿ]?")
+BINARY = re.compile(r"[\x01-\x08\x0e-\x19]")
+
+
+class Decoded(NamedTuple):
+    text: str
+    encoding: str
+
+
+def decode(data: bytes, name: str, *, encoding: str | None = None, legacy: str = "gb18030") -> Decoded:
+    """The text of a file, without its byte-order mark.
+
+    A mark in the file outranks `encoding`. `legacy` decides where both GB18030 and Windows-1252 give likely text.
+    """
+    encoding = _marked(data) or encoding or _unmarked(data, name, legacy)
+    try:
+        return Decoded(data.decode(encoding).lstrip("\ufeff"), encoding)
+    except UnicodeDecodeError as error:
+        raise _damaged(data, name, encoding, error.start) from None
+    except (LookupError, ValueError):
+        raise InputError(_("“%(name)s” is not the name of an encoding.") % {"name": encoding}) from None
+
+
+def _marked(data: bytes) -> str | None:
+    return next((encoding for mark, encoding in MARKS if data.startswith(mark)), None)
+
+
+def _unmarked(data: bytes, name: str, legacy: str) -> str:
+    if wide := _wide(data[:4000]):
+        return wide
+    if len(BINARY.findall(data[:4000].decode("latin-1"))) > max(3, len(data[:4000]) // 50):
+        raise InputError(_("%(file)s is not a text file or a workbook that can be read.") % {"file": name})
+    if _attempt(data, "utf-8") is not None:
+        return "utf-8"
+    # Only the lines with more than ASCII tell the encodings apart.
+    lines = b"\n".join(line for line in data.splitlines() if not line.isascii())
+    sample = lines[: lines.find(b"\n", SAMPLE)] if b"\n" in lines[SAMPLE:] else lines
+    chinese, western = _attempt(sample, "gb18030"), _attempt(sample, "cp1252")
+    likely = [
+        *(["gb18030"] if chinese and _is_chinese(chinese) else []),
+        *(["cp1252"] if western and _is_western(western) else []),
+    ]
+    if likely:
+        return legacy if legacy in likely else likely[0]
+    if _is_mostly_utf8(sample):
+        return "utf-8"
+    raise Undecided(name, [_ask_encoding(sample)])
+
+
+def _wide(head: bytes) -> str | None:
+    """UTF-16 or UTF-32 without a mark, known by where the zero bytes of its ASCII characters stand."""
+    zero = [part.count(0) > len(part) / 4 for part in (head[offset::4] for offset in range(4))]
+    patterns = {"0111": "utf-32-le", "1110": "utf-32-be", "0101": "utf-16-le", "1010": "utf-16-be"}
+    return patterns.get("".join(str(int(flag)) for flag in zero))
+
+
+def _attempt(data: bytes, encoding: str) -> str | None:
+    try:
+        return data.decode(encoding)
+    except UnicodeDecodeError:
+        return None
+
+
+def _is_chinese(text: str) -> bool:
+    """Other encodings, read as GB18030, give rare characters, or common ones in the middle of Latin words."""
+    characters = set("".join(NOT_ASCII.findall(text)))
+    codes = [character.encode("gb18030") for character in characters]
+    # The first rows of GB2312 hold the punctuation, Greek, Cyrillic and the 3,755 common characters.
+    common = [code for code in codes if len(code) == 2 and 0xA1 <= code[0] <= 0xD7 and code[1] >= 0xA1]
+    if characters & MINING_CHARACTERS:
+        return len(common) >= len(codes) / 3
+    if re.search(r"[A-Za-z][^\x00-\x7f][a-z]", text) and not re.search(r"[^\x00-\x7f]{2}", text):
+        return False
+    if all(len(code) == 4 for code in codes if code not in common) and any(len(code) == 4 for code in codes):
+        return True  # no other encoding makes these four-byte forms
+    # Korean uses the same bytes as the first half of the common characters, but has spaces between its words.
+    korean = all(0xB0 <= code[0] <= 0xC8 for code in common) and re.search(r"[^\x00-\x7f]{2} [^\x00-\x7f]{2}", text)
+    return len(common) >= 0.7 * len(codes) and not korean
+
+
+def _is_western(text: str) -> bool:
+    """Accents come one to three at a time, in or beside words of plain letters."""
+    if re.search(r"[ÂÃ][\xa0-\xbf]", text):  # UTF-8, misread
+        return False
+    runs = list(NOT_ASCII.finditer(text))
+    return sum(map(_is_western_run, runs)) >= 0.95 * len(runs)
+
+
+def _is_western_run(run: re.Match[str]) -> bool:
+    around = run.string[max(0, run.start() - 1) : run.start()] + run.string[run.end() : run.end() + 1]
+    alone = sum(character.isalpha() for character in run[0]) > 1 and not any(map(str.isalpha, around))
+    return bool(WESTERN_RUN.fullmatch(run[0])) and not alone
+
+
+def _is_mostly_utf8(sample: bytes) -> bool:
+    characters = "".join(NOT_ASCII.findall(sample.decode("utf-8", "replace")))
+    return characters.count("\ufffd") <= len(characters) / 3
+
+
+def _ask_encoding(sample: bytes) -> Question:
+    choices = []
+    for encoding, label in ENCODINGS.items():
+        if (text := _attempt(sample, encoding)) and (found := NOT_ASCII.search(text)):
+            choices.append((encoding, f"{label}: {text[max(0, found.start() - 10) :].splitlines()[0][:40]}"))
+    text = _("The file is not UTF-8, and its encoding is not plain to see. Which encoding is it saved in?")
+    return Question("encoding", text, tuple(choices or ENCODINGS.items()))
+
+
+def _damaged(data: bytes, name: str, encoding: str, position: int) -> InputError:
+    line = len((data[:position].decode(encoding, "replace") + " ").splitlines())
+    message = _("%(file)s, line %(line)s: a character is not valid %(encoding)s. Type it again, and save as UTF-8.")
+    return InputError(message % {"file": name, "line": line, "encoding": encoding.upper()})
