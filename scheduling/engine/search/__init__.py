@@ -1,0 +1,1 @@
+"""The genetic algorithm, its local search and its compiled decoder."""

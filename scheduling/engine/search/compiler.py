@@ -1,0 +1,57 @@
+"""How the hot loops are compiled, and where the machine code is kept."""
+
+import hashlib
+import os
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numba
+from numba.extending import intrinsic
+
+from backfillplanner.paths import data_dir
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Without numba's runtime there is no reference counting, which would take most of the time. The price is that
+# compiled code cannot allocate: callers pass in every array.
+_OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy"}
+_COMPILED_FILES = ("compiler.py", "tables.py", "units.py", "decoder.py", "moves.py", "annealing.py")
+
+
+def _cache_dir() -> Path:
+    """One folder for each state of the sources: numba itself notices a change only in a function's own file."""
+    sources = b"".join(Path(__file__).with_name(name).read_bytes() for name in _COMPILED_FILES)
+    return Path(os.environ.get("NUMBA_CACHE_DIR") or data_dir() / "cache") / hashlib.sha256(sources).hexdigest()[:12]
+
+
+def entry_point(function: Function) -> Function:
+    """Compile a function that Python calls, and keep it on disk."""
+    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(_cache_dir())
+    try:
+        return numba.njit(cache=True, **_OPTIONS)(function)
+    except RuntimeError:  # no folder can be written
+        return numba.njit(**_OPTIONS)(function)
+    finally:
+        numba.config.CACHE_DIR = usual
+
+
+def compiled(function: Function) -> Function:
+    """Compile a function that only compiled code calls."""
+    return numba.njit(forceinline=False, no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+
+
+@intrinsic
+def out_of_line(_typing: Any) -> Any:
+    """Call this first in a function that is seldom needed. Copied into a hot loop, it would crowd the registers."""
+
+    def mark(context: Any, builder: Any, _signature: Any, _arguments: Any) -> Any:
+        builder.function.attributes.add("noinline")
+        return context.get_dummy_value()
+
+    return numba.void(), mark
+
+
+def inlined(function: Function) -> Function:
+    """The same, copied into each caller."""
+    return numba.njit(forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
