@@ -1,5 +1,6 @@
 """The administrator's pages: site settings and users. The REST framework adds its page for tokens."""
 
+from contextlib import nullcontext
 from typing import Any
 from zoneinfo import available_timezones
 
@@ -10,6 +11,7 @@ from django.contrib.auth.models import Group, User
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
+from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 from django_q import admin as queue_admin
 from simple_history.admin import SimpleHistoryAdmin
@@ -28,6 +30,12 @@ class SiteSettingsForm(forms.ModelForm):
         choices=lambda: [(name, name) for name in sorted(available_timezones() - {"localtime", "Factory"})],
         help_text=_("Every page and document shows times in this zone."),
     )
+
+    def full_clean(self) -> None:
+        # Read the planning date in the zone that is saved with it, not in the one being replaced.
+        zone = self.data.get("time_zone")
+        with timezone.override(zone) if self.is_bound and zone in available_timezones() else nullcontext():
+            super().full_clean()
 
 
 @admin.register(SiteSettings)

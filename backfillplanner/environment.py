@@ -90,6 +90,6 @@ def database(folder: Path) -> dict[str, Any]:
         **chosen,
         "NAME": str(chosen["NAME"]),
         "OPTIONS": options | given,
-        "CONN_MAX_AGE": 600,
+        "CONN_MAX_AGE": 10,
         "CONN_HEALTH_CHECKS": True,
     }

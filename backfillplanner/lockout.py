@@ -15,6 +15,11 @@ class LockoutBackend(AxesStandaloneBackend):
             super().authenticate(request, **credentials)
 
 
+def by_user_name(*_attempt: Any) -> list[str]:
+    """A lock on the address would shut out a whole office behind one proxy."""
+    return ["username"]
+
+
 def locked_page(request: HttpRequest, *_attempt: Any) -> HttpResponse:
     seconds = int(settings.AXES_COOLOFF_TIME.total_seconds())
     response = render(request, "registration/locked.html", {"minutes": seconds // 60}, status=429)

@@ -11,6 +11,8 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 from simple_history.models import HistoricalRecords
 
+SMALL_COUNT = [MinValueValidator(1), MaxValueValidator(10_000)]
+
 
 def validate_time_zone(name: str) -> None:
     if name not in available_timezones():
@@ -41,13 +43,13 @@ class SiteSettings(models.Model):
         help_text=_("A new stope proposes its fill hours from its tonnes and this rate."),
     )
     refills_at_once = models.PositiveSmallIntegerField(
-        _("refills at once"), null=True, blank=True, validators=[MinValueValidator(1)], help_text=_("Empty: no limit.")
+        _("refills at once"), null=True, blank=True, validators=SMALL_COUNT, help_text=_("Empty: no limit.")
     )
     maintenances_at_once = models.PositiveSmallIntegerField(
         _("maintenances at once"),
         null=True,
         blank=True,
-        validators=[MinValueValidator(1)],
+        validators=SMALL_COUNT,
         help_text=_("Empty: no limit."),
     )
     overdue_weight = models.FloatField(
@@ -57,7 +59,9 @@ class SiteSettings(models.Model):
         help_text=_("An hour past a due time counts as this many hours of delay."),
     )
     second_person_approves = models.BooleanField(_("the approver must not be the author"), default=False)
-    stale_after_days = models.PositiveSmallIntegerField(_("days until a reading is stale"), default=14)
+    stale_after_days = models.PositiveSmallIntegerField(
+        _("days until a reading is stale"), default=14, validators=SMALL_COUNT
+    )
     legacy_encoding = models.CharField(
         _("encoding of old CSV files"),
         max_length=16,

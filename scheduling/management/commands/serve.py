@@ -98,6 +98,7 @@ def _web_server(listener: socket.socket, host: str) -> Any:
         threads=THREADS,
         connection_limit=500,
         max_request_body_size=LARGEST_REQUEST,
+        outbuf_overflow=LARGEST_REQUEST,  # A download never goes through the disk, which may be full.
         ident="",
         clear_untrusted_proxy_headers=not settings.BEHIND_HTTPS_PROXY,
     )
