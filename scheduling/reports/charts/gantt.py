@@ -1,0 +1,133 @@
+"""The one Gantt layout, for screen and paper."""
+
+from collections.abc import Sequence
+from itertools import accumulate
+from typing import NamedTuple
+
+from scheduling.reports.charts import axis, palette
+from scheduling.reports.charts.axis import Scale
+from scheduling.reports.charts.lanes import Bar, Item, Lane
+from scheduling.reports.charts.palette import Paint
+from scheduling.reports.charts.shapes import Box, Drawing, Group, Label, Lines, Placed, Shape
+from scheduling.reports.clock import Clock
+from scheduling.reports.text import shortened, text_width
+
+LANE = 22
+_NAME_SIZE, _SMALL = 12, 10.5
+_WIDEST_NAME, _WIDEST_DETAIL = 170, 100
+_PAD = 8
+_THINNEST_BAR = 1.5
+
+
+class Layout(NamedTuple):
+    """Three parts at one scale, so that a page can keep the first two in view while the body scrolls."""
+
+    header: Drawing
+    labels: Drawing
+    body: Drawing
+
+    def with_legend(self, legend: Drawing) -> list[Placed]:
+        left, top = self.labels.width, legend.height + self.header.height
+        return [
+            Placed(0, 0, legend),
+            Placed(left, legend.height, self.header),
+            Placed(0, top, self.labels),
+            Placed(left, top, self.body),
+        ]
+
+
+def lay_out(lanes: Sequence[Lane], clock: Clock, scale: Scale, now: int | None = None) -> Layout:
+    ticks = axis.ticks(clock, scale)
+    height = max(1, len(lanes)) * LANE
+    shapes = _background(lanes, scale.width)
+    for tier, colour in ((ticks.marks, palette.GRID), (ticks.periods, palette.RULE)):
+        places = [scale.x(at) for at, _name in tier if scale.start < at < scale.end]
+        shapes.append(Lines([[(x, 0), (x, height)] for x in places], colour))
+    for row, lane in enumerate(lanes):
+        shapes += [_item(item, scale, row * LANE) for item in lane.items if shows(item, scale)]
+    if now is not None and scale.start <= now <= scale.end:
+        line = Lines([[(scale.x(now), 0), (scale.x(now), height)]], palette.NOW, 2)
+        shapes.append(Group([line], {"class": "gantt-now"}))
+    return Layout(axis.draw_axis(ticks, scale), _labels(lanes, height), Drawing(scale.width, height, shapes))
+
+
+def shows(item: Item, scale: Scale) -> bool:
+    start, end = item.bars[0].start, item.bars[-1].end
+    return start < scale.end and (end > scale.start or start == scale.start)
+
+
+def _column_widths(lanes: Sequence[Lane]) -> tuple[float, float]:
+    name = max((text_width(lane.name, _NAME_SIZE) for lane in lanes), default=0)
+    detail = max((text_width(lane.detail, _SMALL) for lane in lanes), default=0)
+    return min(name, _WIDEST_NAME), min(detail, _WIDEST_DETAIL)
+
+
+def labels_width(lanes: Sequence[Lane]) -> int:
+    return round(sum(_column_widths(lanes)) + 3 * _PAD)
+
+
+def _labels(lanes: Sequence[Lane], height: float) -> Drawing:
+    (name_room, detail_room), width = _column_widths(lanes), labels_width(lanes)
+    shapes = _background(lanes, width)
+    for row, lane in enumerate(lanes):
+        if row == 0 or not lane.continues:
+            y = (row + 0.5) * LANE
+            name = Label(_PAD, y, shortened(lane.name, _NAME_SIZE, name_room), _NAME_SIZE)
+            detail = Label(width - _PAD, y, shortened(lane.detail, _SMALL, detail_room), _SMALL, palette.MUTED, "end")
+            cut = (name.text, detail.text) != (lane.name, lane.detail)
+            shapes.append(Group([name, detail], tooltip=[lane.name, lane.detail] if cut else []))
+    shapes.append(Lines([[(width - 0.5, 0), (width - 0.5, height)]], palette.RULE))
+    return Drawing(width, height, shapes)
+
+
+def _background(lanes: Sequence[Lane], width: float) -> list[Shape]:
+    """Stripes, with the lanes of one unit in the same one."""
+    stripes = accumulate(not lane.continues for lane in lanes)
+    shaded = [Box(0, row * LANE, width, LANE, palette.STRIPE) for row, stripe in enumerate(stripes) if stripe % 2 == 0]
+    return [Box(0, 0, width, max(1, len(lanes)) * LANE, palette.PAPER), *shaded]
+
+
+def _item(item: Item, scale: Scale, top: float) -> Group:
+    shapes = [shape for bar in item.bars for shape in _bar(bar, scale, top)]
+    after = scale.x(item.bars[-1].end) + 5
+    if item.remark and after + text_width(item.remark, _SMALL) <= scale.width:
+        shapes.append(Label(after, top + LANE * 0.45, item.remark, _SMALL, palette.MUTED))
+    return Group(shapes, item.attributes, item.tooltip)
+
+
+def _bar(bar: Bar, scale: Scale, top: float) -> list[Shape]:
+    if bar.end < scale.start or bar.start >= scale.end:
+        return []
+    left = scale.x(bar.start)
+    width = max(scale.x(bar.end) - left, _THINNEST_BAR)
+    shapes = _painted(bar.paint, left, top, width)
+    if bar.label and text_width(bar.label, _SMALL) + 2 <= width:
+        shapes.append(Label(left + width / 2, top + LANE / 2, bar.label, _SMALL, bar.paint.ink, "middle"))
+    return shapes
+
+
+def _painted(paint: Paint, left: float, top: float, width: float) -> list[Shape]:
+    box = Box(left, top + paint.top * LANE, width, paint.height * LANE, paint.fill, paint.outline)
+    if not paint.hatched:
+        return [box]
+    strokes = []
+    for foot in range(-LANE, int(width), 7):
+        start, end = max(foot, 0), min(foot + LANE, width)
+        strokes.append([(left + x, top + LANE - (x - foot)) for x in (start, end)])
+    return [box, Lines(strokes, palette.WAITING.fill)]
+
+
+def draw_legend(entries: Sequence[tuple[str, Paint]], room: float) -> Drawing:
+    """The entries side by side, on as many lines as they need."""
+    swatch, line_height = 18, LANE + 2
+    shapes: list[Shape] = []
+    x = y = widest = 0.0
+    for name, paint in entries:
+        text = shortened(name, _NAME_SIZE, 260)
+        width = swatch + 6 + text_width(text, _NAME_SIZE) + 10
+        if x and x + width > room:
+            x, y = 0, y + line_height
+        shapes += [*_painted(paint, x + 1, y, swatch), Label(x + swatch + 6, y + LANE / 2, text, _NAME_SIZE)]
+        x += width
+        widest = max(widest, x)
+    return Drawing(widest, y + line_height, shapes)

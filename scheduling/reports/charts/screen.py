@@ -1,0 +1,136 @@
+"""The charts as a page needs them."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+
+from backfillplanner.words import gettext as _
+from scheduling.engine.plan import Plan
+from scheduling.reports.charts import palette
+from scheduling.reports.charts.axis import Scale
+from scheduling.reports.charts.convergence import draw_convergence
+from scheduling.reports.charts.gantt import Layout, draw_legend, lay_out
+from scheduling.reports.charts.lanes import Actual, Chart, stope_chart, unit_chart
+from scheduling.reports.charts.palette import Paint
+from scheduling.reports.charts.shapes import Placed
+from scheduling.reports.charts.svg import fixed_svg, scaling_svg
+from scheduling.reports.rows import StopeRow
+from scheduling.reports.timetable import Timetable
+
+_LEGIBLE_PX_PER_HOUR = 2
+_WIDEST_BODY = 60_000
+_NOW_IN_LEGEND = Paint(palette.NOW, top=0.45, height=0.1)
+
+
+@dataclass(frozen=True)
+class View:
+    """What the reader asked to see. The two charts of one view have the same time axis."""
+
+    #: None fits the width, unless the bars would get too thin to read. 0 fits it in any case.
+    px_per_hour: float | None = None
+    #: Of the body, which is never narrower.
+    width: int = 1000
+    level: str | None = None
+    unit: str | None = None
+    #: For each stope that was started: when, and when it was finished.
+    actuals: Mapping[str, tuple[datetime, datetime | None]] = field(default_factory=dict)
+    now: datetime | None = None
+
+
+@dataclass(frozen=True)
+class Gantt:
+    """Each property is SVG that is safe to embed, made when it is read."""
+
+    title: str
+    scale: Scale
+    is_empty: bool
+    _layout: Layout
+    _legend: list[tuple[str, Paint]]
+
+    @property
+    def header(self) -> str:
+        return fixed_svg(self._layout.header, "gantt-header")
+
+    @property
+    def labels(self) -> str:
+        return fixed_svg(self._layout.labels, "gantt-labels")
+
+    @property
+    def body(self) -> str:
+        return fixed_svg(self._layout.body, "gantt-body", self.title)
+
+    @property
+    def legend(self) -> list[str]:
+        """An SVG for each entry, so that a page can wrap them."""
+        return [fixed_svg(draw_legend([entry], math.inf), "gantt-key", entry[0]) for entry in self._legend]
+
+    @property
+    def whole(self) -> str:
+        """All the parts as one picture, for print."""
+        legend = draw_legend(self._legend, self._layout.labels.width + self.scale.width)
+        return scaling_svg(self._layout.with_legend(legend), "gantt-whole", self.title)
+
+
+def stope_gantt(timetable: Timetable, view: View) -> Gantt:
+    chart = stope_chart(timetable, _stopes_in(timetable, view), _actuals(timetable, view))
+    return _gantt(chart, timetable, view)
+
+
+def unit_gantt(timetable: Timetable, view: View) -> Gantt:
+    """Filtered by level, it shows the units that serve that level, with their work there."""
+    shown = {stope.id for stope in _stopes_in(timetable, view)}
+    holds = [hold for hold in timetable.holds if hold.stope in shown]
+    serving = {hold.unit for hold in holds}
+    units = [unit for unit in timetable.units if not view.unit or unit.id == view.unit]
+    units = [unit for unit in units if not view.level or unit.id in serving]
+    return _gantt(unit_chart(units, holds, timetable.stops), timetable, view)
+
+
+def convergence_chart(plan: Plan) -> str | None:
+    """SVG that scales to its place, or None for a plan that no search made."""
+    if not plan.history:
+        return None
+    drawing = draw_convergence(plan.history, plan.lower_bound, 640, 280)
+    return scaling_svg([Placed(0, 0, drawing)], "convergence", _("Convergence chart"))
+
+
+def _stopes_in(timetable: Timetable, view: View) -> list[StopeRow]:
+    stopes = [stope for stope in timetable.stopes if not view.level or stope.level == view.level]
+    return [stope for stope in stopes if not view.unit or view.unit in stope.units.values()]
+
+
+def _actuals(timetable: Timetable, view: View) -> dict[str, Actual]:
+    clock = timetable.clock
+    if clock.origin is None:
+        return {}
+    actuals = {}
+    for stope in timetable.stopes:
+        if stope.id in view.actuals:
+            start, end = view.actuals[stope.id]
+            moments = (clock.moment(clock.minute_of(at)) for at in (start, end or max(start, view.now or start)))
+            actuals[stope.id] = Actual(next(moments), next(moments), finished=end is not None)
+    return actuals
+
+
+def _gantt(chart: Chart, timetable: Timetable, view: View) -> Gantt:
+    scale = _scale(timetable, view)
+    now = timetable.clock.minute_of(view.now) if view.now and timetable.clock.origin else None
+    legend = list(chart.legend)
+    if now is not None and scale.start <= now <= scale.end:
+        legend.append((_("Now"), _NOW_IN_LEGEND))
+    return Gantt(chart.title, scale, not chart.lanes, lay_out(chart.lanes, timetable.clock, scale, now), legend)
+
+
+def _scale(timetable: Timetable, view: View) -> Scale:
+    start, end = timetable.span
+    for actual in _actuals(timetable, view).values():
+        start = min(start, actual.start.minute)
+        end = max(end, (actual.end if actual.finished else actual.start).minute)
+    # Room after the last bar, for its remark and for dragging it later.
+    end += max(120, (end - start) // 20)
+    hours = (end - start) / 60
+    asked = view.px_per_hour
+    if asked is None or math.isnan(asked):
+        asked = _LEGIBLE_PX_PER_HOUR
+    return Scale(start, end, max(view.width / hours, min(asked, _WIDEST_BODY / hours)))

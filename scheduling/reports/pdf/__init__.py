@@ -1,0 +1,1 @@
+"""The PDF documents: the schedule that is signed, and the sheets that go underground."""

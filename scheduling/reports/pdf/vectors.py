@@ -1,0 +1,61 @@
+"""A chart's shapes as PDF vectors."""
+
+from collections.abc import Sequence
+
+from reportlab.pdfgen.canvas import Canvas
+from reportlab.platypus import Flowable
+
+from scheduling.reports.charts.shapes import Box, Label, Lines, Placed, Shape, extent
+from scheduling.reports.pdf.font import font
+from scheduling.reports.text import printable
+
+#: Points on paper for a pixel of a layout.
+POINTS_PER_PIXEL = 0.62
+
+
+class Picture(Flowable):
+    def __init__(self, parts: Sequence[Placed]) -> None:
+        super().__init__()
+        self.parts = parts
+        self.width, self.height = (length * POINTS_PER_PIXEL for length in extent(parts))
+
+    def draw(self) -> None:
+        for x, y, part in self.parts:
+            self.canv.saveState()
+            self.canv.translate(x * POINTS_PER_PIXEL, self.height - y * POINTS_PER_PIXEL)
+            self.canv.scale(POINTS_PER_PIXEL, POINTS_PER_PIXEL)
+            _draw(self.canv, part.shapes)
+            self.canv.restoreState()
+
+
+def _draw(canvas: Canvas, shapes: Sequence[Shape]) -> None:
+    """On paper y runs up, so each y is negated."""
+    for shape in shapes:
+        if isinstance(shape, Box):
+            canvas.setFillColor(shape.fill)
+            if shape.outline:
+                canvas.setStrokeColor(shape.outline)
+                canvas.setLineWidth(0.8)
+            canvas.rect(shape.x, -shape.y, shape.width, -shape.height, stroke=bool(shape.outline), fill=True)
+        elif isinstance(shape, Lines):
+            _stroke(canvas, shape)
+        elif isinstance(shape, Label):
+            canvas.setFillColor(shape.colour)
+            canvas.setFont(font(), shape.size)
+            write = {"start": canvas.drawString, "middle": canvas.drawCentredString, "end": canvas.drawRightString}
+            write[shape.anchor](shape.x, -shape.baseline, printable(shape.text))
+        else:
+            _draw(canvas, shape.shapes)
+
+
+def _stroke(canvas: Canvas, lines: Lines) -> None:
+    if not lines.strokes:
+        return
+    path = canvas.beginPath()
+    for (x, y), *rest in lines.strokes:
+        path.moveTo(x, -y)
+        for x, y in rest:
+            path.lineTo(x, -y)
+    canvas.setStrokeColor(lines.colour)
+    canvas.setLineWidth(lines.width)
+    canvas.drawPath(path)

@@ -1,0 +1,5 @@
+"""The schedule as an Excel workbook."""
+
+from scheduling.reports.workbook.schedule import workbook
+
+__all__ = ["workbook"]

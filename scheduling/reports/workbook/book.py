@@ -1,0 +1,106 @@
+"""Sheets with real dates and numbers, text that stays text, and the same print set-up throughout."""
+
+from collections.abc import Sequence
+from datetime import datetime
+from io import BytesIO
+from typing import Any, NamedTuple
+
+from xlsxwriter import Workbook
+from xlsxwriter.format import Format
+from xlsxwriter.worksheet import Worksheet
+
+from backfillplanner.words import gettext as _
+from scheduling.reports.charts.palette import GRID, NAVY, PAPER, STAMP
+from scheduling.reports.clock import Moment
+from scheduling.reports.heading import Heading
+from scheduling.reports.text import printable, shortened, text_width
+from scheduling.reports.timetable import Timetable
+
+Value = str | float | Moment | datetime | None
+
+DATE, DECIMAL, PERCENT = "yyyy-mm-dd hh:mm", "#,##0.0#", "0.0%"
+_A4 = 9
+_WIDEST_COLUMN = 60
+
+
+class Column(NamedTuple):
+    name: str
+    number_format: str = "General"
+
+
+class Book:
+    def __init__(self, timetable: Timetable, heading: Heading) -> None:
+        self._output = BytesIO()
+        self._book = Workbook(self._output, {"in_memory": True})
+        self._formats: dict[frozenset[tuple[str, Any]], Format] = {}
+        self._timetable, self._heading = timetable, heading
+
+    def close(self) -> bytes:
+        self._book.close()
+        return self._output.getvalue()
+
+    def format(self, **properties: Any) -> Format:
+        key = frozenset(properties.items())
+        if key not in self._formats:
+            self._formats[key] = self._book.add_format(properties)
+        return self._formats[key]
+
+    def sheet(self, name: str) -> Worksheet:
+        sheet = self._book.add_worksheet(name)
+        sheet.set_paper(_A4)
+        sheet.set_landscape()
+        sheet.fit_to_pages(1, 0)
+        sheet.set_margins(left=0.5, right=0.5)
+        # A header holds 255 characters, and reads & as the start of a code.
+        site = shortened(printable(self._timetable.case.site or ""), 1, 25).replace("&", "&&")
+        about = " · ".join(filter(None, [site, self._heading.version_label, self._heading.state]))
+        sheet.set_header(f"&L{about}&C&A&R&B&K{STAMP[1:]}{self._heading.stamp}")
+        page = _("Page %(page)s of %(pages)s") % {"page": "&P", "pages": "&N"}
+        sheet.set_footer(f"&L{self._timetable.clock.note}&R{page}")
+        return sheet
+
+    def write(self, sheet: Worksheet, row: int, column: int, value: Value, **properties: Any) -> None:
+        if isinstance(value, Moment):
+            value, properties = value.at or value.hour, properties | {"num_format": DECIMAL}
+        if isinstance(value, datetime):
+            # A cell has no zone, so it holds what the site's clocks show.
+            shown = value.astimezone(self._timetable.clock.zone).replace(tzinfo=None, second=0, microsecond=0)
+            sheet.write_datetime(row, column, shown, self.format(**properties | {"num_format": DATE}))
+        elif isinstance(value, str) and value:
+            self._write_text(sheet, row, column, printable(value), self.format(**properties))
+        elif isinstance(value, int | float):
+            sheet.write_number(row, column, value, self.format(**properties))
+        else:
+            sheet.write_blank(row, column, None, self.format(**properties))
+
+    @staticmethod
+    def _write_text(sheet: Worksheet, row: int, column: int, text: str, format: Format) -> None:
+        if text.startswith("<r>") and text.endswith("</r>"):
+            # XlsxWriter would take this for its own rich-text XML. In pieces it is escaped.
+            sheet.write_rich_string(row, column, text[0], text[1], text[2:], format)
+        else:
+            sheet.write_string(row, column, text, format)
+
+    def table(self, name: str, columns: Sequence[Column], rows: Sequence[Sequence[Value]]) -> None:
+        """A sheet that is one table, with its header frozen, filtered and repeated in print."""
+        sheet = self.sheet(name)
+        for at, column in enumerate(columns):
+            self.write(sheet, 0, at, column.name, bold=True, font_color=PAPER, bg_color=NAVY, valign="vcenter")
+            values = [row[at] for row in rows]
+            width = max(characters(column.name) + 4, max(map(characters, set(values)), default=0) + 1)
+            sheet.set_column(at, at, min(width, _WIDEST_COLUMN))
+            look = {"num_format": column.number_format, "valign": "top", "bottom": 1, "bottom_color": GRID}
+            for row, value in enumerate(values, 1):
+                self.write(sheet, row, at, value, text_wrap=width > _WIDEST_COLUMN, **look)
+        sheet.set_row(0, 22)
+        sheet.freeze_panes(1, 1)
+        sheet.autofilter(0, 0, len(rows), len(columns) - 1)
+        sheet.repeat_rows(0)
+        sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576", "two_digit_text_year": "A1:XFD1048576"})
+
+
+def characters(value: Value) -> float:
+    """About how wide a value is, in Excel's unit: the width of a digit."""
+    if isinstance(value, str):
+        return text_width(value, 1) / text_width("0", 1) * 1.1
+    return len(DATE) if isinstance(value, Moment) and value.at else 8

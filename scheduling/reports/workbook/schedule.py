@@ -1,0 +1,115 @@
+"""What the workbook holds, sheet by sheet."""
+
+from backfillplanner.words import gettext as _
+from scheduling.reports.charts.lanes import stope_chart, unit_chart
+from scheduling.reports.charts.palette import MUTED, NAVY, STAMP
+from scheduling.reports.heading import Heading
+from scheduling.reports.rows import Span
+from scheduling.reports.summary import Figure, about, delay_by_cause, further_figures, key_figures
+from scheduling.reports.text import capitalised
+from scheduling.reports.timetable import Timetable
+from scheduling.reports.workbook.book import DECIMAL, PERCENT, Book, Column, Value
+from scheduling.reports.workbook.gantt import add_gantt
+
+
+def workbook(timetable: Timetable, heading: Heading) -> bytes:
+    book = Book(timetable, heading)
+    _add_summary(book, timetable, heading)
+    for add_table in (_add_stopes, _add_steps, _add_stops, _add_units):
+        add_table(book, timetable)
+    add_gantt(book, _("Gantt"), stope_chart(timetable, timetable.stopes, {}), timetable)
+    add_gantt(book, _("Resource Gantt"), unit_chart(timetable.units, timetable.holds, timetable.stops), timetable)
+    return book.close()
+
+
+def _add_summary(book: Book, timetable: Timetable, heading: Heading) -> None:
+    sheet = book.sheet(_("Summary"))
+    sheet.set_portrait()
+    sheet.hide_gridlines(2)
+    sheet.set_column(0, 0, 36)
+    sheet.set_column(1, 1, 60)
+    sheet.freeze_panes(1, 0)
+    book.write(sheet, 0, 0, _("Backfill schedule"), bold=True, font_size=16, font_color=NAVY)
+    book.write(sheet, 0, 1, heading.stamp, bold=True, font_size=14, font_color=STAMP)
+    book.write(sheet, 1, 0, timetable.clock.note, font_color=MUTED)
+    sections = {
+        _("This schedule"): [(name, value, "General") for name, value in about(timetable, heading)],
+        _("Figures"): [_line(figure) for figure in (*key_figures(timetable), *further_figures(timetable))],
+        _("Delay by cause"): [_line(figure) for figure in delay_by_cause(timetable)],
+    }
+    row = 3
+    for title, lines in sections.items():
+        if not lines:
+            continue
+        for column, text in enumerate((title, None)):
+            book.write(sheet, row, column, text, bold=True, font_color=NAVY, bottom=1, bottom_color=NAVY)
+        for at, (name, value, number_format) in enumerate(lines, row + 1):
+            book.write(sheet, at, 0, name, font_color=MUTED, valign="top")
+            book.write(sheet, at, 1, value, num_format=number_format, align="left", text_wrap=True)
+        row += len(lines) + 2
+
+
+def _line(figure: Figure) -> tuple[str, Value, str]:
+    if figure.measure == "hours":
+        return _("%(figure)s (h)") % {"figure": figure.label}, figure.value, DECIMAL
+    return figure.label, figure.value, PERCENT if figure.measure == "share" else "General"
+
+
+def _span_columns() -> list[Column]:
+    return [Column(_("Start")), Column(_("End")), Column(_("Hours"), DECIMAL)]
+
+
+def _span(span: Span) -> tuple[Value, ...]:
+    return span.start, span.end, span.hours
+
+
+def _add_stopes(book: Book, timetable: Timetable) -> None:
+    kinds = timetable.case.kinds
+    columns = [
+        *(Column(_("Stope")), Column(_("Level")), Column(_("Ready")), *_span_columns(), Column(_("Pour starts"))),
+        *(Column(_("Delay (h)"), DECIMAL), Column(_("Tonnes"), DECIMAL), *(Column(capitalised(k)) for k in kinds)),
+        *(Column(_("Priority")), Column(_("Due")), Column(_("Overdue (h)"), DECIMAL), Column(_("Reason"))),
+    ]
+    rows = [
+        (
+            *(stope.id, stope.level, stope.ready, *_span(stope), stope.pour_start),
+            *(stope.delay_h, stope.tonnes, *map(stope.units.get, kinds)),
+            *(stope.weight, stope.due, stope.overdue_h if stope.due else None, stope.reason),
+        )
+        for stope in timetable.stopes
+    ]
+    book.table(_("Stopes"), columns, rows)
+
+
+def _add_steps(book: Book, timetable: Timetable) -> None:
+    """A row for each step, with a column for each kind, so that tonnes and hours can be summed."""
+    kinds = timetable.case.kinds
+    columns = [Column(_("Stope")), Column(_("Level")), Column(_("No.")), Column(_("Step")), *_span_columns()]
+    columns += [Column(_("Tonnes"), DECIMAL), *(Column(capitalised(kind)) for kind in kinds)]
+    rows = [
+        (stope.id, stope.level, step.number, step.name, *_span(step), step.tonnes, *map(step.units.get, kinds))
+        for stope in timetable.stopes
+        for step in stope.steps
+    ]
+    book.table(_("Steps"), columns, rows)
+
+
+def _add_stops(book: Book, timetable: Timetable) -> None:
+    rows = [(stop.unit, stop.label, *_span(stop)) for stop in timetable.stops]
+    book.table(_("Stops"), [Column(_("Unit")), Column(_("Stop")), *_span_columns()], rows)
+
+
+def _add_units(book: Book, timetable: Timetable) -> None:
+    columns = [
+        *(Column(_("Unit")), Column(_("Kind")), Column(_("Capacity")), Column(_("Stopes"))),
+        *(Column(_("Busy (h)"), DECIMAL), Column(_("Busy share"), PERCENT)),
+        *(Column(_("Refills")), Column(_("Maintenances")), Column(_("Remarks"))),
+    ]
+    rows = [
+        (
+            *(unit.id, capitalised(unit.kind), unit.capacity, unit.stopes),
+            *(unit.busy_h, unit.busy_share, unit.refills, unit.maintenances, unit.remark),
+        )
+        for unit in timetable.units
+    ]
+    book.table(_("Unit use"), columns, rows)
