@@ -10,8 +10,8 @@ from scheduling.engine.figures import UnitUse, figures, unit_use
 from scheduling.engine.plan import Figures, Plan, PlannedStope, Reason
 from scheduling.engine.reasons import reasons, sentence
 from scheduling.engine.timeline import timelines
-from scheduling.reports.clock import DAY, Clock, Moment
-from scheduling.reports.rows import HoldRow, StepRow, StopeRow, StopRow, UnitRow
+from scheduling.reports.clock import DAY, Clock, Day, Moment
+from scheduling.reports.rows import HoldRow, Span, StepRow, StopeRow, StopRow, UnitRow
 
 
 class Timetable:
@@ -72,6 +72,15 @@ class Timetable:
     def levels(self) -> list[str]:
         """Those that have a stope, with 2 before 10."""
         return sorted({stope.level for stope in self.case.stopes}, key=lambda level: (len(level), level))
+
+    @cached_property
+    def days(self) -> list[Day]:
+        """Those with a stope or a stop in them."""
+        return sorted({day for row in [*self.stopes, *self.stops] for day in self.days_of(row)})
+
+    def days_of(self, row: Span) -> Iterator[Day]:
+        """A row that runs across midnight belongs to both days. Days before the plan's first are over."""
+        return self.clock.days(max(0, row.start.minute), row.end.minute)
 
     @cached_property
     def span(self) -> tuple[int, int]:

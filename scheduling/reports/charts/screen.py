@@ -50,20 +50,20 @@ class Gantt:
 
     @property
     def header(self) -> str:
-        return fixed_svg(self._layout.header, "gantt-header")
+        return fixed_svg(self._layout.header)
 
     @property
     def labels(self) -> str:
-        return fixed_svg(self._layout.labels, "gantt-labels")
+        return fixed_svg(self._layout.labels)
 
     @property
     def body(self) -> str:
-        return fixed_svg(self._layout.body, "gantt-body", self.title)
+        return fixed_svg(self._layout.body, self.title)
 
     @property
     def legend(self) -> list[str]:
         """An SVG for each entry, so that a page can wrap them."""
-        return [fixed_svg(draw_legend([entry], math.inf), "gantt-key", entry[0]) for entry in self._legend]
+        return [fixed_svg(draw_legend([entry], math.inf), entry[0]) for entry in self._legend]
 
     @property
     def whole(self) -> str:

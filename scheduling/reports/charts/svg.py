@@ -9,12 +9,12 @@ from scheduling.reports.text import printable
 _OPENING = '<svg xmlns="http://www.w3.org/2000/svg" font-family="system-ui, sans-serif"'
 
 
-def fixed_svg(drawing: Drawing, css_class: str, title: str | None = None) -> str:
+def fixed_svg(drawing: Drawing, title: str | None = None) -> str:
     """At its own size. Without a title it is hidden from screen readers."""
     # A group, not an image: a page makes the bars in it focusable.
     role = f'role="group" aria-label="{_text(title)}"' if title else 'aria-hidden="true"'
     size = f'width="{drawing.width:.0f}" height="{drawing.height:.0f}"'
-    return f'{_OPENING} class="{css_class}" {size} {role}>{_all(drawing.shapes)}</svg>'
+    return f'{_OPENING} {size} {role}>{_all(drawing.shapes)}</svg>'
 
 
 def scaling_svg(parts: Sequence[Placed], css_class: str, title: str) -> str:

@@ -31,7 +31,7 @@ def pour_sheets(timetable: Timetable, heading: Heading, stope: str | None = None
 def day_sheets(timetable: Timetable, heading: Heading, day: str | None = None) -> bytes:
     """A sheet for each day with work in it, or for the one that is named, as 2027-03-04."""
     stopes, stops = _by_day(timetable, timetable.stopes), _by_day(timetable, timetable.stops)
-    days = [each for each in sorted({*stopes, *stops}) if day in (None, each.key)]
+    days = [each for each in timetable.days if day in (None, each.key)]
     if day is not None and not days:
         raise InputError(_("This schedule has no work on “%(day)s”. Write a day as 2027-03-04.") % {"day": day})
     sheets = (_day_sheet(each, stopes[each], stops[each]) for each in days)
@@ -56,10 +56,9 @@ def _bound(
 
 
 def _by_day(timetable: Timetable, rows: Sequence[Row]) -> defaultdict[Day, list[Row]]:
-    """A row that runs across midnight stands on both days. Days before the plan's first are over."""
     days = defaultdict(list)
     for row in rows:
-        for day in timetable.clock.days(max(0, row.start.minute), row.end.minute):
+        for day in timetable.days_of(row):
             days[day].append(row)
     return days
 
