@@ -4,6 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from threading import Event
 
+from backfillplanner.errors import InputError
+from backfillplanner.words import gettext as _
+from scheduling.engine import limits
 from scheduling.engine.plan import Plan, Progress
 
 
@@ -22,3 +25,25 @@ class Options:
     on_progress: Callable[[Progress], None] = lambda progress: None
     #: Set it from any thread to end the search with the best plan so far.
     cancel: Event = field(default_factory=Event)
+    #: For the `paper` solver only.
+    population: int = 50
+    crossover_rate: float = 0.2
+    mutation_rate: float = 0.2
+
+    def __post_init__(self) -> None:
+        ranges = {
+            "seconds": (0, limits.SEARCH_SECONDS),
+            "generations": (0, limits.GENERATIONS),
+            "seed": (0, limits.SEED),
+            "workers": (1, limits.WORKERS),
+            "population": (2, limits.POPULATION),
+            "crossover_rate": (0, 1),
+            "mutation_rate": (0, 1),
+        }
+        for option, (least, most) in ranges.items():
+            value = getattr(self, option)
+            if value is not None and not least <= value <= most:
+                raise InputError(
+                    _("%(option)s must be from %(least)s to %(most)s, not %(value)s.")
+                    % {"option": option, "least": least, "most": most, "value": value}
+                )

@@ -1,0 +1,156 @@
+"""The words for each fault code. Codes and their parameters are stored, so none may be renamed or removed."""
+
+from backfillplanner.words import gettext_noop
+
+_FILE = {
+    "unreadable": gettext_noop("The file cannot be read: %(cause)s."),
+    "file_too_large": gettext_noop("The file is larger than %(most)s MB."),
+    "file_empty": gettext_noop("The file is empty."),
+    "not_json": gettext_noop("Line %(line)s, column %(column)s: this is not valid JSON (%(cause)s)."),
+    "nested_too_deep": gettext_noop("The file is nested too deeply to be a case or a plan."),
+    "wrong_format": gettext_noop('The format is %(value)s, but "%(expected)s" is needed here.'),
+    "not_a_document": gettext_noop('The file must hold one JSON object in the format "%(expected)s".'),
+    "repeated_key": gettext_noop("%(place)s is given twice. Keep one of the two."),
+    "unknown_key": gettext_noop("%(place)s is not a known key."),
+    "missing_key": gettext_noop("%(place)s is missing."),
+    "null": gettext_noop("%(place)s is null. Give a value, or leave the key out if it is optional."),
+    "not_a_number": gettext_noop("%(place)s must be a number, not %(value)s."),
+    "not_finite": gettext_noop("%(place)s must be a finite number, not %(value)s."),
+    "not_whole": gettext_noop("%(place)s must be a whole number, not %(value)s."),
+    "not_text": gettext_noop("%(place)s must be text, not %(value)s."),
+    "not_a_list": gettext_noop("%(place)s must be a list, not %(value)s."),
+    "not_an_object": gettext_noop("%(place)s must be an object with keys, not %(value)s."),
+    "not_a_choice": gettext_noop("%(place)s must be %(expected)s, not %(value)s."),
+    "not_a_time": gettext_noop("%(place)s must be a time with its offset, like 2027-03-04T08:00+08:00, not %(value)s."),
+    "not_a_year": gettext_noop("%(place)s must lie in the years %(least)s to %(most)s, not %(value)s."),
+    "not_a_zone": gettext_noop("%(place)s must name a time zone, like Asia/Shanghai, not %(value)s."),
+    "too_small": gettext_noop("%(place)s must be at least %(least)s, not %(value)s."),
+    "not_above": gettext_noop("%(place)s must be above %(least)s, not %(value)s."),
+    "too_large": gettext_noop("%(place)s must be at most %(most)s, not %(value)s."),
+    "empty": gettext_noop("%(place)s must not be empty."),
+    "text_too_long": gettext_noop("%(place)s is longer than %(most)s characters."),
+    "too_many": gettext_noop("%(place)s has %(count)s entries, and the limit is %(most)s."),
+    "bad_value": gettext_noop("%(place)s cannot be %(value)s."),
+}
+
+_CONSISTENCY = {
+    "repeated_stope": gettext_noop("Stope %(stope)s is listed more than once. Each needs an id of its own."),
+    "repeated_unit": gettext_noop("Unit %(unit)s is listed more than once. Each needs an id of its own."),
+    "outage_backwards": gettext_noop("An outage of %(unit)s ends at %(until)s, before it starts at %(at)s."),
+    "above_silo": gettext_noop("%(key)s of %(unit)s is %(tonnes)s t, but its silo holds only %(most)s t."),
+    "takes_no_refill": gettext_noop("%(unit)s has no silo, so it cannot be refilled."),
+    "takes_no_maintenance": gettext_noop("%(unit)s has no reliability parameters, so it cannot be maintained."),
+    "one_entry_a_step": gettext_noop(
+        'Stope %(stope)s needs one entry in "%(key)s" for each step: %(steps)s, not %(count)s.'
+    ),
+    "after_unknown_stope": gettext_noop("Stope %(stope)s waits for stope %(other)s, which is not in the case."),
+    "pin_unknown_unit": gettext_noop("Stope %(stope)s is pinned to unit %(unit)s, which is not in the case."),
+    "wrong_kind": gettext_noop("Stope %(stope)s has %(unit)s as its %(kind)s, but that unit's kind is %(actual)s."),
+    "too_many_kinds": gettext_noop("The steps need more than %(most)s kinds of unit, which is the limit."),
+    "too_much_work": gettext_noop(
+        "The stopes, cures and stops add up to more than %(most)s h, which is the limit. Check their hours."
+    ),
+}
+
+_IMPOSSIBLE = {
+    "no_unit": gettext_noop("Stope %(stope)s needs a unit of kind %(kind)s, and there is none. Add one."),
+    "level_unreached": gettext_noop(
+        "Stope %(stope)s is on level %(level)s, which no %(kind)s reaches. Connect one to that level."
+    ),
+    "too_many_tonnes": gettext_noop(
+        "Stope %(stope)s needs %(tonnes)s t, but the most that a %(kind)s open to it can give is %(most)s t "
+        "(%(unit)s). Split the stope into lifts, or give it a larger silo."
+    ),
+    "pour_too_long": gettext_noop(
+        "Stope %(stope)s needs a %(kind)s for %(hours)s h, but none that is open to it may run longer than "
+        "%(most)s h (%(unit)s) without maintenance. Split the stope into lifts, or lower the reliability threshold."
+    ),
+    "no_unit_fits": gettext_noop(
+        "Stope %(stope)s needs a %(kind)s for %(tonnes)s t and %(hours)s h. Those with enough tailings may not run "
+        "so long. Split the stope into lifts."
+    ),
+    "stops_forbidden": gettext_noop(
+        "Stope %(stope)s needs a stop on %(units)s first, but the cap on such stops at once is 0. Raise the cap."
+    ),
+    "cure_cycle": gettext_noop("These stopes wait for each other in a circle: %(stopes)s. Remove one cure link."),
+    "pin_needless_kind": gettext_noop(
+        "Stope %(stope)s is pinned to %(unit)s, but none of its steps with hours needs a %(kind)s. Remove that pin."
+    ),
+    "pin_out_of_reach": gettext_noop(
+        "Stope %(stope)s is pinned to %(unit)s, which does not reach level %(level)s. Pin another unit."
+    ),
+    "pin_too_early": gettext_noop(
+        "Stope %(stope)s is pinned to %(at)s, but may not start before %(until)s. Move or remove the pin."
+    ),
+    "pin_before_cure": gettext_noop(
+        "Stope %(stope)s is pinned to %(at)s, but %(other)s cannot have cured before %(until)s. "
+        "Move the pin or shorten the cure."
+    ),
+    "pin_in_outage": gettext_noop(
+        "Stope %(stope)s is pinned so that it needs %(unit)s at %(at)s, during an outage or a booked stop. "
+        "Move or remove the pin."
+    ),
+    "pin_no_unit_free": gettext_noop(
+        "Stope %(stope)s is pinned so that it needs a %(kind)s at %(at)s, when each of %(units)s is out of service "
+        "or cannot be refilled or maintained in time. Move or remove the pin."
+    ),
+    "pins_collide": gettext_noop(
+        "Stopes %(stopes)s are pinned so that they all need %(units)s at %(at)s, where there is room for %(most)s. "
+        "Move or remove a pin."
+    ),
+    "pin_no_time_for_refill": gettext_noop(
+        "Stope %(stope)s is pinned so that it needs %(unit)s at %(at)s, with too little in the silo and no time to "
+        "refill it first. Move the pin later, or use another unit."
+    ),
+    "pin_no_time_for_maintenance": gettext_noop(
+        "Stope %(stope)s is pinned so that it needs %(unit)s at %(at)s, with too little service left and no time to "
+        "maintain it first. Move the pin later, or use another unit."
+    ),
+    "stopes_conflict": gettext_noop(
+        "No plan fits these stopes together: %(stopes)s. Move or remove a pin, shorten a cure, or allow more stops "
+        "at once."
+    ),
+}
+
+_NOT_FOUND = {
+    "no_plan_in_time": gettext_noop(
+        "No plan was found in this time, though there may be one. Search for longer, try the exact solver, or "
+        "remove some pins."
+    ),
+    "cancelled": gettext_noop("The search was stopped before it had found a plan."),
+    "not_placed": gettext_noop(
+        "No plan was found: this solver has no place for stope %(stope)s, though there may be one. Try the "
+        "genetic algorithm or the exact solver, or remove some pins."
+    ),
+}
+
+_BROKEN_RULES = {
+    "stope_missing": gettext_noop("Stope %(stope)s is missing from the plan."),
+    "stope_unknown": gettext_noop("The plan has a stope %(stope)s, which is not in the case."),
+    "stope_twice": gettext_noop("Stope %(stope)s is in the plan more than once."),
+    "off_pinned_start": gettext_noop("Stope %(stope)s starts at %(at)s, but is pinned to %(until)s."),
+    "off_pinned_unit": gettext_noop("Stope %(stope)s does not use %(unit)s, to which it is pinned."),
+    "starts_early": gettext_noop("Stope %(stope)s starts at %(at)s, but may not start before %(until)s."),
+    "not_cured": gettext_noop("Stope %(stope)s starts at %(at)s, but %(other)s has not cured until %(until)s."),
+    "kind_missing": gettext_noop("Stope %(stope)s needs a %(kind)s, and has none."),
+    "kind_needless": gettext_noop("Stope %(stope)s has a %(kind)s, and needs none."),
+    "unit_unknown": gettext_noop("Stope %(stope)s uses %(unit)s, which is not in the case."),
+    "out_of_reach": gettext_noop("Stope %(stope)s uses %(unit)s, which does not reach level %(level)s."),
+    "over_capacity": gettext_noop("%(unit)s serves %(stopes)s together at %(at)s, but has room for %(most)s."),
+    "during_outage": gettext_noop("%(unit)s serves stope %(stope)s at %(at)s, during an outage."),
+    "during_refill": gettext_noop("%(unit)s serves stope %(stope)s at %(at)s, during a refill."),
+    "during_maintenance": gettext_noop("%(unit)s serves stope %(stope)s at %(at)s, during maintenance."),
+    "stops_overlap": gettext_noop("A stop of %(unit)s overlaps another stop or an outage at %(at)s."),
+    "silo_short": gettext_noop("The silo of %(unit)s is %(tonnes)s t short for stope %(stope)s."),
+    "unreliable": gettext_noop(
+        "%(unit)s falls below its reliability threshold of %(threshold)s%% while it serves stope %(stope)s."
+    ),
+    "stop_unknown_unit": gettext_noop("The plan has a stop of %(unit)s, which is not in the case."),
+    "stop_in_the_past": gettext_noop("A stop of %(unit)s starts at %(at)s, before the plan begins."),
+    "over_refill_cap": gettext_noop("%(units)s are refilled together at %(at)s, but the cap is %(most)s."),
+    "over_maintenance_cap": gettext_noop("%(units)s are maintained together at %(at)s, but the cap is %(most)s."),
+    "wrong_figure": gettext_noop("The plan claims that %(key)s is %(claimed)s, but it is %(actual)s."),
+    "bound_too_high": gettext_noop("The plan's lower bound, %(claimed)s, lies above its objective, %(actual)s."),
+}
+
+TEXTS = _FILE | _CONSISTENCY | _IMPOSSIBLE | _NOT_FOUND | _BROKEN_RULES

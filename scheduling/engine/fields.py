@@ -1,0 +1,55 @@
+"""The kinds of value that cases and plans hold, each with its range."""
+
+from datetime import date, datetime
+from typing import Annotated, Any
+from zoneinfo import ZoneInfo
+
+from pydantic import AfterValidator, AwareDatetime, BeforeValidator, Field
+from pydantic_core import PydanticCustomError
+
+from scheduling.engine import limits
+
+
+def _not_true_or_false(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise PydanticCustomError("float_type", "Input should be a number")
+    return value
+
+
+def _written_out(value: Any) -> Any:
+    """A bare number would be taken for seconds since 1970."""
+    if not isinstance(value, str | date):
+        raise PydanticCustomError("datetime_type", "Input should be a date and time")
+    return value
+
+
+def _in_the_calendar(moment: datetime) -> datetime:
+    if not limits.FIRST_YEAR <= moment.year <= limits.LAST_YEAR:
+        years = {"least": limits.FIRST_YEAR, "most": limits.LAST_YEAR}
+        raise PydanticCustomError("year", "The year should be from {least} to {most}", years)
+    return moment
+
+
+def _known_zone(name: str) -> str:
+    try:
+        ZoneInfo(name)
+    except (KeyError, ValueError, OSError):
+        raise PydanticCustomError("time_zone", "Input should be an IANA time zone") from None
+    return name
+
+
+_NUMERIC = BeforeValidator(_not_true_or_false)
+
+Name = Annotated[str, Field(min_length=1, max_length=limits.NAME_LENGTH)]
+Title = Annotated[str, Field(max_length=limits.TITLE_LENGTH)]
+TimeZone = Annotated[Name, AfterValidator(_known_zone)]
+Origin = Annotated[AwareDatetime, BeforeValidator(_written_out), AfterValidator(_in_the_calendar)]
+
+Number = Annotated[float, _NUMERIC]
+Count = Annotated[int, Field(ge=0, le=limits.COUNT), _NUMERIC]
+Duration = Annotated[float, Field(ge=0, le=limits.HOURS), _NUMERIC]
+Moment = Annotated[float, Field(ge=-limits.HOURS, le=limits.HOURS), _NUMERIC]
+PlannedMoment = Annotated[float, Field(ge=-limits.HOURS, le=limits.HORIZON_H), _NUMERIC]
+Age = Annotated[float, Field(ge=0, le=limits.AGE_H), _NUMERIC]
+Tonnes = Annotated[float, Field(ge=0, le=limits.TONNES), _NUMERIC]
+Weight = Annotated[float, Field(ge=0, le=limits.WEIGHT), _NUMERIC]

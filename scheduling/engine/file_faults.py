@@ -1,0 +1,154 @@
+"""Says where in a case or plan file a fault lies, and what it is."""
+
+import json
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from difflib import get_close_matches
+from itertools import islice
+from typing import Any, get_args
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from scheduling.engine.faults import MOST_FAULTS, Fault
+
+Path = Sequence[str | int]
+
+#: No value of a case or plan lies deeper. Anything that does is some other program's note.
+DEPTH = 6
+
+_CODES = {
+    "extra_forbidden": "unknown_key",
+    "missing": "missing_key",
+    "float_type": "not_a_number",
+    "float_parsing": "not_a_number",
+    "finite_number": "not_finite",
+    "int_type": "not_whole",
+    "int_parsing": "not_whole",
+    "int_from_float": "not_whole",
+    "string_type": "not_text",
+    "tuple_type": "not_a_list",
+    "dict_type": "not_an_object",
+    "model_type": "not_an_object",
+    "literal_error": "not_a_choice",
+    "datetime_type": "not_a_time",
+    "datetime_parsing": "not_a_time",
+    "datetime_from_date_parsing": "not_a_time",
+    "timezone_aware": "not_a_time",
+    "year": "not_a_year",
+    "time_zone": "not_a_zone",
+    "greater_than_equal": "too_small",
+    "greater_than": "not_above",
+    "less_than_equal": "too_large",
+    "string_too_short": "empty",
+    "too_short": "empty",
+    "string_too_long": "text_too_long",
+    "too_long": "too_many",
+}
+_PARAMS = {"ge": "least", "gt": "least", "le": "most", "max_length": "most", "actual_length": "count"}
+
+
+class Numeral(float):
+    """A number that remembers how it was written, for where it is an id: stope 3.10 is not stope 3.1."""
+
+    __slots__ = ("written",)
+
+    def __init__(self, written: str) -> None:
+        self.written = written
+
+    def __str__(self) -> str:
+        return self.written
+
+
+class RepeatedKeys(dict[str, Any]):
+    """A JSON object that had a key twice. A JSON reader would keep the last without a word."""
+
+    repeated: list[str]
+
+    @classmethod
+    def or_dict(cls, pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+        if len(plain := dict(pairs)) == len(pairs):
+            return plain
+        marked = cls(plain)
+        marked.repeated = [key for key, count in Counter(key for key, _ in pairs).items() if count > 1]
+        return marked
+
+
+def structure_faults(data: Mapping[str, Any], nulls_allowed: bool) -> list[Fault]:
+    """Repeated keys and nulls, which the typed models cannot see."""
+
+    def walk(node: Any, path: Path) -> Iterator[Fault]:
+        if isinstance(node, RepeatedKeys):
+            yield from (Fault("repeated_key", {"place": _place(data, (*path, key))}) for key in node.repeated)
+        for key, value in node.items() if isinstance(node, Mapping) else enumerate(node):
+            if value is None and not nulls_allowed:
+                yield Fault("null", {"place": _place(data, (*path, key))})
+            elif isinstance(value, dict | list) and len(path) < DEPTH:
+                yield from walk(value, (*path, key))
+
+    return list(islice(walk(data, ()), MOST_FAULTS))
+
+
+def format_faults(model: type[BaseModel], data: Mapping[str, Any], error: ValidationError) -> list[Fault]:
+    details = error.errors(include_url=False)[: 2 * MOST_FAULTS]
+    nearest = {
+        detail["loc"]: get_close_matches(str(detail["loc"][-1]).lower(), _keys(model, detail["loc"][:-1]), 1, 0)[0]
+        for detail in details
+        if detail["type"] == "extra_forbidden"
+    }
+    # A misspelt key is one fault, though it also leaves the right key missing.
+    misspelt = {(*path[:-1], key) for path, key in nearest.items()}
+    faults = [
+        _fault(data, detail, nearest.get(detail["loc"]))
+        for detail in details
+        if not (detail["type"] == "missing" and detail["loc"] in misspelt)
+        # A list counts as too short when its entries were refused.
+        and not (detail["type"] == "too_short" and detail["input"])
+    ]
+    return faults[:MOST_FAULTS]
+
+
+def _fault(data: Mapping[str, Any], detail: ErrorDetails, nearest: str | None) -> Fault:
+    params: dict[str, Any] = {"place": _place(data, detail["loc"])}
+    if nearest:
+        return Fault("unknown_key", params | {"nearest": nearest})
+    if detail["input"] is None:
+        return Fault("null", params)
+    params["value"] = brief(detail["input"])
+    params |= {_PARAMS.get(key, key): value for key, value in detail.get("ctx", {}).items()}
+    return Fault(_CODES.get(detail["type"], "bad_value"), params)
+
+
+def _keys(model: type[BaseModel], path: Path) -> list[str]:
+    """The keys that the object at `path` may have."""
+    for key in path:
+        if isinstance(key, str):
+            annotation: Any = model.model_fields[key].annotation
+            model = (get_args(annotation) or [annotation])[0]
+    return list(model.model_fields)
+
+
+def _place(data: Any, path: Path) -> str:
+    """Such as stopes["7-1"].hours[2]: an entry goes by its id if it has one, else by its position from 0."""
+    place = ""
+    for key in path:
+        if isinstance(key, int):
+            data = data[key] if isinstance(data, list | tuple) and key < len(data) else None
+            id = data.get("id") if isinstance(data, Mapping) else None
+            place += f"[{brief(str(id))}]" if id and isinstance(id, str | int | float) else f"[{key}]"
+        else:
+            key = "figures" if key == "some_figures" else key
+            data = data.get(key) if isinstance(data, Mapping) else None
+            place += f".{key}" if key.isidentifier() and len(key) < 40 else f"[{brief(key)}]"
+    return place.removeprefix(".")
+
+
+def brief(value: object) -> str:
+    """A value as the file has it, cut short."""
+    if isinstance(value, list | tuple):
+        return "[…]"
+    if isinstance(value, Mapping):
+        return "{…}"
+    text = str(value) if isinstance(value, Numeral) else json.dumps(value, ensure_ascii=False, default=str)
+    text = text.encode(errors="backslashreplace").decode()
+    return text if len(text) <= 60 else text[:59] + "…"

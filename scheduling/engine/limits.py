@@ -1,0 +1,29 @@
+"""The largest input that the engine takes. Within these, minutes fit 32 bits and objectives 64."""
+
+FILE_BYTES = 20 * 1024 * 1024
+STOPES = 10_000
+UNITS = 500
+STEPS = 50
+KINDS = 50
+#: Parallel members of one unit.
+MEMBERS = 100
+#: A unit's capacity, or a cap on stops at once.
+COUNT = 10_000
+NAME_LENGTH = 200
+TITLE_LENGTH = 1_000
+
+#: Any duration, and any time of a case, either side of hour 0.
+HOURS = 100_000
+#: All of a case's work done one piece after another, and so any time of a plan.
+HORIZON_H = 10_000_000
+AGE_H = 1_000_000_000
+BETA = 1_000
+TONNES = 10_000_000
+WEIGHT = 10_000
+FIRST_YEAR, LAST_YEAR = 1900, 2999
+
+SEARCH_SECONDS = 3_600
+GENERATIONS = 1_000_000
+POPULATION = 10_000
+WORKERS = 256
+SEED = 2**63 - 1

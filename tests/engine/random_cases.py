@@ -1,0 +1,152 @@
+"""Seeded small cases that use every rule.
+
+`random_case` may be impossible. `planned_case` comes with a plan that shows that it is not.
+"""
+
+from random import Random
+
+from scheduling.engine.case import Case
+from scheduling.engine.check import broken_rules
+from scheduling.engine.faults import Refusal
+from scheduling.engine.options import Options
+from scheduling.engine.solve import solve
+
+KINDS = ("crew", "mixer", "pipeline")
+LEVELS = ("1", "2", "3")
+
+
+def random_case(seed, stopes=8, tiny=False):
+    """With up to `stopes` stopes. A tiny case has few units, and all its times are a few minutes."""
+    return Case.model_validate(_Maker(seed, tiny).case(stopes))
+
+
+def planned_case(seed, stopes=8):
+    """A case and a valid plan for it. Some of the plan's starts and units are pinned, which makes for tight corners."""
+    maker = _Maker(seed, tiny=False)
+    while True:
+        data = maker.case(stopes)
+        try:
+            plan = solve(Case.model_validate(data), Options(solver="paper", generations=0, population=4, seed=seed))
+        except Refusal:
+            continue
+        share = maker.choice([0, 0.2, 0.5, 1])
+        for stope, planned in zip(data["stopes"], plan.stopes, strict=True):
+            if "pin" not in stope and maker.chance(share):
+                units = {kind: unit for kind, unit in planned.units.items() if maker.chance(0.3)}
+                stope["pin"] = {"start_h": planned.start_h, "units": units}
+        case = Case.model_validate(data)
+        assert not broken_rules(case, plan)
+        return case, plan.model_copy(update={"reasons": (), "history": ()})
+
+
+class _Maker(Random):
+    def __init__(self, seed, tiny):
+        super().__init__(seed)
+        self.tiny = tiny
+        # Times are multiples of a grain. A coarse one makes things meet exactly, a fine one gives odd minutes.
+        self.grain, self.fineness = (1, 1) if tiny else self.choice([(60, 1), (60, 1), (30, 2), (1, 37)])
+
+    def chance(self, share):
+        return self.random() < share
+
+    def hours(self, least, most):
+        return self.randint(least * self.fineness, most * self.fineness) * self.grain / 60
+
+    def some(self, **options):
+        """Of each (chance, value), the value by that chance."""
+        return {key: value for key, (share, value) in options.items() if self.chance(share)}
+
+    def case(self, most_stopes):
+        kinds = KINDS[: self.randint(1, 2 if self.tiny else 3)]
+        self.long, self.span = (2, 4) if self.tiny else (4, 3 * most_stopes)
+        self.steps = [
+            {"name": f"Step {n + 1}", "needs": [kind for kind in kinds if self.chance(0.7)]}
+            for n in range(self.randint(1, 2 if self.tiny else 4))
+        ]
+        self.units = [
+            self.unit(kind, n + 1) for kind in kinds for n in range(self.choice([1, 1, 2] if self.tiny else [1, 2, 3]))
+        ]
+        stopes = []
+        for n in range(self.randint((most_stopes + 1) // 2, most_stopes)):
+            stopes.append(self.stope(f"S{n + 1}", stopes))
+        self.shuffle(stopes)
+        caps = self.some(refill=(0.5, self.choice([1, 1, 2])), maintenance=(0.5, self.choice([1, 1, 1, 1, 2, 0])))
+        extras = self.some(overdue_weight=(0.3, self.choice([0, 1, 2.5])))
+        return {"steps": self.steps, "units": self.units, "stopes": stopes, "at_once": caps} | extras
+
+    def unit(self, kind, number):
+        unit = {"id": f"{kind}-{number}", "kind": kind} | self.some(
+            capacity=(0.35, self.randint(2, 3)),
+            levels=(0.4 if number > 1 else 0, self.sample(LEVELS, self.randint(1, 2))),
+            outages_h=(0.3, [self.outage() for _ in range(self.randint(1, 2))]),
+            silo=(0.8 if kind == "mixer" else 0.25, self.silo()),
+            wear=(0.45, self.wear()),
+        )
+        types = [type for type, part in (("refill", "silo"), ("maintenance", "wear")) if part in unit]
+        if types and self.chance(0.3):
+            starts = [self.hours(-2, self.span) for _ in range(self.randint(1, 2))]
+            if "outages_h" in unit and self.chance(0.5):
+                starts[0] = unit["outages_h"][0][0]
+            unit["booked"] = [{"type": self.choice(types), "start_h": start} for start in starts]
+        return unit
+
+    def outage(self):
+        start = self.hours(-2, self.span)
+        return [start, start + self.hours(0, 2 * self.long)]
+
+    def silo(self):
+        capacity = self.choice([1, 1, 1.5, 3]) * 100 * len(self.steps) + 20
+        return {"capacity_t": capacity, "refill_h": self.hours(0, self.long)} | self.some(
+            stock_t=(0.6, self.choice([0, 100, round(self.uniform(0, capacity), 1)])), reserve_t=(0.3, 20)
+        )
+
+    def wear(self):
+        # About the service between two maintenances: enough for one of the longest holds, or for a few.
+        life = self.choice([1.2, 1.2, 2, 4]) * self.long * len(self.steps) * self.grain * self.fineness / 60
+        return {
+            "beta": self.choice([1, 2, 3.5]),
+            "eta_h": life,
+            "threshold": self.choice([0.3, 0.4]),
+            "ages_h": [self.uniform(0, 1.3) * life for _ in range(self.choice([1, 1, 2]))],
+            "maintenance_h": self.hours(0, self.long),
+            "age_after_h": self.choice([0, 0.1, 0.1, 0.5]) * life,
+        } | self.some(gamma_h=(0.2, 0.2 * life))
+
+    def stope(self, id, earlier):
+        hours = [0 if self.chance(0.12) else self.hours(1, self.long) for _ in self.steps]
+        stope = {
+            "id": id,
+            "level": self.choice(LEVELS),
+            "ready_h": self.hours(-2, self.choice([1, self.span])),
+            "hours": hours,
+            "tonnes": [self.choice([0, 50, 100, 100, round(self.uniform(0, 100), 1)]) for _ in self.steps],
+        } | self.some(
+            weight=(0.3, self.choice([0, 0.5, 2, 3])),
+            due_h=(0.25, self.hours(0, self.span + self.long)),
+            not_before_h=(0.15, self.hours(-1, self.span)),
+        )
+        if earlier and self.chance(0.25):
+            others = self.sample(earlier, min(len(earlier), self.randint(1, 2)))
+            stope["after"] = [{"stope": other["id"], "cure_h": self.hours(0, self.long)} for other in others]
+        if self.chance(0.3):
+            stope["pin"] = self.pin(stope)
+        return stope
+
+    def pin(self, stope):
+        needed = {
+            kind for step, hours in zip(self.steps, stope["hours"], strict=True) if hours for kind in step["needs"]
+        }
+        what = self.choice(["under way", "under way", "start", "units", "units"])
+        units = {
+            unit["kind"]: unit["id"]
+            for unit in self.sample(self.units, len(self.units))
+            if unit["kind"] in needed
+            and self.chance(0.9 if what == "under way" else 0.3)
+            and (what == "under way" or stope["level"] in unit.get("levels", LEVELS))
+        }
+        if what == "units":
+            return {"units": units}
+        if what == "under way":
+            return {"start_h": -self.hours(1, self.long), "units": units}
+        earliest = max(0, stope["ready_h"], stope.get("not_before_h", 0))
+        return {"start_h": earliest + self.hours(0, self.span), "units": units}
