@@ -12,6 +12,7 @@ from scheduling.engine.search.tables import Cost, Genome, Plant, Problem, Table,
 class Window(NamedTuple):
     first: int
     end: int
+    knock_on: Table  # by stope
     # Stopes that queue beyond the window suffer when its last ones end late. This is their weight, for each.
     pressure: float
     pressed_from: int
@@ -63,9 +64,11 @@ def _step(problem: Problem, bench: Bench, trace: Trace, window: Window, position
         after[row] = before[row]
     which = bench.trial.order[position]
     cost = place(problem, Plant(after, bench.cells[slot]), bench.trial.genes, trace, which)
+    start, knock_on = trace.starts[which], window.knock_on[which]
+    beyond = knock_on.weight * max(0, start - knock_on.after)
     if position >= window.pressed_from:
-        cost = add(cost, Cost(0.0, window.pressure * (trace.starts[which] + problem.stopes[which].length), 0.0))
-    cost = add(cost, _cost_at(bench, source))
+        beyond += window.pressure * (start + problem.stopes[which].length)
+    cost = add(Cost(cost.breach, cost.objective + beyond, cost.fuss), _cost_at(bench, source))
     bench.costs[slot, 0], bench.costs[slot, 1], bench.costs[slot, 2] = cost
     return cost
 

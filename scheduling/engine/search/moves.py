@@ -5,7 +5,7 @@ import numpy as np
 from scheduling.engine.search.compiler import compiled, inlined
 from scheduling.engine.search.tables import (
     CONTRARY,
-    NEVER,
+    INSIST,
     NONE,
     STOP_AFTER,
     STOP_BEFORE,
@@ -116,7 +116,10 @@ def change_gene(problem: Problem, genome: Genome, dice: Table, position: int) ->
     index = stope.first_hold + below(dice, np.int64(stope.end_hold - stope.first_hold))
     hold, gene = problem.holds[index], genome.genes[index]
     choices = np.int64(hold.end_candidate - hold.first_candidate)
-    if not _is_plain(gene) and below(dice, 2):
+    if hold.former_unit != NONE and not below(dice, 3):
+        gene.unit, gene.rank = hold.former_unit, 0
+        gene.flags &= INSIST - 1
+    elif not _is_plain(gene) and below(dice, 2):
         _clear(gene)
     elif below(dice, 3):
         if choices == 1:
@@ -125,7 +128,7 @@ def change_gene(problem: Problem, genome: Genome, dice: Table, position: int) ->
         if rank == gene.rank and gene.unit == NONE:
             return NO_MOVE
         gene.unit, gene.rank = NONE, rank
-        gene.flags &= 63
+        gene.flags &= INSIST - 1
     else:
         type = 0 if below(dice, 4) else 1
         if not hold.stoppable >> type & 1:

@@ -16,10 +16,7 @@ from scheduling.engine.wear import service_minutes
 STOP_TYPES: tuple[StopType, StopType] = ("refill", "maintenance")
 _CELLS_PER_UNIT = tables.UNIT_STATE.itemsize // 8
 _SCARCITY = 6000  # minutes of idle time that it is worth to spare the unit that reaches every stope
-import os
-LOW = eval(os.environ.get("LOW", "(0.6,0.3)"))
-SCARCITY = int(os.environ.get("SCARCITY", "6000"))
-MPS = float(os.environ.get("MPS", "1"))
+from scheduling.engine.search.knobs import K
 
 
 @dataclass(frozen=True)
@@ -129,7 +126,7 @@ class _Builder:
         for index, unit in enumerate(case.units):
             left, full = self._budgets(unit)
             lengths = [unit.stop_minutes(type) for type in STOP_TYPES]
-            low = [int(full[type] * (LOW[type] if caps[type]["most"] else 1)) for type in range(2)]
+            low = [int(full[type] * (K("LOW", (0.6, 0.3))[type] if caps[type]["most"] else 1)) for type in range(2)]
             never_full = unit.capacity >= crowds.get(unit.kind, 0)
             lanes = 0 if never_full else unit.capacity
             first_lane = len(cells)
@@ -139,7 +136,7 @@ class _Builder:
                     [length is not None for length in lengths],
                     [length or 0 for length in lengths],
                     min((length for length in lengths if length is not None), default=NEVER),
-                    *(full, low, MPS * (lengths[0] or 0) / max(1, full[0]), round(SCARCITY * reach[index])),
+                    *(full, low, K("MPS", 1) * (lengths[0] or 0) / max(1, full[0]), round(K("SC", 6000) * reach[index])),
                     *(first_lane, len(cells), never_full),
                 )
             )

@@ -72,6 +72,9 @@ UNIT_STATE = _record(
     ("left_if_thrifty", "i8", 2),  # had it made only the stops that turned out to be needed
 )
 
+# What a start later than `after` costs the stopes beyond a window that wait for this one's cure.
+KNOCK_ON = _record(("after", "i8"), ("weight", "f8"))
+
 GENE = _record(("unit", "i2"), ("rank", "i1"), ("flags", "u1"))
 # Flags of a gene. The first three are shifted left by the type of stop.
 STOP_BEFORE, STOP_AFTER, CONTRARY, INSIST = 1, 4, 16, 64
