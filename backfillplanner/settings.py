@@ -1,4 +1,4 @@
-"""Settings, read from the environment. docs/settings.md lists the variables."""
+"""Settings, read from the environment. docs/operator.md lists the variables."""
 
 from datetime import timedelta
 

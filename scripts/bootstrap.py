@@ -47,7 +47,7 @@ def _install(source: str, *what: str) -> None:
         return
     print(f"Installing from {source} (only this once; it can take a few minutes)", flush=True)
     pip = [str(python_of(VENV)), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
-    _run([*pip, "--no-deps", "--no-compile", *what], "Without the internet, see docs/operator.md.")
+    _run([*pip, "--no-deps", *what], "Without the internet, see docs/operator.md.")
     _mark_done(source, state)
 
 

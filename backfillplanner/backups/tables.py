@@ -5,8 +5,8 @@ from django.db import connection
 from django.db.migrations.state import ProjectState
 from django.db.models import AutoField, Max, Model
 
-#: Sign-ins, tasks and heartbeats belong to the processes of the moment.
-PASSING = {"django_session", "django_q_ormq", "backfillplanner_worker"}
+#: Sign-ins, tasks, heartbeats and files that await their preview belong to the moment.
+PASSING = {"django_session", "django_q_ormq", "backfillplanner_worker", "scheduling_upload"}
 
 
 def models_of(state: ProjectState) -> dict[str, type[Model]]:

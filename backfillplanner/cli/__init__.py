@@ -74,6 +74,7 @@ def _overview() -> str:
         "demo": _("Load the demonstration mine"),
         "createsuperuser": _("Add the first administrator"),
         "import": _("Read stopes, levels, units, readings, records or a case from a file"),
+        "export": _("Write stopes, levels, units, readings, records or the case to a file"),
         "backup": _("Write all the site's data to one file"),
         "restore": _("Bring a backup back"),
         "qcluster": _("Run a worker alone"),
