@@ -2,6 +2,7 @@ import django.core.validators
 import django.db.models.deletion
 import django.utils.timezone
 import simple_history.models
+import uuid
 from django.conf import settings
 from django.db import migrations, models
 
@@ -195,6 +196,21 @@ class Migration(migrations.Migration):
                 'verbose_name': 'HistoricalLevel_units',
             },
             bases=(simple_history.models.HistoricalChanges, models.Model),
+        ),
+        migrations.CreateModel(
+            name='Mapping',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('kind', models.CharField(max_length=16)),
+                ('topic', models.CharField(max_length=16)),
+                ('theirs', models.CharField(max_length=200)),
+                ('ours', models.CharField(blank=True, max_length=200)),
+            ],
+            options={
+                'ordering': ['kind', 'topic', 'theirs'],
+                'default_permissions': (),
+                'constraints': [models.UniqueConstraint(fields=('kind', 'topic', 'theirs'), name='one_meaning_a_code')],
+            },
         ),
         migrations.CreateModel(
             name='PinnedUnit',
@@ -421,6 +437,21 @@ class Migration(migrations.Migration):
             model_name='fill',
             name='stope',
             field=models.ForeignKey(on_delete=django.db.models.deletion.PROTECT, related_name='fills', to='scheduling.stope', verbose_name='stope'),
+        ),
+        migrations.CreateModel(
+            name='Upload',
+            fields=[
+                ('id', models.UUIDField(default=uuid.uuid4, primary_key=True, serialize=False)),
+                ('kind', models.CharField(max_length=16)),
+                ('name', models.CharField(max_length=255)),
+                ('content', models.BinaryField()),
+                ('answers', models.JSONField(default=dict)),
+                ('received', models.DateTimeField(default=django.utils.timezone.now)),
+                ('user', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='+', to=settings.AUTH_USER_MODEL)),
+            ],
+            options={
+                'default_permissions': (),
+            },
         ),
         migrations.CreateModel(
             name='UsedUnit',
