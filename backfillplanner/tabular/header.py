@@ -1,16 +1,13 @@
-"""Finds the header among titles, and matches its headings to the expected columns."""
+"""Finds the header among titles, and the rows below it that are no data."""
 
 from collections import Counter
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
-from backfillplanner.errors import InputError
 from backfillplanner.tabular import dates, numbers
-from backfillplanner.tabular.cells import Cell, Line, brief, letters, shown
+from backfillplanner.tabular.cells import Cell, Line, shown
 from backfillplanner.tabular.codes import as_code, read_text
-from backfillplanner.tabular.columns import UNIT_WORDS, Column, fold
-from backfillplanner.tabular.questions import Answers
-from backfillplanner.words import gettext as _
+from backfillplanner.tabular.columns import UNIT_WORDS, fold
 
 # Wrong units are listed too, so that they join the heading and stop it from matching.
 UNITS = {"", "min", "d", "days", "kg", "kt", "m3", "分钟", "天", *(word for w in UNIT_WORDS.values() for word in w)}
@@ -73,36 +70,3 @@ def is_aside(line: Line, header: Header) -> bool:
     if any(isinstance(cell, str) and fold(cell) in TOTALS for cell in cells[:3]):
         return sum(not (isinstance(cell, float) or numbers.readings(shown(cell))) for cell in cells) == 1
     return line.cells == header.line.cells
-
-
-def match_columns(header: Header, columns: Sequence[Column], answers: Answers, name: str) -> dict[str, int]:
-    """Where each expected column is. What the user has said comes first; an empty answer means it is not there."""
-    places: dict[str, int] = {}
-    answered = {key.removeprefix("column:"): value for key, value in answers.items() if key.startswith("column:")}
-    for key, heading in answered.items():
-        if key not in [column.key for column in columns]:
-            message = _("“%(field)s” is not a field of this kind of file. The fields are: %(fields)s.")
-            raise InputError(message % {"field": brief(key), "fields": ", ".join(column.key for column in columns)})
-        if heading:
-            places[key] = _place_of(heading, header, name)
-    ranked = sorted(
-        (column.ranks[fold(heading)], order, place)
-        for order, column in enumerate(columns)
-        for place, heading in header.headings.items()
-        if fold(heading) in column.ranks and column.key not in answered
-    )
-    for _rank, order, place in ranked:
-        if columns[order].key not in places and place not in places.values():
-            places[columns[order].key] = _place_of(header.headings[place], header, name)
-    return places
-
-
-def _place_of(heading: str, header: Header, name: str) -> int:
-    places = [place for place, found in header.headings.items() if (fold(found) or found) == (fold(heading) or heading)]
-    if not places:
-        raise InputError(_("%(file)s has no column “%(heading)s”.") % {"file": name, "heading": brief(heading)})
-    if len(places) > 1:
-        message = _("%(file)s, row %(row)s: columns %(first)s and %(second)s are both “%(heading)s”. Rename one.")
-        where = {"row": header.line.number, "first": letters(places[0]), "second": letters(places[1])}
-        raise InputError(message % {"file": name, "heading": brief(heading), **where})
-    return places[0]

@@ -25,6 +25,7 @@ class Readers:
         }
         self.marks = {c: numbers.marks_shown(cells, c) for c, cells in self.cells.items() if c.kind in NUMERIC}
         self.questions: list[Question] = []
+        self.answered: dict[str, Question] = {}
 
     def all(self, name: str) -> dict[str, Reader]:
         readers = {column.key: self._reader(column) for column in self.cells}
@@ -41,10 +42,12 @@ class Readers:
         return plain[column.kind]
 
     def _ask(self, key: str, text: str, column: Column, value: Cell, choices: dict[str, str]) -> str:
-        if self.answers.get(key) in choices:
-            return self.answers[key]
         place = {"column": self.headings[column], "value": brief(value)}
-        self.questions.append(Question(key, text % place, tuple(choices.items())))
+        question = Question(key, text % place, tuple(choices.items()))
+        if self.answers.get(key) in choices:
+            self.answered.setdefault(key, question)
+            return self.answers[key]
+        self.questions.append(question)
         return ""
 
     def _decimal_mark(self, column: Column) -> str:

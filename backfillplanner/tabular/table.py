@@ -6,11 +6,12 @@ from typing import Any, NamedTuple
 
 from backfillplanner.errors import InputError
 from backfillplanner.tabular.cells import BadCell, Broken, Cell, Line, brief, letters
-from backfillplanner.tabular.columns import Column, fold
-from backfillplanner.tabular.header import is_aside, match_columns
-from backfillplanner.tabular.questions import Answers, Question, Undecided
+from backfillplanner.tabular.columns import Column
+from backfillplanner.tabular.header import is_aside
+from backfillplanner.tabular.layout import Layout, read_layout
+from backfillplanner.tabular.questions import Answers, Question
 from backfillplanner.tabular.readers import Reader, Readers
-from backfillplanner.tabular.source import Source, open_source
+from backfillplanner.tabular.source import Source
 from backfillplanner.words import gettext as _
 from backfillplanner.words import ngettext
 
@@ -39,20 +40,24 @@ class Faulty(InputError):
 class Row:
     number: int  # as the spreadsheet counts rows
     values: dict[str, Any]  # for each column that the file has; None where the cell is empty or at fault
+    cells: dict[int, Cell]  # as stored, those of unknown columns too
     faults: list[Fault] = field(default_factory=list)
 
 
 @dataclass
 class Table:
-    name: str
-    source: Source
-    found: dict[str, str]  # the heading of each expected column that the file has
+    layout: Layout
     rows: list[Row]
     notes: list[str]  # what was left out or decided, for the user to see
+    answered: list[Question]  # those that the answers settled
+
+    @property
+    def found(self) -> dict[str, str]:
+        return self.layout.found
 
     def refuse_faults(self) -> None:
         if faults := [fault for row in self.rows for fault in row.faults]:
-            raise Faulty(self.name, faults)
+            raise Faulty(self.layout.name, faults)
 
 
 def read_table(
@@ -62,53 +67,26 @@ def read_table(
 
     A cell that cannot be read becomes a fault of its row.
     """
-    answers = answers or {}
-    spellings = {spelling for column in columns for spelling in column.ranks}
-    spellings |= {fold(heading) for key, heading in answers.items() if key.startswith("column:") and heading}
-    source = open_source(data, name, spellings, answers, legacy)
-    places = match_columns(source.header, columns, answers, name)
-    if any(column.required and column.key not in places for column in columns):
-        raise _missing(source, columns, places, name)
+    return read_rows(read_layout(data, name, columns, answers or {}, legacy), answers or {})
+
+
+def read_rows(layout: Layout, answers: Answers) -> Table:
+    source, places = layout.source, layout.places
+    if missing := [column for column in layout.columns if column.required and column.key not in places]:
+        raise layout.lacks(missing)
     asides = {line.number for line in source.lines if is_aside(line, source.header)}
     # A remark beside or far below the table is no row of it.
     edge = range(min(source.header.headings), max(source.header.headings) + 1)
     lines = [line for line in source.lines if line.number not in asides and any(c in edge for c in line.cells)]
-    present = {column: places[column.key] for column in columns if column.key in places}
-    readers = Readers(source, lines, present, answers).all(name)
+    present = {column: places[column.key] for column in layout.columns if column.key in places}
+    deciding = Readers(source, lines, present, answers)
+    readers = deciding.all(layout.name)
     rows = [_row(line, source, present, readers) for line in lines]
-    found = {key: source.header.headings[place] for key, place in places.items()}
-    return Table(name, source, found, rows, _notes(source, places.values(), asides))
-
-
-class ColumnsMissing(Undecided):
-    """Also carries the file's headings and the matches so far, so that a page can offer them all at once."""
-
-    headings: list[str]
-    found: dict[str, str]
-
-
-def _missing(source: Source, columns: Sequence[Column], places: dict[str, int], name: str) -> InputError:
-    header = source.header
-    missing = [column for column in columns if column.required and column.key not in places]
-    spare = tuple((heading, heading) for place, heading in header.headings.items() if place not in places.values())
-    if not spare:
-        message = _("%(file)s, row %(row)s: the header lacks these columns: %(columns)s.")
-        labels = ", ".join(column.label for column in missing)
-        return InputError(message % {"file": name, "row": header.line.number, "columns": labels})
-    text = _("No column is headed “%(label)s”. Which one holds it?")
-    if not places:
-        text = _("Row %(row)s names no known column; if the file has no header, add one. Which column is “%(label)s”?")
-    questions = [
-        Question(f"column:{c.key}", text % {"label": c.label, "row": header.line.number}, spare) for c in missing
-    ]
-    error = ColumnsMissing(name, questions)
-    error.headings = list(header.headings.values())
-    error.found = {key: header.headings[place] for key, place in places.items()}
-    return error
+    return Table(layout, rows, _notes(source, places.values(), asides), list(deciding.answered.values()))
 
 
 def _row(line: Line, source: Source, places: dict[Column, int], readers: dict[str, Reader]) -> Row:
-    row = Row(line.number, dict.fromkeys(readers))
+    row = Row(line.number, dict.fromkeys(readers), line.cells)
     if line.width and max(line.cells) >= source.header.line.width:
         cause = _("The row has more cells than the header. Put quotation marks round a value with “%(mark)s” in it.")
         row.faults.append(Fault(line.number, "", cause % {"mark": source.separator}))

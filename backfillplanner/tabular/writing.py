@@ -61,11 +61,18 @@ def write_xlsx(columns: Sequence[Column], rows: Rows, title: str) -> bytes:
     return out.getvalue()
 
 
+class _Exact(float):
+    """XlsxWriter writes 16 digits, and some numbers need 17 to come back the same."""
+
+    def __format__(self, _spec: str) -> str:
+        return repr(self).removesuffix(".0")
+
+
 def _write_cell(sheet: Any, row: int, column: int, value: Any, cell_format: Any) -> None:
     if isinstance(value, datetime) and not value.tzinfo:
         sheet.write_datetime(row, column, value, cell_format)
     elif isinstance(value, int | float) and not isinstance(value, bool):
-        sheet.write_number(row, column, value, cell_format)
+        sheet.write_number(row, column, _Exact(value), cell_format)
     elif isinstance(value, str) and FORMULA.match(value):
         sheet.write_string(row, column, value, cell_format)  # a text cell is never a formula
     elif text := _text(value):

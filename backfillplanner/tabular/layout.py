@@ -1,0 +1,130 @@
+"""Which column of a file holds which field."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from backfillplanner.errors import InputError
+from backfillplanner.tabular.cells import brief, letters
+from backfillplanner.tabular.columns import Column, fold
+from backfillplanner.tabular.header import Header
+from backfillplanner.tabular.questions import Answers, Question, Undecided
+from backfillplanner.tabular.source import Source, open_source
+from backfillplanner.words import gettext as _
+
+
+class ColumnsMissing(Undecided):
+    """The file does not say which of its columns hold these fields."""
+
+
+@dataclass
+class Layout:
+    name: str
+    source: Source
+    columns: Sequence[Column]
+    places: dict[str, int]  # of each expected column that the file has
+
+    @cached_property
+    def found(self) -> dict[str, str]:
+        """The heading of each expected column that the file has."""
+        return {key: self.source.header.headings[place] for key, place in self.places.items()}
+
+    @property
+    def spare(self) -> list[str]:
+        return [heading for place, heading in self.source.header.headings.items() if place not in self.places.values()]
+
+    def lessons(self) -> dict[str, str | None]:
+        """For each heading, what must be remembered to read it so again: a key, "" to ignore it, or None."""
+        keys = {place: key for key, place in self.places.items()}
+        plain = {place: key for key, place in _by_rank(self.source.header, self.columns, {}, {}).items()}
+        return {
+            heading: None if keys.get(place) == plain.get(place) else keys.get(place, "")
+            for place, heading in self.source.header.headings.items()
+        }
+
+    def lacks(self, missing: Sequence[Column]) -> InputError:
+        row = self.source.header.line.number
+        if not self.spare:
+            message = _("%(file)s, row %(row)s: the header lacks these columns: %(columns)s.")
+            labels = ", ".join(column.label for column in missing)
+            return InputError(message % {"file": self.name, "row": row, "columns": labels})
+        text = _("No column is headed “%(label)s”. Which one holds it?")
+        if not self.places:
+            text = _("Row %(row)s names no known column; if the file has no header, add one. Which one is “%(label)s”?")
+        choices = tuple((heading, heading) for heading in self.spare)
+        questions = [Question(f"column:{c.key}", text % {"label": c.label, "row": row}, choices) for c in missing]
+        return ColumnsMissing(self.name, questions)
+
+
+def read_layout(
+    data: bytes,
+    name: str,
+    columns: Sequence[Column],
+    answers: Answers,
+    legacy: str,
+    remembered: Mapping[str, str] | None = None,
+) -> Layout:
+    """What the user says now comes first, then what is `remembered` of `Layout.lessons`, then the known headings."""
+    said = {
+        _key_of(key.removeprefix("column:"), columns): heading
+        for key, heading in answers.items()
+        if key.startswith("column:")
+    }
+    keys = {"", *(column.key for column in columns)}
+    taught = {_folded(heading): key for heading, key in (remembered or {}).items() if key in keys}
+    spellings = {spelling for column in columns for spelling in column.ranks}
+    spellings |= {fold(heading) for heading in [*said.values(), *taught]} - {""}
+    source = open_source(data, name, spellings, answers, legacy)
+    header = source.header
+
+    chosen = {key: _place_of(heading, header, name) for key, heading in said.items() if heading}
+    for key, place in chosen.items():
+        if any(place == other_place and key != other for other, other_place in chosen.items()):
+            message = _("%(file)s: the column “%(heading)s” is chosen for more than one field.")
+            raise InputError(message % {"file": name, "heading": brief(header.headings[place])})
+    places = _by_rank(header, [column for column in columns if column.key not in said], chosen, taught)
+    for place in places.values():
+        _place_of(header.headings[place], header, name)  # refuses a heading that is there twice
+    return Layout(name, source, columns, places)
+
+
+def _folded(heading: str) -> str:
+    return fold(heading) or heading
+
+
+def _key_of(field: str, columns: Sequence[Column]) -> str:
+    """A field may be named by its key or by its usual heading."""
+    named = [c for c in columns if c.key == field] or [c for c in columns if fold(field) in c.ranks]
+    if not named:
+        message = _("“%(field)s” is not a field of this kind of file. The fields are: %(fields)s.")
+        raise InputError(message % {"field": brief(field), "fields": ", ".join(column.label for column in columns)})
+    return named[0].key
+
+
+def _by_rank(
+    header: Header, columns: Sequence[Column], chosen: dict[str, int], taught: Mapping[str, str]
+) -> dict[str, int]:
+    matches = []
+    for place, heading in header.headings.items():
+        meant = taught.get(_folded(heading))
+        for order, column in enumerate(columns):
+            if meant == column.key:
+                matches.append((-1, order, place))
+            elif meant is None and fold(heading) in column.ranks:
+                matches.append((column.ranks[fold(heading)], order, place))
+    places = dict(chosen)
+    for _rank, order, place in sorted(matches):
+        if columns[order].key not in places and place not in places.values():
+            places[columns[order].key] = place
+    return places
+
+
+def _place_of(heading: str, header: Header, name: str) -> int:
+    places = [place for place, found in header.headings.items() if _folded(found) == _folded(heading)]
+    if not places:
+        raise InputError(_("%(file)s has no column “%(heading)s”.") % {"file": name, "heading": brief(heading)})
+    if len(places) > 1:
+        message = _("%(file)s, row %(row)s: columns %(first)s and %(second)s are both “%(heading)s”. Rename one.")
+        where = {"row": header.line.number, "first": letters(places[0]), "second": letters(places[1])}
+        raise InputError(message % {"file": name, "heading": brief(heading), **where})
+    return places[0]
