@@ -32,7 +32,7 @@ from scheduling.engine.search.units import (
 )
 
 REFILL_FUSS, MAINTENANCE_FUSS, UNIT_CHANGE_FUSS, MOVE_FUSS = 1, 4, 8, 24
-BREACH = 60  # the least that a breach counts, in minutes
+BREACH, _WORST_BREACH = 60, 100_000  # the least and the most that a breach counts, in minutes
 
 # A candidate's key orders it by lateness, then by fit, then by its place in the list.
 _PLACE_BITS, _FIT_BITS = 10, 24
@@ -129,14 +129,14 @@ def _make_due_stops(problem: Problem, plant: Plant, genes: Table, trace: Trace, 
 
 
 @inlined
-def _charge(spec: Row, state: Row, hold: Row, outcome: Row) -> int:
+def _charge(spec: Row, state: Row, hold: Row, outcome: Row, may_overdraw: bool) -> int:
     """Draw the hold from the unit's budgets. A stop counts as fuss only once some hold turns out to need it."""
     fuss = 0
     for type, price in ((REFILL, REFILL_FUSS), (MAINTENANCE, MAINTENANCE_FUSS)):
         use = hold.use[type] * spec.takes[type]
         state.left[type] -= use
         thrifty = state.left_if_thrifty[type] - use
-        needed = (thrifty < 0) & (not hold.is_fact)
+        needed = (thrifty < 0) & (not may_overdraw)
         state.left_if_thrifty[type] = state.left[type] if needed else thrifty
         outcome.needs_stop[type] = needed
         fuss += price * needed
@@ -151,7 +151,8 @@ def _serve(problem: Problem, plant: Plant, hold: Row, flags: int, outcome: Row, 
         use_gap(problem, plant, flags, outcome, at)
     if problem.blocks[state.next_block].start <= at:
         pass_blocks(problem, plant, outcome.unit, at, at + hold.span)
-    fuss = _charge(spec, state, hold, outcome)
+    # A fact draws before the chosen holds that start after it, though they were placed first.
+    fuss = _charge(spec, state, hold, outcome, hold.is_fact & (state.chosen_until <= at))
     overdrawn = min(state.left[REFILL], state.left[MAINTENANCE]) < 0
     if hold.is_fact:
         clash = state.chosen_until > at and (overdrawn or state.free > at)
@@ -175,7 +176,7 @@ def place(problem: Problem, plant: Plant, genes: Table, trace: Trace, which: int
     start = _make_due_stops(problem, plant, genes, trace, stope, start)
     trace.starts[which] = start
 
-    breach = BREACH + start - stope.latest if start > stope.latest else 0
+    breach = BREACH + min(start - stope.latest, _WORST_BREACH) if start > stope.latest else 0
     fuss = MOVE_FUSS * ((stope.former_start != NEVER) & (stope.former_start != start))
     for index in range(stope.first_hold, stope.end_hold):
         hold, outcome, flags = problem.holds[index], trace.outcomes[index], genes[index].flags

@@ -9,7 +9,7 @@ import numpy as np
 from scheduling.engine.search.decoder import decode
 from scheduling.engine.search.genomes import blank_trace, plain_genome
 from scheduling.engine.search.problem import Layout, links_of, plant_of
-from scheduling.engine.search.tables import NEVER, Problem, Table
+from scheduling.engine.search.tables import NEVER, UNBOUND, Problem, Table
 
 _PINS_AHEAD = 12  # how many pinned stopes each other stope must leave room for
 
@@ -71,7 +71,7 @@ class _Queue:
             for other, lag in links:
                 self.heirs[other].append((stope, lag))
         graph = {stope: [other for other, _lag in waits.get(stope, ())] for stope in range(len(self.done))}
-        bound = (stope for stope in TopologicalSorter(graph).static_order() if self.latest[stope] < NEVER)
+        bound = (stope for stope in TopologicalSorter(graph).static_order() if self.latest[stope] < UNBOUND)
         self.pinned = sorted(bound, key=self.latest.__getitem__)[::-1]  # the next is last
         self.coming = [(self.arrivals[stope], stope) for stope in graph if stope not in waits]
         heapify(self.coming)

@@ -10,7 +10,7 @@ import numpy as np
 from scheduling.engine.case import Case, Stope, StopType, Unit, minutes
 from scheduling.engine.plan import Plan
 from scheduling.engine.search import tables
-from scheduling.engine.search.tables import NEVER, NONE, Plant, Problem, Table
+from scheduling.engine.search.tables import FORBIDDEN, NEVER, NONE, UNBOUND, Plant, Problem, Table
 from scheduling.engine.wear import service_minutes
 
 STOP_TYPES: tuple[StopType, StopType] = ("refill", "maintenance")
@@ -71,7 +71,7 @@ class _Builder:
         self.stopes.append(
             (
                 pinned if stope.under_way else max(stope.earliest, pinned or 0),
-                NEVER if pinned is None else pinned,
+                UNBOUND if pinned is None else pinned,
                 minutes(stope.ready_h),
                 NEVER if stope.due_h is None else minutes(stope.due_h),
                 stope.length,
@@ -125,7 +125,7 @@ class _Builder:
         units, states, blocks = [], [], []
         for index, unit in enumerate(case.units):
             left, full = self._budgets(unit)
-            lengths = [unit.stop_minutes(type) for type in STOP_TYPES]
+            lengths = [self._stop_minutes(unit, type) for type in STOP_TYPES]
             low = [int(full[type] * (K("LOW", (0.6, 0.3))[type] if caps[type]["most"] else 1)) for type in range(2)]
             never_full = unit.capacity >= crowds.get(unit.kind, 0)
             lanes = 0 if never_full else unit.capacity
@@ -156,6 +156,10 @@ class _Builder:
             overdue_weight=float(case.overdue_weight),
         )
         return Layout(case, problem, opening, self.hold_kinds, self.settled_units)
+
+    def _stop_minutes(self, unit: Unit, type: StopType) -> int | None:
+        length = unit.stop_minutes(type)
+        return FORBIDDEN if length and self.case.at_once.cap(type) == 0 else length
 
     def _budgets(self, unit: Unit) -> tuple[list[int], list[int]]:
         """Stock and service left at hour 0, and after a stop. A budget that the unit lacks never runs out."""
@@ -203,7 +207,7 @@ class _Builder:
             for stop in unit.booked
             if stop.type == type
         ]
-        if most is None or most >= len(lengths) + len(booked):
+        if not most or most >= len(lengths) + len(booked):
             return 0, 0, 0, 0
         floor = len(cells)
         cells += [0, *(edge for stop in booked for edge in stop)]
@@ -232,5 +236,5 @@ def _pass_deadlines_back(stopes: Table, links: Table) -> None:
     waits, latest = links_of(stopes, links), stopes["latest"]
     graph = {index: [other for other, _lag in before] for index, before in waits.items()}
     for index in reversed(list(TopologicalSorter(graph).static_order())):
-        for other, lag in waits.get(index, ()) if latest[index] < NEVER else ():
+        for other, lag in waits.get(index, ()) if latest[index] < UNBOUND else ():
             latest[other] = min(latest[other], latest[index] - lag)

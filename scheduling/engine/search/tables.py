@@ -15,6 +15,8 @@ Row = Any  # one record of a table
 REFILL, MAINTENANCE = 0, 1
 NONE = -1
 NEVER = 1 << 48
+FORBIDDEN = 1 << 33  # the length of a stop that the site does not allow
+UNBOUND = 1 << 32  # the latest start of a stope that no pin binds: later than any plan, sooner than such a stop ends
 
 
 def _record(*fields: tuple[Any, ...]) -> np.dtype[Any]:
