@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from backfillplanner.words import gettext as _
-from scheduling.engine.case import StopType
+from scheduling.engine.case import CureLink, StopType
 from scheduling.reports.clock import Moment
 
 
@@ -55,6 +55,7 @@ class StopeRow(Span):
     holds: list[HoldRow]
     #: Why it waited, as sentences.
     reasons: list[str]
+    after: tuple[CureLink, ...]
     pinned: bool
     under_way: bool
 

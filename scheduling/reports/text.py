@@ -27,6 +27,11 @@ def hours(value: float) -> str:
     return _("%(hours)s h") % {"hours": number(value)}
 
 
+def tonnes(value: float) -> str:
+    """Always with one decimal, so that a column of them lines up."""
+    return f"{value:,.1f}"
+
+
 def percent(share: float) -> str:
     return f"{share:.1%}"
 

@@ -111,6 +111,7 @@ class Timetable:
                 for kind, unit in units.items()
             ],
             reasons=sentences,
+            after=stope.cure_links,
             pinned=stope.pinned_start is not None,
             under_way=stope.under_way,
         )

@@ -13,7 +13,7 @@ from scheduling.reports.clock import Clock
 from scheduling.reports.text import shortened, text_width
 
 LANE = 22
-_NAME_SIZE, _SMALL = 12, 10.5
+_NAME_SIZE, _SMALL, _TINY = 12, 10.5, 8.5
 _WIDEST_NAME, _WIDEST_DETAIL = 170, 100
 _PAD = 8
 _THINNEST_BAR = 1.5
@@ -101,8 +101,9 @@ def _bar(bar: Bar, scale: Scale, top: float) -> list[Shape]:
     left = scale.x(bar.start)
     width = max(scale.x(bar.end) - left, _THINNEST_BAR)
     shapes = _painted(bar.paint, left, top, width)
-    if bar.label and text_width(bar.label, _SMALL) + 2 <= width:
-        shapes.append(Label(left + width / 2, top + LANE / 2, bar.label, _SMALL, bar.paint.ink, "middle"))
+    size = next((size for size in (_SMALL, _TINY) if text_width(bar.label, size) + 1 <= width), None)
+    if bar.label and size:
+        shapes.append(Label(left + width / 2, top + LANE / 2, bar.label, size, bar.paint.ink, "middle"))
     return shapes
 
 

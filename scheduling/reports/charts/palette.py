@@ -21,6 +21,7 @@ class Paint(NamedTuple):
 
 WAITING = Paint("#8793a0", top=0.43, height=0.14)
 ACTUAL = Paint(INK, top=0.78, height=0.18)
+NOW_LINE = Paint(NOW, top=0.45, height=0.1)
 HOLD = Paint("#bfe0f5", outline=ACCENT)
 OUTAGE = Paint("#dfe3e7", hatched=True, top=0, height=1)
 STOPS = {"refill": Paint("#e69f00"), "maintenance": Paint("#882255", ink=PAPER)}

@@ -20,7 +20,6 @@ from scheduling.reports.timetable import Timetable
 
 _LEGIBLE_PX_PER_HOUR = 2
 _WIDEST_BODY = 60_000
-_NOW_IN_LEGEND = Paint(palette.NOW, top=0.45, height=0.1)
 
 
 @dataclass(frozen=True)
@@ -118,7 +117,7 @@ def _gantt(chart: Chart, timetable: Timetable, view: View) -> Gantt:
     now = timetable.clock.minute_of(view.now) if view.now and timetable.clock.origin else None
     legend = list(chart.legend)
     if now is not None and scale.start <= now <= scale.end:
-        legend.append((_("Now"), _NOW_IN_LEGEND))
+        legend.append((_("Now"), palette.NOW_LINE))
     return Gantt(chart.title, scale, not chart.lanes, lay_out(chart.lanes, timetable.clock, scale, now), legend)
 
 

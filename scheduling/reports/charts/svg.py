@@ -14,7 +14,7 @@ def fixed_svg(drawing: Drawing, title: str | None = None) -> str:
     # A group, not an image: a page makes the bars in it focusable.
     role = f'role="group" aria-label="{_text(title)}"' if title else 'aria-hidden="true"'
     size = f'width="{drawing.width:.0f}" height="{drawing.height:.0f}"'
-    return f'{_OPENING} {size} {role}>{_all(drawing.shapes)}</svg>'
+    return f"{_OPENING} {size} {role}>{_all(drawing.shapes)}</svg>"
 
 
 def scaling_svg(parts: Sequence[Placed], css_class: str, title: str) -> str:

@@ -1,6 +1,7 @@
 """Titles, tables and signature lines: the blocks that documents are built from."""
 
 from collections.abc import Sequence
+from itertools import zip_longest
 from typing import Any, NamedTuple
 
 from reportlab.platypus import CondPageBreak, Flowable, Spacer, Table
@@ -9,7 +10,7 @@ from backfillplanner.words import gettext as _
 from scheduling.reports.charts.palette import GRID, INK, MUTED, NAVY, PAPER, RULE, STRIPE
 from scheduling.reports.pdf.font import font, width, wrapped
 
-_PAD = 4
+_PAD, _INDENT = 4, 10
 _LEADING = 1.25
 #: The least size of a cell that is filled in by hand.
 _BLANK_WIDTH, _BLANK_HEIGHT = 72, 26
@@ -32,8 +33,15 @@ class Text(Flowable):
             self.canv.drawString(0, self.height - self.size * (1 + index * _LEADING), line)
 
 
-def title(text: str) -> Flowable:
-    return Text(text, 19, NAVY, after=8)
+class Title(Text):
+    """It also heads each page that follows, so a loose second page still says whose sheet it is."""
+
+    def __init__(self, text: str) -> None:
+        super().__init__(text, 19, NAVY, after=8)
+
+    def draw(self) -> None:
+        super().draw()
+        self.canv.running_title = self.text
 
 
 def subtitle(text: str) -> Flowable:
@@ -61,7 +69,13 @@ def table(
     names = [column.name for column in columns]
     # A name over a narrow column may take two lines.
     needs = [max(min(width(name, size), 50), *(width(row[at], size) for row in texts)) for at, name in enumerate(names)]
-    widths = _shared([need + 2 * _PAD + 1 for need in needs], room - _BLANK_WIDTH * len(blanks))
+    needs = [max(need, *(width(word, size) for word in name.split())) for need, name in zip(needs, names, strict=True)]
+    # One long name must not take the room of the last column, which holds the units or the reason.
+    needs[:-1] = [min(need, room / 5) for need in needs[:-1]]
+    # Text that follows a column of numbers would seem to belong to them.
+    indents = [_INDENT * (at > 0 and columns[at - 1].right and not column.right) for at, column in enumerate(columns)]
+    needs = [need + indent + 2 * _PAD + 1 for need, indent in zip(needs, indents, strict=True)]
+    widths = _shared(needs, room - _BLANK_WIDTH * len(blanks))
     style: list[tuple[Any, ...]] = [
         ("BACKGROUND", (0, 0), (-1, 0), NAVY),
         ("TEXTCOLOR", (0, 0), (-1, 0), PAPER),
@@ -71,7 +85,8 @@ def table(
     if blanks:
         style.append(("GRID", (len(columns), 1), (-1, -1), 0.5, MUTED))
     widths += [_BLANK_WIDTH] * len(blanks)
-    return _grid([[*names, *blanks], *texts], widths, size, style, _BLANK_HEIGHT if blanks else 0, header=True)
+    height = _BLANK_HEIGHT if blanks else 0
+    return _grid([[*names, *blanks], *texts], widths, size, style, height, header=True, indents=indents)
 
 
 def facts(pairs: Sequence[tuple[str, Any]], room: float) -> Flowable:
@@ -126,8 +141,10 @@ def _grid(
     style: Sequence[tuple[Any, ...]],
     least_height: float = 0,
     header: bool = False,
+    indents: Sequence[float] = (),
 ) -> Flowable:
-    lines = [[wrapped(text, size, room - 2 * _PAD) for text, room in zip(row, widths, strict=True)] for row in rows]
+    rooms = [room - indent - 2 * _PAD for room, indent in zip_longest(widths, indents, fillvalue=0)]
+    lines = [[wrapped(text, size, room) for text, room in zip(row, rooms, strict=True)] for row in rows]
     heights = [max(map(len, row)) * size * _LEADING + 5.5 for row in lines]
     heights[header:] = [max(height, least_height) for height in heights[header:]]
     plain = [
@@ -135,6 +152,7 @@ def _grid(
         ("TEXTCOLOR", (0, 0), (-1, -1), INK),
         ("VALIGN", (0, 0), (-1, -1), "MIDDLE"),
         *((side, (0, 0), (-1, -1), _PAD) for side in ("LEFTPADDING", "RIGHTPADDING")),
+        *(("LEFTPADDING", (at, 0), (at, -1), _PAD + indent) for at, indent in enumerate(indents) if indent),
     ]
     cells = [["\n".join(cell) for cell in row] for row in lines]
     return Table(cells, widths, heights, style=[*plain, *style], repeatRows=int(header), hAlign="LEFT")

@@ -41,6 +41,8 @@ UPRIGHT, WIDE = Paper(*A4), Paper(*landscape(A4))
 class _NumberedCanvas(Canvas):
     """Each page refers to a form that is filled in at the end, when the number of pages is known."""
 
+    running_title = ""
+
     def showPage(self) -> None:
         self.doForm(f"number{self.getPageNumber()}")
         super().showPage()
@@ -62,12 +64,12 @@ def build(story: Iterable[Flowable], paper: Paper, title: str, timetable: Timeta
     about = [timetable.case.site, heading.name_for(timetable.case)]
     version = " · ".join(filter(None, [heading.version_label, heading.state]))
 
-    def decorate(canvas: Canvas, _document: Any) -> None:
+    def decorate(canvas: _NumberedCanvas, _document: Any) -> None:
         room = paper.text_width - _draw_stamp(canvas, paper, heading.stamp)
         canvas.setFont(font(), _SMALL)
         canvas.setFillColor(MUTED)
         canvas.drawString(_SIDE, paper.height - 28, one_line(" · ".join(filter(None, about)), _SMALL, room))
-        canvas.drawString(_SIDE, paper.height - 39, f"{title} · {version}")
+        canvas.drawString(_SIDE, paper.height - 39, f"{one_line(canvas.running_title, _SMALL, room / 2)} · {version}")
         canvas.drawString(_SIDE, 22, timetable.clock.note)
         canvas.setStrokeColor(RULE)
         canvas.setLineWidth(0.5)
@@ -78,7 +80,7 @@ def build(story: Iterable[Flowable], paper: Paper, title: str, timetable: Timeta
     document = BaseDocTemplate(
         output,
         pagesize=paper,
-        pageTemplates=[PageTemplate(frames=[frame], onPage=decorate, pagesize=paper)],
+        pageTemplates=[PageTemplate(frames=[frame], onPageEnd=decorate, pagesize=paper)],
         title=" · ".join(filter(None, [title, heading.version_label])),
         author="",
         subject="",

@@ -15,7 +15,7 @@ from scheduling.reports.pdf.gantts import gantt_pages
 from scheduling.reports.pdf.paper import WIDE, build
 from scheduling.reports.pdf.vectors import POINTS_PER_PIXEL, Picture
 from scheduling.reports.summary import about, delay_by_cause, further_figures, key_figures
-from scheduling.reports.text import capitalised, number, percent
+from scheduling.reports.text import capitalised, number, percent, tonnes
 from scheduling.reports.timetable import Timetable
 
 _ROOM = WIDE.text_width
@@ -29,13 +29,12 @@ def schedule_pdf(timetable: Timetable, heading: Heading) -> bytes:
 
 
 def _first_page(timetable: Timetable, heading: Heading) -> Iterator[Flowable]:
-    yield blocks.title(_("Backfill schedule"))
+    yield blocks.Title(_("Backfill schedule"))
     yield blocks.tiles([(figure.label, figure.text) for figure in key_figures(timetable)], _ROOM)
     yield Spacer(0, 10)
-    left = [blocks.subtitle(_("This schedule")), blocks.facts(about(timetable, heading), _HALF)]
+    facts = [*about(timetable, heading), *((figure.label, figure.text) for figure in further_figures(timetable))]
+    left = [blocks.subtitle(_("This schedule")), blocks.facts(facts, _HALF)]
     right = []
-    if further := further_figures(timetable):
-        left.append(blocks.facts([(figure.label, figure.text) for figure in further], _HALF))
     if causes := delay_by_cause(timetable):
         pairs = [(cause.label, cause.text) for cause in causes]
         right += [blocks.subtitle(_("Delay by cause")), blocks.facts(pairs, _HALF), Spacer(0, 10)]
@@ -45,6 +44,9 @@ def _first_page(timetable: Timetable, heading: Heading) -> Iterator[Flowable]:
         right += [blocks.subtitle(_("Convergence chart")), Picture([Placed(0, 0, chart)])]
     yield blocks.side_by_side(left, right, _ROOM, _GAP)
     yield Spacer(0, 12)
+    if heading.notes:
+        yield blocks.subtitle(_("This what-if supposes"))
+        yield from (blocks.Text(note) for note in heading.notes)
     yield blocks.boxes([_("Superintendent"), _("Signature"), _("Date")], _ROOM)
 
 
@@ -65,7 +67,7 @@ def _stopes(timetable: Timetable) -> Flowable:
     rows = [
         (
             *(stope.id, stope.level, stope.ready, stope.start, stope.pour_start, stope.end),
-            *(number(stope.delay_h), number(stope.tonnes), stope.unit_list),
+            *(number(stope.delay_h), tonnes(stope.tonnes), stope.unit_list),
         )
         for stope in timetable.stopes
     ]

@@ -14,7 +14,7 @@ from scheduling.reports.pdf import blocks
 from scheduling.reports.pdf.blocks import Column
 from scheduling.reports.pdf.paper import UPRIGHT, WIDE, Paper, build
 from scheduling.reports.rows import Span, StopeRow, StopRow
-from scheduling.reports.text import capitalised, number
+from scheduling.reports.text import capitalised, number, tonnes
 from scheduling.reports.timetable import Timetable
 
 Row = TypeVar("Row", bound=Span)
@@ -51,7 +51,7 @@ def _bound(
 ) -> bytes:
     signatures = [_("Shift supervisor"), _("Signature"), _("Date")]
     story = [block for sheet in sheets for block in (*sheet, blocks.boxes(signatures, paper.text_width), PageBreak())]
-    nothing = [blocks.title(title), blocks.Text(_("No work is planned."))]
+    nothing = [blocks.Title(title), blocks.Text(_("No work is planned."))]
     return build(story[:-1] or nothing, paper, title, timetable, heading)
 
 
@@ -65,20 +65,22 @@ def _by_day(timetable: Timetable, rows: Sequence[Row]) -> defaultdict[Day, list[
 
 def _pour_sheet(stope: StopeRow) -> Iterator[Flowable]:
     room = UPRIGHT.text_width
-    yield blocks.title(_("Pour sheet: %(stope)s") % {"stope": stope.id})
+    yield blocks.Title(_("Pour sheet: %(stope)s") % {"stope": stope.id})
+    cure = _("%(stope)s to be filled and to cure for %(hours)s h")
     facts = [
         (_("Level"), stope.level),
-        (_("Tonnes"), number(stope.tonnes)),
+        (_("Tonnes"), tonnes(stope.tonnes)),
         (_("Ready"), stope.ready),
         (_("Start"), stope.start),
         (_("Pour starts"), stope.pour_start),
         (_("End"), stope.end),
         (_("Due"), stope.due),
+        *((_("Waits for"), cure % {"stope": link.stope, "hours": number(link.cure_h)}) for link in stope.after),
     ]
     yield blocks.facts([(name, value) for name, value in facts if value is not None], room)
     yield Spacer(0, 14)
     columns = [Column(_("Step")), Column(_("Start")), Column(_("End")), Column(_("Tonnes"), right=True)]
-    steps = [(step.name, step.start, step.end, number(step.tonnes) if step.tonnes else "") for step in stope.steps]
+    steps = [(step.name, step.start, step.end, tonnes(step.tonnes) if step.tonnes else "") for step in stope.steps]
     yield from blocks.section(_("Steps"), blocks.table(columns, steps, room, _actuals()))
     columns = [Column(name) for name in (_("Kind"), _("Unit"), _("Start"), _("End"))]
     holds = [(capitalised(hold.kind), hold.unit, hold.start, hold.end) for hold in stope.holds]
@@ -87,7 +89,7 @@ def _pour_sheet(stope: StopeRow) -> Iterator[Flowable]:
 
 
 def _day_sheet(day: Day, stopes: list[StopeRow], stops: list[StopRow]) -> Iterator[Flowable]:
-    yield blocks.title(_("Day sheet: %(day)s") % {"day": day.label})
+    yield blocks.Title(_("Day sheet: %(day)s") % {"day": day.label})
     yield from blocks.section(_("Stopes"), _stopes(stopes))
     columns = [Column(name) for name in (_("Unit"), _("Stop"), _("Start"), _("End"))]
     rows = [(stop.unit, stop.label, stop.start, stop.end) for stop in stops]
@@ -96,14 +98,14 @@ def _day_sheet(day: Day, stopes: list[StopeRow], stops: list[StopRow]) -> Iterat
 
 
 def _crew_sheet(timetable: Timetable, crew: str) -> Iterator[Flowable]:
-    yield blocks.title(_("Crew sheet: %(crew)s") % {"crew": crew})
+    yield blocks.Title(_("Crew sheet: %(crew)s") % {"crew": crew})
     yield from blocks.section(_("Stopes"), _stopes([row for row in timetable.stopes if crew in row.units.values()]))
 
 
 def _stopes(stopes: list[StopeRow]) -> Flowable:
     columns = [Column(name) for name in (_("Stope"), _("Level"), _("Start"), _("Pour starts"), _("End"))]
     columns += [Column(_("Tonnes"), right=True), Column(_("Units"))]
-    rows = [(s.id, s.level, s.start, s.pour_start, s.end, number(s.tonnes), s.unit_list) for s in stopes]
+    rows = [(s.id, s.level, s.start, s.pour_start, s.end, tonnes(s.tonnes), s.unit_list) for s in stopes]
     return blocks.table(columns, rows, WIDE.text_width, _actuals())
 
 

@@ -14,16 +14,16 @@ POINTS_PER_PIXEL = 0.62
 
 
 class Picture(Flowable):
-    def __init__(self, parts: Sequence[Placed]) -> None:
+    def __init__(self, parts: Sequence[Placed], points: float = POINTS_PER_PIXEL) -> None:
         super().__init__()
-        self.parts = parts
-        self.width, self.height = (length * POINTS_PER_PIXEL for length in extent(parts))
+        self.parts, self.points = parts, points
+        self.width, self.height = (length * points for length in extent(parts))
 
     def draw(self) -> None:
         for x, y, part in self.parts:
             self.canv.saveState()
-            self.canv.translate(x * POINTS_PER_PIXEL, self.height - y * POINTS_PER_PIXEL)
-            self.canv.scale(POINTS_PER_PIXEL, POINTS_PER_PIXEL)
+            self.canv.translate(x * self.points, self.height - y * self.points)
+            self.canv.scale(self.points, self.points)
             _draw(self.canv, part.shapes)
             self.canv.restoreState()
 

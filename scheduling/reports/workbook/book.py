@@ -1,5 +1,6 @@
 """Sheets with real dates and numbers, text that stays text, and the same print set-up throughout."""
 
+import re
 from collections.abc import Sequence
 from datetime import datetime
 from io import BytesIO
@@ -53,6 +54,8 @@ class Book:
         sheet.set_margins(left=0.5, right=0.5)
         # A header holds 255 characters, and reads & as the start of a code.
         site = shortened(printable(self._timetable.case.site or ""), 1, 25).replace("&", "&&")
+        # XlsxWriter takes even an escaped &G or &[Picture] for a picture, and then drops the header with its stamp.
+        site = re.sub(r"&(?=[G\[])", "&\u200b", site)
         about = " · ".join(filter(None, [site, self._heading.version_label, self._heading.state]))
         sheet.set_header(f"&L{about}&C&A&R&B&K{STAMP[1:]}{self._heading.stamp}")
         page = _("Page %(page)s of %(pages)s") % {"page": "&P", "pages": "&N"}

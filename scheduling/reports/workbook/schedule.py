@@ -34,6 +34,7 @@ def _add_summary(book: Book, timetable: Timetable, heading: Heading) -> None:
     book.write(sheet, 1, 0, timetable.clock.note, font_color=MUTED)
     sections = {
         _("This schedule"): [(name, value, "General") for name, value in about(timetable, heading)],
+        _("This what-if supposes"): [("", note, "General") for note in heading.notes],
         _("Figures"): [_line(figure) for figure in (*key_figures(timetable), *further_figures(timetable))],
         _("Delay by cause"): [_line(figure) for figure in delay_by_cause(timetable)],
     }
