@@ -8,5 +8,6 @@ handler500 = "backfillplanner.failures.server_error"
 urlpatterns = [
     path("admin/", admin.site.urls),
     path("accounts/", include("backfillplanner.accounts")),
+    path("", include("equipment.urls")),
     path("healthz", healthz, name="healthz"),
 ]

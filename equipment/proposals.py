@@ -1,7 +1,7 @@
 """Fits an equipment type's parameters from the ledger, keeps the fit as a proposal, and applies it."""
 
 from collections import Counter, defaultdict
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from datetime import datetime
 from typing import Any, NamedTuple
 
@@ -12,9 +12,10 @@ from django.utils.translation import gettext as _
 
 from backfillplanner.errors import InputError
 from backfillplanner.models import SiteSettings
+from equipment.ledger import UnitState, states
 from equipment.ledger.lives import lives
-from equipment.models import EquipmentType, Failure, Fit, Source, Usage, Wear
-from equipment.models.wear import PARAMETERS
+from equipment.models import EquipmentType, Failure, Fit, Maintenance, MeterReading, Source, Unit, Usage, Wear
+from equipment.models.wear import PARAMETERS, wear_from
 from equipment.reliability.exposure import Interval
 from equipment.reliability.fitting import CannotFit, Estimate, fit
 
@@ -40,7 +41,7 @@ def failure_modes(equipment_type: EquipmentType, moment: datetime) -> list[Mode]
     return [Mode(name, count, downtime[name]) for name, count in counts.most_common()]
 
 
-def propose(equipment_type: EquipmentType, gamma_h: float, author: str) -> Fit:
+def propose(equipment_type: EquipmentType, gamma_h: float = 0) -> Fit:
     """An unsaved fit to all that the ledger holds for the type's units, retired ones too. Raises CannotFit."""
     moment = SiteSettings.load().now()
     units = list(equipment_type.units.select_related("equipment_type").prefetch_related("members"))
@@ -61,7 +62,7 @@ def propose(equipment_type: EquipmentType, gamma_h: float, author: str) -> Fit:
         "generated": Failure.objects.filter(unit__in=units, source=Source.GENERATED).exists(),
         "estimated": Usage.objects.filter(unit__in=units, source=Source.ESTIMATED).exists(),
     }
-    return Fit(equipment_type=equipment_type, gamma_h=gamma_h, made_by=author, data=data, result=asdict(estimate))
+    return Fit(equipment_type=equipment_type, gamma_h=gamma_h, data=data, result=asdict(estimate))
 
 
 def estimate_of(proposal: Fit) -> Estimate:
@@ -83,7 +84,15 @@ def cautions(proposal: Fit) -> list[str]:
     if data["taken_as_new"]:
         text = _("Taken as new where their records begin: %(units)s. If one was not, enter its service age then.")
         texts.append(text % {"units": ", ".join(data["taken_as_new"])})
+    if _ledger_changed_since(proposal):
+        texts.append(_("Failures, maintenance or readings have changed since. Fit again to take them in."))
     return texts
+
+
+def _ledger_changed_since(proposal: Fit) -> bool:
+    units = proposal.equipment_type.units.all()
+    later = {"unit_id__in": list(units.values_list("pk", flat=True)), "history_date__gt": proposal.made_at}
+    return any(model.history.filter(**later).exists() for model in (Failure, Maintenance, MeterReading))
 
 
 def _without_hours(failures: int) -> list[str]:
@@ -99,6 +108,10 @@ def parameters_before(proposal: Fit) -> dict[str, Any]:
     return proposal.replaced or {name: getattr(proposal.equipment_type, name) for name in PARAMETERS}
 
 
+def former_wear(proposal: Fit) -> Wear | None:
+    return EquipmentType(**parameters_before(proposal)).wear
+
+
 def proposed_wear(proposal: Fit) -> Wear:
     """The fit's β, η and γ with the type's other parameters. More digits than these would only feign precision."""
     estimate, before = estimate_of(proposal), parameters_before(proposal)
@@ -110,6 +123,20 @@ def proposed_wear(proposal: Fit) -> Wear:
         maintenance_h=before["maintenance_h"] or 0,
         age_after_h=before["age_after_h"] or 0,
     )
+
+
+def consequences(proposal: Fit) -> list[tuple[UnitState, UnitState]]:
+    """Each unit of the type as it stands now, under the former parameters and under the fit's."""
+    now = SiteSettings.load().now()
+    layers = EquipmentType(**parameters_before(proposal)), EquipmentType(**asdict(proposed_wear(proposal)))
+
+    def under(state: UnitState, layer: EquipmentType) -> UnitState:
+        copy = replace(state)
+        copy.wear = wear_from(state.unit, layer)
+        return copy
+
+    units = Unit.objects.in_service(now).filter(equipment_type=proposal.equipment_type)
+    return [(under(state, layers[0]), under(state, layers[1])) for state in states(now, units)]
 
 
 def obstacle(proposal: Fit) -> str | None:

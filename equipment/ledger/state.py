@@ -76,18 +76,31 @@ class UnitState:
         return self.wear.hours_left(self.ages_h) if self.wear else None
 
     @property
+    def hours_overdue(self) -> float:
+        return max(0.0, -(self.hours_left or 0))
+
+    @property
+    def interval_h(self) -> float | None:
+        """Hours of service from one maintenance to the next."""
+        return self.wear.interval_h(len(self.ages_h)) if self.wear else None
+
+    @property
     def overdue(self) -> bool:
         return self.hours_left is not None and self.hours_left < 0
 
     @property
     def due_soon(self) -> bool:
-        if self.wear is None or self.hours_left is None:
-            return False
-        return 0 <= self.hours_left <= DUE_SOON * self.wear.interval_h(len(self.ages_h))
+        return self.hours_left is not None and 0 <= self.hours_left <= DUE_SOON * (self.interval_h or 0)
 
     @property
     def empty(self) -> bool:
         return self.silo is not None and (self.stock_t or 0) <= self.silo.reserve_t
+
+    @property
+    def age_known_at(self) -> datetime | None:
+        """The last reading or reset of the member that has gone longest without one."""
+        times = [each.known_at or BEGINNING for each in self.members if each.in_service]
+        return min(times) if times and BEGINNING not in times else None
 
     @property
     def age_stale(self) -> bool:
@@ -108,6 +121,10 @@ class UnitState:
     @property
     def out_of_service(self) -> bool:
         return any(outage.covers(self.moment) for outage in self.outages)
+
+    @property
+    def stop_under_way(self) -> Stop | None:
+        return next((stop for stop in self.stops if stop.start <= self.moment), None)
 
     def _is_stale(self, known_at: datetime | None) -> bool:
         return known_at is None or known_at < self.stale_before
@@ -137,7 +154,7 @@ def states(
 
 def _derive_ages_and_stock(found: dict[int, UnitState], moment: datetime, assumed: Sequence[Entry]) -> None:
     plant = [state.unit for state in found.values()]
-    ageing = age_starts([unit for unit in plant if unit.equipment_type or unit.wear], moment)
+    ageing = age_starts([unit for unit in plant if unit.ages], moment)
     stocks = last_stocks(plant, moment)
     since = ageing | {unit: min(known, ageing.get(unit, known)) for unit, (known, _stock) in stocks.items()}
     records = read_records(plant, since, moment)

@@ -49,6 +49,12 @@ class Audited(models.Model):
     class Meta:
         abstract = True
 
+    def full_clean(self, exclude: Any = None, validate_unique: bool = True, validate_constraints: bool = True) -> None:
+        """The database's constraints come last: clean() gives the same refusals in words that a user can act on."""
+        super().full_clean(exclude, validate_unique, validate_constraints=False)
+        if validate_constraints and self.fields_are_sound():
+            self.validate_constraints(set(exclude or ()))
+
     def fields_are_sound(self) -> bool:
         """Django calls clean() even when a field has failed; rules across fields wait until none has."""
         links = [field for field in self._meta.concrete_fields if field.is_relation]

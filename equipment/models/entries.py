@@ -4,6 +4,7 @@ from datetime import UTC, datetime, timedelta
 
 from django.db import models
 from django.db.models import F, Q
+from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
@@ -63,6 +64,9 @@ class Entry(Audited):
 
     def __str__(self) -> str:
         return f"{self.subject}, {site_time(self.when)}"
+
+    def get_absolute_url(self) -> str:
+        return reverse(f"admin:equipment_{self._meta.model_name}_change", args=[self.pk])
 
     @property
     def subject(self) -> Unit | Member:

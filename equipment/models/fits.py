@@ -1,6 +1,7 @@
 """A fit: a proposal for an equipment type's β and η, kept with the data that it used."""
 
 from django.db import models
+from django.urls import reverse
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
@@ -35,3 +36,6 @@ class Fit(models.Model):
 
     def __str__(self) -> str:
         return f"{self.equipment_type}, {site_time(self.made_at)}"
+
+    def get_absolute_url(self) -> str:
+        return reverse("admin:equipment_fit_change", args=[self.pk])

@@ -6,6 +6,7 @@ from typing import Any
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.db.models import F, Q
+from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
 from equipment.models.base import (
@@ -18,7 +19,7 @@ from equipment.models.base import (
     rule,
     validate_year,
 )
-from equipment.models.wear import Wear, WearParameters, check_wear, wear_from
+from equipment.models.wear import PARAMETERS, Wear, WearParameters, check_wear, wear_from
 
 
 class Kind(Audited):
@@ -49,6 +50,9 @@ class EquipmentType(WearParameters):
 
     def __str__(self) -> str:
         return self.name
+
+    def get_absolute_url(self) -> str:
+        return reverse("admin:equipment_equipmenttype_change", args=[self.pk])
 
     @property
     def wear(self) -> Wear | None:
@@ -123,6 +127,9 @@ class Unit(WearParameters):
             self.order = Unit.objects.aggregate(last=models.Max("order", default=0))["last"] + 1
         super().save(*args, **options)
 
+    def get_absolute_url(self) -> str:
+        return reverse("admin:equipment_unit_change", args=[self.pk])
+
     @property
     def wear(self) -> Wear | None:
         """Its own parameters over its type's, or None if it does not wear."""
@@ -132,6 +139,22 @@ class Unit(WearParameters):
         """Its own value, else its type's, else 0: a unit is maintained before anyone has fitted β and η."""
         own = getattr(self, name)
         return own if own is not None else getattr(self.equipment_type, name, None) or 0.0
+
+    @property
+    def overridden(self) -> list[str]:
+        """The labels of the parameters that it does not take from its type."""
+        own = (field for field in self._meta.fields if field.name in PARAMETERS)
+        return [str(field.verbose_name) for field in own if getattr(self, field.name) is not None]
+
+    @property
+    def ages(self) -> bool:
+        """Whether it has a service age. A machine has one even before its type has β and η; a crew has none."""
+        return self.equipment_type_id is not None or self.wear is not None
+
+    def retire(self, moment: datetime) -> None:
+        if self.retired_at is None or self.retired_at > moment:
+            self.retired_at = moment
+            self.save()
 
     @property
     def member_count(self) -> int:

@@ -76,6 +76,15 @@ class MeterReading(MemberEntry):
                 Dial(self.at, self.entered_at, self.meter_h, self.new_meter, self.pk or 0), surroundings
             )
 
+    def outran_the_clock(self) -> bool:
+        """Whether the meter gained more than the time since its last reading allows. Mostly that is a slipped digit."""
+        earlier = MeterReading.objects.filter(unit=self.unit, member=self.member, at__lte=self.at, meter_h__gte=0)
+        last = earlier.exclude(pk=self.pk).order_by("at", "entered_at").values_list("at", "meter_h").last()
+        if last is None or self.meter_h is None or self.new_meter:
+            return False
+        passed_h = (self.at.timestamp() - last[0].timestamp()) / 3600
+        return self.meter_h - (last[1] or 0) > passed_h * self.unit.capacity + 1  # 1 h for rounded readings
+
     def _check_runs_forwards(self, dial: Dial, surroundings: Surroundings) -> None:
         meter = (self.unit_id, self.member_id)
         if meter not in surroundings.dials:

@@ -1,6 +1,7 @@
 """Refills and maintenance: booked ahead, under way or done."""
 
 from datetime import datetime
+from itertools import chain
 from typing import Any, ClassVar, Literal
 
 from django.db import models
@@ -61,6 +62,12 @@ class Stop(Entry):
     def usual_hours(self) -> float:
         raise NotImplementedError
 
+    def confirm(self) -> None:
+        """Record that a booking was carried out as booked."""
+        self.status = Status.DONE
+        self.full_clean()
+        self.save()
+
     def _fill_in(self, surroundings: Surroundings) -> None:
         if self.end is None:
             self.end = hours_after(self.start, self.usual_hours)
@@ -80,9 +87,16 @@ class Stop(Entry):
             self._check_unit_is_free(surroundings)
 
     def _check_unit_is_free(self, surroundings: Surroundings) -> None:
-        for model in (Maintenance, Refill):
-            others = model.objects.filter(unit=self.unit, start__lt=self.end, end__gt=self.start)
-            if other := others.exclude(pk=self.pk if isinstance(self, model) else None).first():
+        admitted = surroundings.bookings[self.unit_id]
+        admitted[:] = [other for other in admitted if other != self]
+        stored = (
+            other
+            for model in (Maintenance, Refill)
+            for other in model.objects.filter(unit=self.unit, start__lt=self.end, end__gt=self.start)
+            if other != self and other not in admitted
+        )
+        for other in chain(admitted, stored):
+            if other.start < self.end and self.start < other.end:
                 refuse(
                     "start",
                     _("%(unit)s already has a stop from %(start)s to %(end)s."),
@@ -90,6 +104,7 @@ class Stop(Entry):
                     start=surroundings.local(other.start),
                     end=surroundings.local(other.end),
                 )
+        admitted.append(self)
 
 
 class Refill(Stop):

@@ -1,5 +1,6 @@
-"""What an entry is checked against: the clock, and the readings before and after it."""
+"""What an entry is checked against: the clock, the readings before and after it, and other bookings."""
 
+from collections import defaultdict
 from datetime import datetime, timedelta
 from functools import cached_property
 from typing import TYPE_CHECKING
@@ -14,6 +15,7 @@ from equipment.models.plant import Unit
 if TYPE_CHECKING:
     from equipment.models.entries import Entry
     from equipment.models.readings import Dial
+    from equipment.models.stops import Stop
 
 CLOCK_SLACK = timedelta(minutes=5)
 
@@ -23,6 +25,7 @@ class Surroundings:
 
     def __init__(self) -> None:
         self.dials: dict[tuple[int, int | None], list[Dial]] = {}
+        self.bookings: dict[int, list[Stop]] = defaultdict(list)
         self._members: dict[int, list[int]] = {}
 
     def admit(self, entry: "Entry") -> None:

@@ -27,7 +27,8 @@ class Exposure:
         self.scale = float(exits.max(initial=0)) or 1.0
         entries, exits = entries / self.scale, exits / self.scale
         self.failures: Floats = np.sort(exits[table[:, 2] > 0])
-        self.ages: Floats = np.unique(np.concatenate([entries, exits]))
+        # np.unique would import numpy.ma, which takes longer than the fit.
+        self.ages: Floats = np.array(sorted({*entries.tolist(), *exits.tolist()}))
         entered, left = (np.searchsorted(np.sort(ends), self.ages[:-1], side="right") for ends in (entries, exits))
         self.at_risk: Floats = (entered - left).astype(float)  # from each age to the next
 

@@ -1,6 +1,7 @@
 """Reads life data (`hours,event`) and repair data (`unit,hours,event`) into age intervals."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from typing import Literal, NamedTuple
 
 from backfillplanner.tabular.cells import brief
@@ -35,6 +36,7 @@ COLUMNS = (
         unit="h",
     ),
     Column("event", "event", "text", ("event type", "status", "state", "事件", "事件类型", "状态"), required=True),
+    Column("entry", "entry age", "number", ("entry hours", "起始役龄"), unit="h"),
     Column("unit", "unit", "code", ("machine", "asset", "equipment", "system", "设备", "设备编号")),
 )
 EVENT_WORDS = {
@@ -75,6 +77,8 @@ def read_life_data(data: bytes, name: str, answers: Answers | None = None) -> Li
     by_unit: dict[str | None, list[Row]] = defaultdict(list)
     for row in table.rows:
         by_unit[row.values.get("unit")].append(row)
+    if "entry" in table.found:
+        return _as_intervals(by_unit, notes)
     ends = any(row.values["event"] == "end" for row in table.rows)
     # A column that merely numbers single items does not make repair data of them.
     if set(by_unit) <= {None} or (not ends and len(by_unit) == len(table.rows)):
@@ -85,6 +89,18 @@ def read_life_data(data: bytes, name: str, answers: Answers | None = None) -> Li
     if faults := [fault for unit, rows in by_unit.items() for fault in _check_history(unit, rows, table)]:
         raise Faulty(name, sorted(faults))
     return LifeData("power-law", [each for rows in by_unit.values() for each in _repairs(rows)], len(by_unit), notes)
+
+
+def write_intervals(intervals: Iterable[tuple[str, Interval]]) -> bytes:
+    """A CSV file of each machine's intervals, which `read_life_data` reads back."""
+    from backfillplanner.tabular.writing import write_csv  # It imports XlsxWriter, which a fit does not need.
+
+    hours, event, entry, unit = COLUMNS
+    rows = (
+        {"unit": name, "entry": each.entry_h, "hours": each.exit_h, "event": "failure" if each.failed else "suspension"}
+        for name, each in intervals
+    )
+    return write_csv((unit, entry, hours, event), rows)
 
 
 def _check(row: Row) -> list[tuple[str, str]]:
@@ -100,7 +116,22 @@ def _check(row: Row) -> list[tuple[str, str]]:
         faults.append(("hours", _("No machine runs that many hours.")))
     elif hours == 0 and event == "failure":
         faults.append(("hours", _("A failure at 0 hours cannot be fitted. Leave out what was dead on arrival.")))
+    elif not 0 <= (row.values.get("entry") or 0) <= hours:
+        faults.append(("entry", _("The entry age must lie between 0 and the hours.")))
     return faults
+
+
+def _as_intervals(by_unit: dict[str | None, list[Row]], notes: list[str]) -> LifeData:
+    """With entry ages each row stands alone, as in the data of a fit that was made from the ledger."""
+    intervals = [
+        (unit, Interval(row.values.get("entry") or 0, row.values["hours"], row.values["event"] == "failure"))
+        for unit, rows in by_unit.items()
+        for row in rows
+    ]
+    failures = {(unit, each.exit_h) for unit, each in intervals if unit and each.failed}
+    repaired = any((unit, each.entry_h) in failures for unit, each in intervals)
+    machines = sum(1 if unit else len(rows) for unit, rows in by_unit.items())
+    return LifeData("power-law" if repaired else "weibull", [each for _unit, each in intervals], machines, notes)
 
 
 def _check_history(unit: str | None, rows: list[Row], table: Table) -> list[Fault]:
