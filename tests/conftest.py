@@ -3,7 +3,7 @@
 import pytest
 from django.contrib.auth.models import Group, User
 
-pytest_plugins = ["tests.processes"]
+pytest_plugins = ["tests.mine", "tests.processes"]
 
 
 def member_of(role):

@@ -1,0 +1,166 @@
+"""A fill is a job: one lift of one stope. Change fills through `scheduling.services`, which validates them."""
+
+from collections.abc import Iterable
+
+from django.db import models
+from django.db.models import F, Q
+from django.utils.translation import gettext_lazy as _
+from simple_history.models import HistoricalRecords
+
+from scheduling.models.layout import Step, Stope, fill_label
+
+
+class FillQuerySet(models.QuerySet["Fill"]):
+    def open(self) -> "FillQuerySet":
+        """Waiting, on hold or under way."""
+        return self.filter(status__in=[Fill.Status.WAITING, Fill.Status.UNDER_WAY])
+
+    def in_full(self) -> "FillQuerySet":
+        """With stope, level, cure links and units, in a fixed number of queries."""
+        return self.select_related("stope__level").prefetch_related(
+            models.Prefetch("cure_links", CureLink.objects.select_related("after__stope")),
+            "pinned_units__kind",
+            "units_used__kind",
+        )
+
+
+class Fill(models.Model):
+    class Status(models.TextChoices):
+        WAITING = "waiting", _("Waiting")
+        UNDER_WAY = "under_way", _("Under way")
+        FINISHED = "finished", _("Finished")
+        # Not to be filled after all, but kept because a version names it.
+        WITHDRAWN = "withdrawn", _("Withdrawn")
+
+    stope = models.ForeignKey(Stope, models.PROTECT, verbose_name=_("stope"), related_name="fills")
+    lift = models.PositiveSmallIntegerField(_("lift"), default=1)
+    status = models.CharField(_("status"), max_length=16, choices=Status, default=Status.WAITING, db_index=True)
+    ready = models.DateTimeField(_("ready"))
+    # Keyed by `Step.key`, so that steps can be added, renamed and reordered. A step left out counts as zero.
+    hours = models.JSONField(_("hours by step"), default=dict, blank=True)
+    tonnes = models.JSONField(_("tonnes by step"), default=dict, blank=True)
+    priority = models.FloatField(
+        _("priority"), default=1, help_text=_("An hour of this stope's delay counts this many times.")
+    )
+    due = models.DateTimeField(_("due"), null=True, blank=True, help_text=_("It should be finished by then."))
+    not_before = models.DateTimeField(
+        _("not before"), null=True, blank=True, help_text=_("It may not start sooner; the wait counts as delay.")
+    )
+    on_hold = models.BooleanField(_("on hold"), default=False)
+    hold_reason = models.CharField(_("reason for the hold"), max_length=200, blank=True)
+    pinned_start = models.DateTimeField(_("pinned start"), null=True, blank=True)
+    pinned_units = models.ManyToManyField(
+        "equipment.Unit", through="PinnedUnit", verbose_name=_("pinned units"), related_name="pinned_fills"
+    )
+    note = models.CharField(_("note"), max_length=500, blank=True)
+
+    started = models.DateTimeField(_("started"), null=True, blank=True)
+    awaiting_pour = models.BooleanField(
+        _("the pour has not begun"), default=False, help_text=_("It is still being prepared, or waits for its pour.")
+    )
+    pour_started = models.DateTimeField(
+        _("pour started"), null=True, blank=True, help_text=_("Only if it did not follow the preparation at once.")
+    )
+    expected_finish = models.DateTimeField(
+        _("expected to finish"), null=True, blank=True, help_text=_("Only if it runs longer or shorter than planned.")
+    )
+    finished = models.DateTimeField(_("finished"), null=True, blank=True, db_index=True)
+    tonnes_placed = models.FloatField(_("tonnes placed"), null=True, blank=True)
+    units_used = models.ManyToManyField(
+        "equipment.Unit", through="UsedUnit", verbose_name=_("units used"), related_name="fills"
+    )
+
+    # Goes up with every change. An edit names the revision that it saw, and is refused if that is no longer the last.
+    revision = models.PositiveIntegerField(_("revision"), default=1, editable=False)
+    history = HistoricalRecords(excluded_fields=["revision"])
+
+    objects = FillQuerySet.as_manager()
+
+    class Meta:
+        verbose_name = _("fill")
+        verbose_name_plural = _("fills")
+        ordering = ["stope__sort_key", "stope_id", "lift"]
+        constraints = [
+            models.UniqueConstraint(fields=["stope", "lift"], name="one_fill_a_lift"),
+            models.CheckConstraint(condition=Q(lift__gte=1), name="lifts_count_from_one"),
+            models.CheckConstraint(condition=Q(priority__gte=0), name="priority_not_negative"),
+            models.CheckConstraint(condition=Q(tonnes_placed__gte=0), name="tonnes_placed_not_negative"),
+            models.CheckConstraint(condition=Q(finished__gte=F("started")), name="fill_finishes_after_its_start"),
+            models.CheckConstraint(condition=Q(pour_started__gte=F("started")), name="pour_follows_the_start"),
+            models.CheckConstraint(condition=Q(on_hold=False) | Q(status="waiting"), name="only_waiting_fills_held"),
+            models.CheckConstraint(
+                condition=Q(status__in=["waiting", "withdrawn"], started__isnull=True, finished__isnull=True)
+                | Q(status="under_way", started__isnull=False, finished__isnull=True)
+                | Q(status="finished", started__isnull=False, finished__isnull=False),
+                name="fill_status_follows_actuals",
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return self.label
+
+    @property
+    def label(self) -> str:
+        """Its id in cases and plans."""
+        return fill_label(self.stope.code, self.lift)
+
+    @property
+    def total_hours(self) -> float:
+        return round(sum(self.hours.values()), 6)
+
+    @property
+    def total_tonnes(self) -> float:
+        return round(sum(self.tonnes.values()), 6)
+
+    def hours_by(self, steps: Iterable[Step]) -> list[float]:
+        return [self.hours.get(step.key, 0) for step in steps]
+
+    def tonnes_by(self, steps: Iterable[Step]) -> list[float]:
+        return [self.tonnes.get(step.key, 0) for step in steps]
+
+
+class CureLink(models.Model):
+    """`fill` starts no sooner than `cure_hours` after the end of `after`."""
+
+    fill = models.ForeignKey(Fill, models.CASCADE, verbose_name=_("fill"), related_name="cure_links")
+    after = models.ForeignKey(Fill, models.PROTECT, verbose_name=_("waits for"), related_name="awaited_by")
+    cure_hours = models.FloatField(_("cure (h)"))
+    history = HistoricalRecords()
+
+    class Meta:
+        verbose_name = _("cure link")
+        verbose_name_plural = _("cure links")
+        ordering = ["pk"]
+        constraints = [
+            models.UniqueConstraint(fields=["fill", "after"], name="one_cure_link_a_pair"),
+            models.CheckConstraint(condition=~Q(fill=F("after")), name="no_fill_waits_for_itself"),
+            models.CheckConstraint(condition=Q(cure_hours__gte=0), name="cure_not_negative"),
+        ]
+
+    def __str__(self) -> str:
+        return f"{self.after} → {self.fill}"
+
+
+class FillUnit(models.Model):
+    fill = models.ForeignKey(Fill, models.CASCADE, verbose_name=_("fill"), related_name="+")
+    unit = models.ForeignKey("equipment.Unit", models.PROTECT, verbose_name=_("unit"), related_name="+")
+    history = HistoricalRecords(inherit=True)
+
+    class Meta:
+        abstract = True
+        constraints = [models.UniqueConstraint(fields=["fill", "unit"], name="%(class)s_once")]
+
+    def __str__(self) -> str:
+        return f"{self.fill}: {self.unit}"
+
+
+class PinnedUnit(FillUnit):
+    class Meta(FillUnit.Meta):
+        verbose_name = _("pinned unit")
+        verbose_name_plural = _("pinned units")
+
+
+class UsedUnit(FillUnit):
+    class Meta(FillUnit.Meta):
+        verbose_name = _("unit used")
+        verbose_name_plural = _("units used")

@@ -1,0 +1,141 @@
+"""What the site has to say about a run or a version: a code with parameters, put into words when it is shown."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from datetime import datetime, tzinfo
+from typing import Any
+
+from django.utils.translation import gettext, gettext_noop
+
+from scheduling.clock import moment, written
+from scheduling.engine.faults import TIMES, Clock, Fault, by_the_hour, number
+
+# Codes and their parameters are stored, so none may be renamed or removed.
+_RUNS = {
+    "worker_lost": gettext_noop("The worker stopped in the middle of this run. Generate it again."),
+    "solver_died": gettext_noop("The search ended unexpectedly, perhaps for lack of memory. Generate it again."),
+    "overstayed": gettext_noop("The search ran far beyond its time and was ended. Generate it again."),
+    "internal_error": gettext_noop("The run failed through a fault in the program. The server's log has the details."),
+    "no_steps": gettext_noop("The steps of a fill have not been set up yet."),
+    "no_stopes": gettext_noop("No stope is waiting, so there is nothing to plan. Add or import stopes first."),
+    "all_held": gettext_noop("Every waiting stope is on hold, or waits for one that is. Release some first."),
+}
+
+_WARNINGS = {
+    "held": gettext_noop("Stope %(stope)s is on hold, and is left out."),
+    "held_because": gettext_noop("Stope %(stope)s is on hold, and is left out: %(reason)s"),
+    "held_back": gettext_noop("Stope %(stope)s is left out, because it waits for %(other)s, which is on hold."),
+    "overrunning": gettext_noop(
+        "Stope %(stope)s should have finished by now. It is taken to finish at %(end)s. If you know better, record it."
+    ),
+    "waits_for_pour": gettext_noop("Stope %(stope)s is being prepared, and has to wait for its pour until %(start)s."),
+    "pin_passed": gettext_noop("Stope %(stope)s is pinned to %(start)s, which has passed. That pin is not kept."),
+    "pin_retired": gettext_noop("Stope %(stope)s is pinned to %(unit)s, which is retired. That pin is not kept."),
+    "unit_not_recorded": gettext_noop("No %(kind)s is recorded for stope %(stope)s, so the ledger charges none."),
+    "broken_fact": gettext_noop("What was recorded breaks a rule. %(fault)s"),
+    "frozen": gettext_noop("Until %(end)s the published schedule is kept as it is. Stopes pinned for this: %(count)s."),
+    "frozen_unit_given_up": gettext_noop(
+        "Stope %(stope)s keeps its published start, but can no longer count on %(units)s."
+    ),
+    "frozen_start_given_up": gettext_noop(
+        "Stope %(stope)s no longer fits at its published start, and is planned anew."
+    ),
+    "out_until_further_notice": gettext_noop(
+        "%(unit)s is out of service until further notice. This plan takes that to be a year."
+    ),
+    "later_start": gettext_noop("Apart from work already published or pinned, nothing starts before %(start)s."),
+    "start_unrecorded": gettext_noop("Stope %(stope)s was to start at %(start)s. No start is recorded."),
+    "finish_unrecorded": gettext_noop("Stope %(stope)s was to finish at %(end)s. No finish is recorded."),
+    "refill_unrecorded": gettext_noop("%(unit)s was to be refilled at %(start)s. No refill is recorded."),
+    "maintenance_unrecorded": gettext_noop("%(unit)s was to be maintained at %(start)s. No maintenance is recorded."),
+}
+
+_WHAT_IF = {
+    "unit_out": gettext_noop("%(unit)s is out of service from %(start)s to %(end)s."),
+    "extra_unit": gettext_noop("There is one more unit like %(like)s, called %(unit)s."),
+    "other_threshold": gettext_noop("The reliability threshold of %(units)s is %(percent)s%%."),
+}
+
+_EDITS = {
+    "moved_by_hand": gettext_noop("Stope %(stope)s was moved by hand to %(start)s."),
+    "units_by_hand": gettext_noop("Stope %(stope)s was given %(units)s by hand."),
+}
+
+_CHANGES = {
+    "newer_published": gettext_noop("Version %(number)s has been published since."),
+    "steps_changed": gettext_noop("The steps, or the kinds of unit that they need, have changed."),
+    "site_changed": gettext_noop("The site's limits on stops at once, or its overdue weight, have changed."),
+    "stope_added": gettext_noop("Stope %(stope)s is now waiting, and is not in this version."),
+    "stope_gone": gettext_noop("Stope %(stope)s has been removed."),
+    "stope_held": gettext_noop("Stope %(stope)s has been put on hold."),
+    "stope_held_back": gettext_noop("Stope %(stope)s now waits for %(other)s, which is on hold."),
+    "stope_waits_for_unplanned": gettext_noop("Stope %(stope)s now waits for %(other)s, which is not in this version."),
+    "stope_started": gettext_noop("Stope %(stope)s is recorded as started at %(start)s."),
+    "stope_finished": gettext_noop("Stope %(stope)s is recorded as finished at %(end)s."),
+    "stope_edited": gettext_noop("The cure links, pins, record or note of stope %(stope)s have changed."),
+    "level_changed": gettext_noop("Stope %(stope)s is now on level %(new)s, not %(old)s."),
+    "ready_changed": gettext_noop("Stope %(stope)s is now ready at %(new)s, not %(old)s."),
+    "not_before_changed": gettext_noop("Stope %(stope)s may now not start before %(new)s."),
+    "due_changed": gettext_noop("The due time of stope %(stope)s has changed from %(old)s to %(new)s."),
+    "hours_changed": gettext_noop("The hours of stope %(stope)s have changed from %(old)s to %(new)s."),
+    "tonnes_changed": gettext_noop("The tonnes of stope %(stope)s have changed from %(old)s to %(new)s."),
+    "priority_changed": gettext_noop("The priority of stope %(stope)s has changed from %(old)s to %(new)s."),
+    "unit_added": gettext_noop("%(unit)s has come into service."),
+    "unit_gone": gettext_noop("%(unit)s is no longer in service."),
+    "unit_changed": gettext_noop("The kind, capacity or reach of %(unit)s has changed."),
+    "silo_changed": gettext_noop("The size, reserve or refill time of the silo of %(unit)s has changed."),
+    "stock_changed": gettext_noop("The opening stock of %(unit)s has changed from %(old)s t to %(new)s t."),
+    "age_changed": gettext_noop("The service age of %(unit)s has changed from %(old)s h to %(new)s h."),
+    "wear_changed": gettext_noop("The reliability parameters of %(unit)s have changed."),
+    "parameter_changed": gettext_noop("%(symbol)s of %(unit)s has changed from %(old)s to %(new)s."),
+    "threshold_changed": gettext_noop("The reliability threshold of %(unit)s has changed from %(old)s to %(new)s."),
+    "outage_added": gettext_noop("%(unit)s is now out of service from %(start)s to %(end)s."),
+    "outage_gone": gettext_noop("%(unit)s is no longer out of service from %(start)s to %(end)s."),
+    "booked_changed": gettext_noop("The refills or maintenance entered for %(unit)s have changed."),
+    "ledger_entries": gettext_noop("The ledger has later entries for %(unit)s."),
+}
+
+TEXTS = _RUNS | _WARNINGS | _WHAT_IF | _EDITS | _CHANGES
+
+
+@dataclass(frozen=True)
+class Note(Fault):
+    """One of the site's codes, or one of the engine's. Its times are already written as site time."""
+
+    def words(self, clock: Clock = by_the_hour) -> str:
+        if self.code not in TEXTS:
+            return super().words(lambda time: time if isinstance(time, str) else clock(time))
+        return gettext(TEXTS[self.code]) % {key: _shown(value) for key, value in self.params.items()}
+
+    def __str__(self) -> str:
+        return self.text
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, Mapping):
+        return Note.from_data(value).text
+    if isinstance(value, list):
+        return ", ".join(map(_shown, value))
+    return "–" if value is None else number(value) if isinstance(value, float) else str(value)
+
+
+def on_the_calendar(faults: Iterable[Fault], origin: datetime, zone: tzinfo) -> list[Note]:
+    """The engine's faults, with site time in place of their hours."""
+    return [
+        Note(
+            fault.code,
+            {
+                key: written(moment(origin, value), zone) if key in TIMES and not isinstance(value, str) else value
+                for key, value in fault.params.items()
+            },
+        )
+        for fault in faults
+    ]
+
+
+def read_notes(data: Iterable[Mapping[str, Any]]) -> list[Note]:
+    return [Note.from_data(note) for note in data]
+
+
+def note_data(notes: Iterable[Fault]) -> list[dict[str, Any]]:
+    return [note.to_data() for note in notes]

@@ -1,0 +1,88 @@
+"""Every rule of the site. Pages, the admin, the API, the importers and the worker all call these.
+
+A service that refuses raises a `Refusal`, and has then saved nothing. Who may call one is for the caller to check.
+"""
+
+from scheduling.services.actuals import Actual, actuals_of, clear_record, proposed_record, record_fill, record_stop
+from scheduling.services.approval import approve, publish, reject
+from scheduling.services.case_file import Loaded, export_case, load_case
+from scheduling.services.comparison import Comparison, compare
+from scheduling.services.cure import held_back
+from scheduling.services.due_work import DueWork, accept_as_planned, unrecorded_work
+from scheduling.services.errors import Conflict, Invalid, Refusal, StaleEdit, UnrecordedWork, WrongState
+from scheduling.services.facts import broken_facts
+from scheduling.services.fill_rows import FillRow, Outcome, propose_hours
+from scheduling.services.hand_edit import move_stope
+from scheduling.services.plant import largest_pours
+from scheduling.services.reviewing import Review, review
+from scheduling.services.runs import cancel_run, fail_run, finish_run, request_run, stop_run
+from scheduling.services.site import add_usual_steps, set_planning_date
+from scheduling.services.stopes import (
+    create_fill,
+    hold_fill,
+    lifts_needed,
+    pin_fill,
+    release_fill,
+    remove_fill,
+    split_fill,
+    update_fill,
+)
+from scheduling.services.upsert import upsert_fills
+from scheduling.services.versions import heading_of
+from scheduling.services.what_if import ExtraUnit, OtherThreshold, UnitOut, WhatIf
+
+__all__ = [
+    "Actual",
+    "Comparison",
+    "Conflict",
+    "DueWork",
+    "ExtraUnit",
+    "FillRow",
+    "Invalid",
+    "Loaded",
+    "OtherThreshold",
+    "Outcome",
+    "Refusal",
+    "Review",
+    "StaleEdit",
+    "UnitOut",
+    "UnrecordedWork",
+    "WhatIf",
+    "WrongState",
+    "accept_as_planned",
+    "actuals_of",
+    "add_usual_steps",
+    "approve",
+    "broken_facts",
+    "cancel_run",
+    "clear_record",
+    "compare",
+    "create_fill",
+    "export_case",
+    "fail_run",
+    "finish_run",
+    "heading_of",
+    "held_back",
+    "hold_fill",
+    "largest_pours",
+    "lifts_needed",
+    "load_case",
+    "move_stope",
+    "pin_fill",
+    "propose_hours",
+    "proposed_record",
+    "publish",
+    "record_fill",
+    "record_stop",
+    "reject",
+    "release_fill",
+    "remove_fill",
+    "request_run",
+    "review",
+    "set_planning_date",
+    "split_fill",
+    "stop_run",
+    "unrecorded_work",
+    "update_fill",
+    "upsert_fills",
+]

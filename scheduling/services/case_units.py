@@ -1,0 +1,94 @@
+"""Putting the units of a case file into the ledger."""
+
+from datetime import datetime
+from itertools import count
+
+from equipment.ledger import set_state
+from equipment.models import EquipmentType, Kind, Outage, Silo, Source, Stop, Unit, Wear
+from scheduling.clock import moment
+from scheduling.engine import case as engine
+from scheduling.models import Level
+from scheduling.services.published import STOP_MODELS
+
+
+def save_unit(new: engine.Unit, old: engine.Unit | None, origin: datetime) -> Unit:
+    """All but its stock and ages. `old` is the unit as the site would export it. Raises `ValidationError`.
+
+    Outages and bookings are only ever added: a file that lacks one does not erase it.
+    """
+    unit = Unit.objects.filter(code=new.id).first() or Unit(code=new.id)
+    unit.kind, unit.capacity = Kind.objects.get(name=new.kind), new.capacity
+    unit.reaches_every_level = new.levels is None
+    if old is None:
+        unit.retired_at = None
+    _set_wear(unit, new.wear)
+    unit.clean_fields()
+    unit.save()
+    if new.levels is not None:
+        reached = set(unit.levels.all())
+        for level in Level.objects.all():
+            if level.name in new.levels and level not in reached:
+                level.units.add(unit)
+            elif level.name not in new.levels and level in reached:
+                level.units.remove(unit)
+    _set_silo(unit, new.silo)
+    for start, end in new.outages_h:
+        if end > max(0, start) and not (old and (start, end) in old.outages_h):
+            times = {"start": moment(origin, start), "end": moment(origin, end)}
+            Outage.objects.get_or_create(unit=unit, member=None, **times, defaults={"source": Source.IMPORTED})
+    for stop in new.booked:
+        if not (old and stop in old.booked):
+            status = Stop.Status.DONE if stop.start_h < 0 else Stop.Status.BOOKED
+            defaults = {"status": status, "source": Source.IMPORTED}
+            STOP_MODELS[stop.type].objects.get_or_create(
+                unit=unit, start=moment(origin, stop.start_h), defaults=defaults
+            )
+    return Unit.objects.get(pk=unit.pk)
+
+
+def save_state(unit: Unit, new: engine.Unit, origin: datetime) -> None:
+    set_state(unit, origin, new.wear.ages_h if new.wear else (), new.silo.opening_stock_t if new.silo else None)
+    unit.full_clean()
+
+
+def _set_wear(unit: Unit, given: engine.Wear | None) -> None:
+    """Units of a kind with the same parameters share a type. One that has a type keeps it, and overrides it."""
+    wear = Wear(**given.model_dump(exclude={"ages_h"})) if given else None
+    if unit.equipment_type and unit.equipment_type.kind != unit.kind:
+        unit.equipment_type = None
+    if wear == unit.wear:
+        return
+    if wear is None:
+        unit.equipment_type = None
+    elif unit.equipment_type is None:
+        unit.equipment_type = _type_with(wear, unit.kind)
+    for name in engine.Wear.model_fields.keys() - {"ages_h"}:
+        value = getattr(wear, name, None)
+        setattr(unit, name, None if value == getattr(unit.equipment_type, name, None) else value)
+
+
+def _type_with(wear: Wear, kind: Kind) -> EquipmentType:
+    types = list(EquipmentType.objects.all())
+    if same := next((each for each in types if each.kind_id == kind.pk and each.wear == wear), None):
+        return same
+    taken = {each.name for each in types}
+    names = (kind.name if number == 1 else f"{kind.name} {number}" for number in count(1))
+    made = EquipmentType(name=next(name for name in names if name not in taken), kind=kind, **vars(wear))
+    made.clean_fields()
+    made.save()
+    return made
+
+
+def _set_silo(unit: Unit, given: engine.Silo | None) -> None:
+    silo = Silo.objects.filter(unit=unit).first()
+    if given is None:
+        if silo:
+            silo.delete()
+        return
+    sizes = given.model_dump(exclude={"stock_t"})
+    if silo is None or any(getattr(silo, name) != value for name, value in sizes.items()):
+        silo = silo or Silo(unit=unit)
+        vars(silo).update(sizes)
+        silo.full_clean()
+        silo.save()
+    unit.silo = silo

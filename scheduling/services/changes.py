@@ -1,0 +1,150 @@
+"""What has changed in the ledger and the stopes since a version's case was frozen."""
+
+from collections.abc import Iterator, Mapping
+
+from django.db.models import Q
+
+from equipment.models import Failure, MeterReading, SiloReading, Usage
+from scheduling.engine import case as engine
+from scheduling.engine.case import Case
+from scheduling.models import Fill, Schedule
+from scheduling.notes import Note
+from scheduling.services.comparison import unit_pks
+from scheduling.services.published import PlannedFill
+from scheduling.services.snapshot import Snapshot
+
+_SYMBOLS = {"beta": "β", "eta_h": "η", "gamma_h": "γ"}
+
+
+class Changes:
+    """`snapshot` is taken at the version's hour 0, and `case` is its case."""
+
+    def __init__(self, schedule: Schedule, planned: Mapping[int, PlannedFill], snapshot: Snapshot, case: Case) -> None:
+        self.schedule, self.planned, self.snapshot = schedule, planned, snapshot
+        self.old, self.new = schedule.case, case
+
+    def notes(self) -> list[Note]:
+        return [*self._of_site(), *self._of_stopes(), *self._of_units(), *self._later_entries()]
+
+    def _time(self, hours: float | None) -> str | None:
+        return None if hours is None else self.snapshot.written(self.schedule.at(hours))
+
+    def _of_site(self) -> Iterator[Note]:
+        published = Schedule.objects.listed().published()
+        if published and published.pk not in (self.schedule.pk, self._replaces()):
+            yield Note("newer_published", {"number": published.number})
+        if self.old.steps != self.new.steps:
+            yield Note("steps_changed")
+        if (self.old.at_once, self.old.overdue_weight) != (self.new.at_once, self.new.overdue_weight):
+            yield Note("site_changed")
+
+    def _replaces(self) -> int | None:
+        """The version that was published when the case was frozen."""
+        earlier = Schedule.objects.filter(published_at__lte=self.schedule.frozen_at).order_by("-published_at")
+        return earlier.values_list("pk", flat=True).first()
+
+    def _of_stopes(self) -> Iterator[Note]:
+        old, new = ({stope.id: stope for stope in case.stopes} for case in (self.old, self.new))
+        for label, fill in self.snapshot.fills.items():
+            planned = self.planned.get(fill.pk)
+            if planned is None or fill.revision != planned.revision:
+                if fill.finished:
+                    yield Note("stope_finished", {"stope": label, "end": self.snapshot.written(fill.finished)})
+                    continue
+                if fill.started and not (planned and old[planned.label].under_way and planned.start == fill.started):
+                    yield Note("stope_started", {"stope": label, "start": self.snapshot.written(fill.started)})
+                    continue
+            if planned is None:
+                yield Note("stope_added", {"stope": label})
+            elif notes := [] if fill.started else list(self._of_stope(old[planned.label], new[label])):
+                yield from notes
+            elif fill.revision != planned.revision:
+                yield Note("stope_edited", {"stope": label})
+        yield from self.dropped()
+
+    def dropped(self) -> Iterator[Note]:
+        """The version's stopes that are no longer to be planned."""
+        present = {fill.pk for fill in self.snapshot.fills.values()}
+        absent = Fill.objects.filter(entries__schedule=self.schedule).select_related("stope")
+        for fill in absent if self.planned.keys() - present else ():
+            if fill.pk in present:
+                continue
+            if fill.finished:
+                yield Note("stope_finished", {"stope": fill.label, "end": self.snapshot.written(fill.finished)})
+            elif fill.on_hold:
+                yield Note("stope_held", {"stope": fill.label})
+            elif fill.label in self.snapshot.left_out:
+                yield Note("stope_held_back", {"stope": fill.label, "other": self.snapshot.left_out[fill.label]})
+            else:
+                yield Note("stope_gone", {"stope": fill.label})
+        tied = {planned.label for planned in self.planned.values()}
+        yield from (Note("stope_gone", {"stope": stope.id}) for stope in self.old.stopes if stope.id not in tied)
+
+    def _of_stope(self, old: engine.Stope, new: engine.Stope) -> Iterator[Note]:
+        values = {
+            "level": (old.level, new.level),
+            "ready": (self._time(old.ready_h), self._time(new.ready_h)) if old.ready_h != new.ready_h else (0, 0),
+            "due": (self._time(old.due_h), self._time(new.due_h)) if old.due_h != new.due_h else (0, 0),
+            "hours": (list(old.hours), list(new.hours)),
+            "tonnes": (list(old.tonnes), list(new.tonnes)),
+            "priority": (old.weight, new.weight),
+        }
+        for what, (before, after) in values.items():
+            if before != after:
+                yield Note(f"{what}_changed", {"stope": new.id, "old": before, "new": after})
+        if (new.not_before_h or 0) > (old.not_before_h or 0):
+            yield Note("not_before_changed", {"stope": new.id, "new": self._time(new.not_before_h)})
+
+    def _of_units(self) -> Iterator[Note]:
+        pks = unit_pks(self.schedule)
+        old = {pks.get(unit.id, unit.id): unit for unit in self.old.units}
+        new = dict(zip(self.snapshot.rows, self.new.units, strict=True))
+        yield from (Note("unit_gone", {"unit": unit.id}) for pk, unit in old.items() if pk not in new)
+        for pk, unit in new.items():
+            yield from self._of_unit(old[pk], unit) if pk in old else [Note("unit_added", {"unit": unit.id})]
+
+    def _of_unit(self, old: engine.Unit, new: engine.Unit) -> Iterator[Note]:
+        who = {"unit": new.id}
+        if (old.kind, old.capacity, old.levels) != (new.kind, new.capacity, new.levels):
+            yield Note("unit_changed", who)
+        for code, these, others in (("outage_added", new, old), ("outage_gone", old, new)):
+            for start, end in sorted(set(these.outages_h) - set(others.outages_h)):
+                yield Note(code, who | {"start": self._time(start), "end": self._time(end)})
+        if old.booked != new.booked:
+            yield Note("booked_changed", who)
+        yield from _of_silo(old.silo, new.silo, new.id)
+        yield from _of_wear(old.wear, new.wear, new.id)
+
+    def _later_entries(self) -> Iterator[Note]:
+        """Entries for after hour 0 are not in a case. Recorded pours are told of as stopes."""
+        origin, since = self.schedule.origin, Q(entered_at__gte=self.schedule.frozen_at)
+        entries = [
+            *(model.objects.filter(since, at__gt=origin) for model in (MeterReading, SiloReading, Failure)),
+            Usage.objects.filter(since, end__gt=origin, pour=""),
+        ]
+        units = {pk for rows in entries for pk in rows.values_list("unit", flat=True)}
+        yield from (Note("ledger_entries", {"unit": row.code}) for pk, row in self.snapshot.rows.items() if pk in units)
+
+
+def _of_silo(old: engine.Silo | None, new: engine.Silo | None, unit: str) -> Iterator[Note]:
+    if old and new and old.opening_stock_t != new.opening_stock_t:
+        yield Note("stock_changed", {"unit": unit, "old": old.opening_stock_t, "new": new.opening_stock_t})
+    before, after = (silo and silo.model_dump(exclude={"stock_t"}) for silo in (old, new))
+    if before != after:
+        yield Note("silo_changed", {"unit": unit})
+
+
+def _of_wear(old: engine.Wear | None, new: engine.Wear | None, unit: str) -> Iterator[Note]:
+    before, after = (wear and (wear.maintenance_h, wear.age_after_h) for wear in (old, new))
+    if before != after:
+        yield Note("wear_changed", {"unit": unit})
+    if not (old and new):
+        return
+    for name, symbol in _SYMBOLS.items():
+        if getattr(old, name) != getattr(new, name):
+            values = {"old": getattr(old, name), "new": getattr(new, name)}
+            yield Note("parameter_changed", {"unit": unit, "symbol": symbol} | values)
+    if old.threshold != new.threshold:
+        yield Note("threshold_changed", {"unit": unit, "old": f"{old.threshold:g}", "new": f"{new.threshold:g}"})
+    if old.ages_h != new.ages_h:
+        yield Note("age_changed", {"unit": unit, "old": list(old.ages_h), "new": list(new.ages_h)})

@@ -1,0 +1,76 @@
+"""What differs between two versions, on the calendar: they need not share an hour 0."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+from scheduling.clock import hours_between
+from scheduling.models import Fill, Schedule
+
+
+@dataclass(frozen=True)
+class Placement:
+    """Where one version puts a fill."""
+
+    label: str
+    start: datetime
+    end: datetime
+    #: Names by kind.
+    units: dict[str, str]
+    #: Whether the fill is finished by now, which is the usual reason why a later version drops it.
+    finished: bool
+
+
+@dataclass(frozen=True)
+class Difference:
+    before: Placement
+    after: Placement
+    #: (kind, unit before, unit after). A kind that one side does not need has "".
+    changed_units: list[tuple[str, str, str]]
+
+    @property
+    def shift_h(self) -> float:
+        """Positive if it now starts later."""
+        return hours_between(self.before.start, self.after.start)
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """The figures are columns of the two versions. A fill can be both in `moved` and in `changed_units`."""
+
+    added: list[Placement]
+    dropped: list[Placement]
+    moved: list[Difference]
+    changed_units: list[Difference]
+    unchanged: int
+
+
+def compare(before: Schedule, after: Schedule) -> Comparison:
+    old, new = _placements(before), _placements(after)
+    old_units, new_units = unit_pks(before), unit_pks(after)
+    both = []
+    for pk in [pk for pk in new if pk in old]:
+        kinds = new[pk].units | old[pk].units
+        pairs = [(kind, old[pk].units.get(kind, ""), new[pk].units.get(kind, "")) for kind in kinds]
+        changed = [(kind, a, b) for kind, a, b in pairs if old_units.get(a, a) != new_units.get(b, b)]
+        both.append(Difference(old[pk], new[pk], changed))
+    return Comparison(
+        added=[placement for pk, placement in new.items() if pk not in old],
+        dropped=[placement for pk, placement in old.items() if pk not in new],
+        moved=[difference for difference in both if difference.shift_h],
+        changed_units=[difference for difference in both if difference.changed_units],
+        unchanged=sum(not (difference.shift_h or difference.changed_units) for difference in both),
+    )
+
+
+def unit_pks(schedule: Schedule) -> dict[str, int]:
+    """By the name that each unit has in this version."""
+    return dict(schedule.unit_entries.values_list("label", "unit_id"))
+
+
+def _placements(schedule: Schedule) -> dict[int, Placement]:
+    units = {stope.id: stope.units for stope in schedule.plan.stopes}
+    entries = schedule.entries.order_by("start", "pk").values_list("fill_id", "label", "start", "end", "fill__status")
+    return {
+        pk: Placement(label, start, end, units[label], status == Fill.Status.FINISHED)
+        for pk, label, start, end, status in entries
+    }

@@ -1,0 +1,114 @@
+"""Moving one stope of a draft by hand."""
+
+from collections.abc import Mapping
+from datetime import datetime
+from typing import Any
+
+from django.contrib.auth.models import User
+from django.utils.translation import gettext as _
+
+from scheduling.clock import hours_between, written
+from scheduling.engine import faults as engine
+from scheduling.engine.case import Case, Stope, minutes
+from scheduling.engine.files import parse_case
+from scheduling.engine.options import Options
+from scheduling.engine.plan import Plan, PlannedStope
+from scheduling.engine.solve import solve
+from scheduling.models import Fill, Schedule
+from scheduling.notes import Note, note_data, on_the_calendar
+from scheduling.services import values
+from scheduling.services.comparison import unit_pks
+from scheduling.services.errors import Conflict, Invalid, WrongState
+from scheduling.services.versions import draft_of, store
+from scheduling.services.writing import signed, sole_writer
+
+REPAIR_SECONDS = 0.5
+
+
+def move_stope(
+    schedule: Schedule,
+    user: User | None,
+    label: str,
+    start: datetime | None = None,
+    units: Mapping[str, str] | None = None,
+) -> Schedule:
+    """A new draft with this stope pinned to `start` and to `units` (names by kind), and the rest repaired round it.
+
+    Earlier hand edits stay where they were put. Raises `Conflict` if no plan fits.
+    """
+    units = {kind: unit for kind, unit in (units or {}).items() if unit}
+    stope = _movable(schedule, label)
+    start = _checked(schedule, stope, start, units)
+    pin: dict[str, Any] = stope.pin.to_data() if stope.pin else {}
+    pin["units"] = pin.get("units", {}) | units
+    edits = [Note("units_by_hand", {"stope": label, "units": list(units.values())})] if units else []
+    if start:
+        pin["start_h"] = hours_between(schedule.origin, start)
+        edits.insert(0, Note("moved_by_hand", {"stope": label, "start": written(start, schedule.zone)}))
+    stopes = [data | {"pin": pin} if data["id"] == label else data for data in schedule.case_data["stopes"]]
+    case_data = schedule.case_data | {"stopes": stopes}
+    try:
+        case = parse_case(case_data, "")
+        plan = solve(case, Options(seconds=REPAIR_SECONDS, start=_with_pin(schedule.plan, case, label)))
+    except engine.Refusal as refusal:
+        notes = on_the_calendar(refusal.faults, schedule.origin, schedule.zone)
+        raise Conflict(_("Stope %(stope)s cannot be put there.") % {"stope": label}, notes) from None
+    # One more pin cannot lower the optimum, so the old bound still holds. Moving a pin can.
+    bound = None if stope.pin else schedule.lower_bound
+    draft = draft_of(
+        schedule,
+        plan.model_copy(update={"lower_bound": bound}),
+        case_data=case_data,
+        based_on=schedule,
+        edit_data=schedule.edit_data + note_data(edits),
+        traditional_data=schedule.traditional_data,
+        **signed("created", user),
+    )
+    entries = schedule.entries.values_list("label", "fill_id", "revision")
+    sources = {"fills": {label: (pk, revision) for label, pk, revision in entries}, "units": unit_pks(schedule)}
+    with sole_writer():
+        return store(draft, sources)
+
+
+def _movable(schedule: Schedule, label: str) -> Stope:
+    if not Schedule.objects.filter(pk=schedule.pk, status=Schedule.Status.DRAFT).exists():
+        raise WrongState(_("Only a draft can be edited by hand. Generate a new version first."))
+    stope = next((stope for stope in schedule.case.stopes if stope.id == label), None)
+    if stope is None:
+        raise Invalid({"stope": _("This version has no such stope.")})
+    if stope.under_way:
+        raise WrongState(_("Stope %(stope)s is under way, so its start and units are facts.") % {"stope": label})
+    return stope
+
+
+def _checked(schedule: Schedule, stope: Stope, start: datetime | None, units: Mapping[str, str]) -> datetime | None:
+    faults = values.Faults()
+    if start is None and not units:
+        faults.add("start", _("Give a start, or choose a unit."))
+    start = faults.check("start", values.optional_time, start)
+    if start and start < schedule.origin:
+        begins = {"time": written(schedule.origin, schedule.zone)}
+        faults.add("start", _("This version begins at %(time)s. Nothing can be put before that.") % begins)
+    kinds = {unit.id: unit.kind for unit in schedule.case.units}
+    if any(kinds.get(unit) != kind for kind, unit in units.items()):
+        faults.add("units", _("Choose each unit from those of its kind in this version."))
+    faults.refuse()
+    # A version that went against the stope's own pin could never be approved.
+    if fill := Fill.objects.filter(entries__schedule=schedule, entries__label=stope.id).first():
+        pinned = {unit.kind.name: unit.code for unit in fill.pinned_units.select_related("kind")}
+        moves = stope.pinned_start is not None and start and fill.pinned_start not in (None, start)
+        if not schedule.what_if and (moves or any(pinned.get(kind, unit) != unit for kind, unit in units.items())):
+            raise WrongState(_("Stope %(stope)s is pinned. Change its pin on the stope's page.") % {"stope": stope.id})
+    return start
+
+
+def _with_pin(plan: Plan, case: Case, label: str) -> Plan:
+    """The old plan with the stope already moved, so that nothing else moves if it happens to fit."""
+    stope = next(stope for stope in case.stopes if stope.id == label)
+
+    def moved(planned: PlannedStope) -> PlannedStope:
+        start = minutes(planned.start_h) if stope.pinned_start is None else stope.pinned_start
+        return PlannedStope(id=label, start_h=start / 60, units=planned.units | stope.pinned_units)
+
+    stopes = tuple(moved(planned) if planned.id == label else planned for planned in plan.stopes)
+    return Plan(stopes=stopes, stops=plan.stops)

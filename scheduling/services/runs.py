@@ -1,0 +1,229 @@
+"""Asking for a run, and the ways in which one ends."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import datetime, timedelta
+from typing import Any, Literal
+
+from django.contrib.auth.models import User
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.db.models import Q
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from backfillplanner.models import SiteSettings
+from scheduling.clock import moment, written
+from scheduling.engine import faults as engine
+from scheduling.engine import limits
+from scheduling.engine.plan import Figures, Plan
+from scheduling.engine.solve import SOLVERS
+from scheduling.models import Fill, Run, Schedule
+from scheduling.models.layout import MAX_HOURS
+from scheduling.notes import Note, note_data, on_the_calendar
+from scheduling.services import values
+from scheduling.services.due_work import accept_as_planned, unrecorded_work
+from scheduling.services.errors import UnrecordedWork, WrongState
+from scheduling.services.facts import broken_facts, fit_round_facts
+from scheduling.services.freezing import freeze
+from scheduling.services.published import PlannedFill, carried_over, planned_fills
+from scheduling.services.snapshot import Snapshot
+from scheduling.services.versions import draft_of, store
+from scheduling.services.what_if import WhatIf, try_out
+from scheduling.services.writing import signed, sole_writer
+from scheduling.worker.queue import enqueue
+
+Status = Run.Status
+Unrecorded = Literal["ask", "as_planned", "not_done"]
+
+#: A start that has passed by no more than this means now: the form was open for a while.
+JUST_NOW = timedelta(hours=1)
+MOST_SEED = 2**31 - 1
+LEAST_SECONDS = 0.01
+
+
+def request_run(
+    user: User | None,
+    *,
+    name: str = "",
+    solver: str = "ga",
+    seconds: float = 10,
+    generations: int | None = None,
+    seed: int = 1,
+    solver_settings: Mapping[str, float] | None = None,
+    start: datetime | None = None,
+    freeze_hours: float = 0,
+    what_if: Sequence[WhatIf] = (),
+    unrecorded: Unrecorded = "ask",
+    afresh: bool = False,
+) -> Run:
+    """Freeze the mine's true state as a case, and queue a search. A case that is not fit for one is a failed run.
+
+    The search starts from the published plan, unless `afresh`. `unrecorded` answers for work whose time has passed
+    without a record; with "ask", any such work raises `UnrecordedWork`.
+    """
+    frozen_at, site, published = timezone.now(), SiteSettings.load(), Schedule.objects.published()
+    faults = values.Faults()
+    search = _search(solver, seconds, generations, seed, solver_settings or {}, faults)
+    run = Run(
+        name=faults.check("name", values.text, name, 200), based_on=published, **search, **signed("created", user)
+    )
+    start = faults.check("start", _start, start, site)
+    freeze_hours = faults.check("freeze_hours", values.number, freeze_hours or 0, 0, MAX_HOURS)
+    if freeze_hours and not published:
+        faults.add("freeze_hours", _("No schedule is published, so there is nothing to freeze."))
+    if unrecorded not in ("ask", "as_planned", "not_done"):
+        faults.add("unrecorded", _("Say whether the work was done as planned or not done."))
+    faults.refuse()
+    assert start
+
+    now = min(start, site.now())
+    if unrecorded == "as_planned":
+        if what_if:  # Tried first, so that nothing is recorded for a request that is refused.
+            try_out(what_if, Snapshot(now))
+        accept_as_planned(user)
+        frozen_at = timezone.now()
+    elif unrecorded == "ask" and (work := unrecorded_work()):
+        headline = _("Some work should have happened by now, and is not recorded. Was it done as planned?")
+        raise UnrecordedWork(headline, [due.note for due in work])
+
+    planned = planned_fills(published) if published else {}
+    snapshot = Snapshot(now)
+    if start > now and _idle_until(start, snapshot, planned):
+        snapshot = Snapshot(start)
+    run.what_if, run.what_if_data = bool(what_if), note_data(try_out(what_if, snapshot))
+    if failure := _prepare(snapshot, planned, start, freeze_hours):
+        run.status, run.fault_data, run.finished_at = Status.FAILED, note_data(failure), timezone.now()
+    else:
+        snapshot.warnings += broken_facts(_recorded_lately(published))
+        if published and not afresh:
+            run.start_plan_data = carried_over(published, snapshot).to_data()
+    run.origin, run.frozen_at, run.sources = snapshot.origin, frozen_at, snapshot.sources()
+    run.case_data, run.warning_data = snapshot.case_data(run.name), note_data(snapshot.warnings)
+    with transaction.atomic():
+        run.save()
+        if run.active:
+            enqueue(run)
+    return run
+
+
+def _search(
+    solver: str,
+    seconds: float,
+    generations: int | None,
+    seed: int,
+    settings: Mapping[str, float],
+    faults: values.Faults,
+) -> dict[str, Any]:
+    if solver not in SOLVERS:
+        faults.add("solver", _("Choose one of: %(known)s.") % {"known": ", ".join(SOLVERS)})
+    if generations is not None:
+        generations = faults.check("generations", values.whole_number, generations, 0, limits.GENERATIONS)
+    clean = {}
+    for key, value in settings.items():
+        if key == "population":
+            clean[key] = faults.check(key, values.whole_number, value, 2, limits.POPULATION)
+        elif key in ("crossover_rate", "mutation_rate"):
+            clean[key] = faults.check(key, values.number, value, 0, 1)
+        else:
+            faults.add("solver_settings", _("No solver has a setting “%(name)s”.") % {"name": key})
+    return {
+        "solver": solver,
+        "seconds": faults.check("seconds", values.number, seconds, LEAST_SECONDS, limits.SEARCH_SECONDS),
+        "generations": generations,
+        "seed": faults.check("seed", values.whole_number, seed, 0, MOST_SEED),
+        "solver_settings": clean,
+    }
+
+
+def _start(start: datetime | None, site: SiteSettings) -> datetime:
+    now = site.now()
+    start = values.optional_time(start) or now
+    if start < now - JUST_NOW:
+        message = _("That has passed: it is now %(now)s at the mine. To plan from then, change the planning date.")
+        raise ValidationError(message % {"now": written(now, site.zone)})
+    if start > moment(now, MAX_HOURS):
+        raise ValidationError(_("A run can start at most %(most)s h from now.") % {"most": MAX_HOURS})
+    return max(start, now)
+
+
+def _idle_until(start: datetime, snapshot: Snapshot, planned: Mapping[int, PlannedFill]) -> bool:
+    """If nothing is to happen before a later start, that start can be hour 0."""
+    times = [stop.start for state in snapshot.plant for stop in state.stops]
+    for fill in snapshot.fills.values():
+        times += filter(None, [fill.started, fill.pinned_start, planned[fill.pk].start if fill.pk in planned else None])
+    return all(time >= start for time in times)
+
+
+def _prepare(
+    snapshot: Snapshot, planned: Mapping[int, PlannedFill], start: datetime, freeze_hours: float
+) -> list[Note]:
+    """Make the snapshot ready for a search, or say why it cannot be."""
+    if not snapshot.steps:
+        return [Note("no_steps")]
+    if not snapshot.stopes:
+        return [Note("all_held" if snapshot.left_out else "no_stopes")]
+    try:
+        snapshot.case()
+        fit_round_facts(snapshot)
+        if (until := moment(start, freeze_hours)) > snapshot.origin:
+            count = freeze(snapshot, planned, start, until)
+            if start > snapshot.origin:
+                snapshot.warn("later_start", start=snapshot.written(start))
+            if freeze_hours:
+                snapshot.warn("frozen", end=snapshot.written(until), count=count)
+    except engine.Refusal as refusal:
+        return on_the_calendar(refusal.faults, snapshot.origin, snapshot.site.zone)
+    return []
+
+
+def _recorded_lately(published: Schedule | None) -> Iterable[Fill]:
+    lately = Q(status=Fill.Status.UNDER_WAY) | (Q(finished__gt=published.origin) if published else Q())
+    return Fill.objects.filter(lately).select_related("stope")
+
+
+def cancel_run(run: Run, user: User | None) -> Run:
+    """End it now, with no version. Its worker, if it has one, stops the search at its next heartbeat."""
+    with sole_writer():
+        Run.objects.active().filter(pk=run.pk).update(status=Status.CANCELLED, finished_at=timezone.now())
+    run = Run.objects.get(pk=run.pk)
+    if run.status != Status.CANCELLED:
+        raise WrongState(_("This run has already ended, so it cannot be cancelled."))
+    return run
+
+
+def stop_run(run: Run, user: User | None) -> Run:
+    """End the search early, and keep its best plan as a version. A run that has not begun is cancelled."""
+    with sole_writer():
+        this = Run.objects.filter(pk=run.pk)
+        this.filter(status=Status.QUEUED).update(status=Status.CANCELLED, finished_at=timezone.now())
+        this.filter(status=Status.RUNNING).update(cancel_requested=True)
+        return this.get()
+
+
+def finish_run(run: Run, plan: Plan, traditional: Figures | None = None) -> Schedule | None:
+    """Store the plan as the run's version. None if the run has ended already. Raises `BrokenPlan`."""
+    draft = draft_of(
+        run,
+        plan,
+        run=run,
+        solver=run.solver,
+        based_on_id=run.based_on_id,
+        traditional_data=traditional.to_data() if traditional else None,
+        created_by_name=run.created_by_name,
+    )
+    with sole_writer():
+        if not Run.objects.active().filter(pk=run.pk).update(status=Status.DONE, finished_at=timezone.now()):
+            return None
+        # Read again, since the account may have been deleted while the search ran.
+        run.refresh_from_db(fields=["status", "finished_at", "created_by"])
+        draft.created_by_id = run.created_by_id
+        return store(draft, run.sources)
+
+
+def fail_run(run: Run, faults: Iterable[engine.Fault], errored: bool = False) -> None:
+    """`errored` says that the input is not at fault. A run that has ended already stays as it is."""
+    notes = on_the_calendar(faults, run.origin, run.zone)
+    status = Status.CANCELLED if [note.code for note in notes] == ["cancelled"] else Status.FAILED
+    ended = {"status": status, "fault_data": note_data(notes), "errored": errored, "finished_at": timezone.now()}
+    with sole_writer():
+        Run.objects.active().filter(pk=run.pk).update(**ended)

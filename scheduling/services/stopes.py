@@ -1,0 +1,188 @@
+"""What a planner does to one fill. Each returns the fill as saved, or raises `Invalid`, `WrongState` or `StaleEdit`."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import datetime
+
+from django.contrib.auth.models import User
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext as _
+
+from scheduling.clock import in_hours
+from scheduling.engine.case import minutes
+from scheduling.models import CureLink, Fill, PinnedUnit, Step
+from scheduling.models.layout import MAX_HOURS, fill_label
+from scheduling.services import values
+from scheduling.services.errors import Invalid, StaleEdit, WrongState
+from scheduling.services.fill_rows import FillRow, Outcome
+from scheduling.services.upsert import stale_message, upsert_fills
+from scheduling.services.writing import delete_as, save_as, sole_writer
+
+MOST_LIFTS_OF_A_SPLIT = 20
+
+
+def current(fill: Fill, revision: int | None = None) -> Fill:
+    """The fill as it is now. Call it as the sole writer."""
+    fresh = Fill.objects.select_related("stope__level").filter(pk=fill.pk).first()
+    if fresh is None or revision not in (None, fresh.revision):
+        raise StaleEdit(stale_message(fill))
+    return fresh
+
+
+def save_revised(fill: Fill, user: User | None) -> Fill:
+    fill.revision += 1
+    return save_as(user, fill)
+
+
+def create_fill(row: FillRow, user: User | None, *, create_levels: bool = False) -> Fill:
+    """A new stope, or the next lift of a known one. A stope that is still open needs its new `lift` to be named."""
+    with sole_writer():
+        (outcome,) = upsert_fills([row], user, create_levels=create_levels)
+        fill = outcome.fill
+        revived = "status" in outcome.changes
+        if fill and fill.pk and outcome.action != "new" and not revived:
+            message = _("%(stope)s exists already. Edit it, or give the number of a new lift.")
+            raise Invalid({"code": message % {"stope": outcome.label}})
+        return _saved(outcome)
+
+
+def update_fill(fill: Fill, row: FillRow, user: User | None, *, create_levels: bool = False) -> Fill:
+    """Change the values in `row`. Another `code` renames the stope, with all its lifts."""
+    with sole_writer():
+        fill = current(fill, row.get("revision"))
+        if row.get("lift") not in (None, fill.lift):
+            raise Invalid({"lift": _("The number of a lift cannot be changed.")})
+        if "code" in row and row["code"] != fill.stope.code:
+            _rename(fill, row["code"], user)
+        row = {**row, "code": fill.stope.code, "lift": fill.lift, "revision": fill.revision}
+        return _saved(upsert_fills([row], user, create_levels=create_levels)[0])
+
+
+def _rename(fill: Fill, code: str, user: User | None) -> None:
+    try:
+        fill.stope.code = values.name(code, 100)
+        fill.stope.full_clean()
+    except ValidationError as error:
+        raise Invalid({"code": error.messages}) from None
+    save_as(user, fill.stope)
+    save_revised(fill, user)
+
+
+def _saved(outcome: Outcome) -> Fill:
+    outcome.errors.refuse()
+    if outcome.action == "finished":
+        raise WrongState(_("%(stope)s is finished. Only its record can be corrected.") % {"stope": outcome.label})
+    assert outcome.fill
+    return outcome.fill
+
+
+def _waiting(fill: Fill, revision: int | None) -> Fill:
+    fill = current(fill, revision)
+    if fill.status != Fill.Status.WAITING:
+        raise WrongState(_("This can only be done to a stope that is waiting, and %(stope)s is not.") % {"stope": fill})
+    return fill
+
+
+def hold_fill(fill: Fill, user: User | None, reason: str = "", *, revision: int | None = None) -> Fill:
+    """Keep it out of plans, along with the fills that wait for it."""
+    with sole_writer():
+        return update_fill(_waiting(fill, revision), {"on_hold": True, "hold_reason": reason}, user)
+
+
+def release_fill(fill: Fill, user: User | None, *, revision: int | None = None) -> Fill:
+    with sole_writer():
+        return update_fill(_waiting(fill, revision), {"on_hold": False}, user)
+
+
+def pin_fill(
+    fill: Fill, user: User | None, start: datetime | None, units: Sequence[str] = (), *, revision: int | None = None
+) -> Fill:
+    """Replace its pins. No start and no units unpin it."""
+    with sole_writer():
+        return update_fill(_waiting(fill, revision), {"pinned_start": start, "pinned_units": units}, user)
+
+
+def remove_fill(fill: Fill, user: User | None, *, revision: int | None = None) -> bool:
+    """Delete a waiting fill, and return True. If a version names it, it is kept as withdrawn instead."""
+    with sole_writer():
+        fill = _waiting(fill, revision)
+        if followers := fill.awaited_by.filter(fill__status=Fill.Status.WAITING).select_related("fill__stope"):
+            names = {"stope": fill.label, "others": ", ".join(link.fill.label for link in followers)}
+            raise WrongState(_("These stopes wait for %(stope)s: %(others)s. Remove their cure links first.") % names)
+        delete_as(user, [*fill.cure_links.all(), *PinnedUnit.objects.filter(fill=fill)])
+        if fill.entries.exists() or fill.awaited_by.exists():
+            fill.status, fill.on_hold, fill.hold_reason = Fill.Status.WITHDRAWN, False, ""
+            save_revised(fill, user)
+            return False
+        delete_as(user, [fill])
+        if not fill.stope.fills.exists():
+            delete_as(user, [fill.stope])
+        return True
+
+
+def lifts_needed(fills: Iterable[Fill], most_tonnes: Mapping[int, float]) -> dict[int, int]:
+    """By fill, for those too large for any silo: the fewest lifts that fit. `most_tonnes` is `largest_pours()`."""
+    limits = ((fill, most_tonnes.get(fill.stope.level_id, 0)) for fill in fills if fill.status == Fill.Status.WAITING)
+    return {
+        fill.pk: math.ceil(fill.total_tonnes / most) for fill, most in limits if 0 < most < fill.total_tonnes - 1e-6
+    }
+
+
+def split_fill(
+    fill: Fill, user: User | None, lifts: int, cure_hours: float, *, revision: int | None = None
+) -> list[Fill]:
+    """Make so many equal lifts of it, each waiting for the cure of the one below. Returns them, lowest first.
+
+    The pouring steps are shared out; every lift has the other steps in full. Whatever waited for the fill now waits
+    for its top lift, which also takes over the due time.
+    """
+    faults = values.Faults()
+    lifts = faults.check("lifts", values.whole_number, lifts, 2, MOST_LIFTS_OF_A_SPLIT)
+    cure_hours = faults.check("cure_hours", values.number, cure_hours, 0, MAX_HOURS)
+    faults.refuse()
+    with sole_writer():
+        fill = _waiting(fill, revision)
+        if not fill.total_tonnes:
+            raise WrongState(_("%(stope)s has no tonnes to share out.") % {"stope": fill.label})
+        # Lifts above it move up to make room, from the top down so that no two ever share a number.
+        for above in fill.stope.fills.filter(lift__gt=fill.lift).order_by("-lift"):
+            above.lift += lifts - 1
+            save_revised(above, user)
+        followers = list(CureLink.objects.filter(after=fill).select_related("fill"))
+        outcomes = upsert_fills(_lift_rows(fill, lifts, cure_hours), user)
+        if problems := [text for outcome in outcomes for texts in outcome.errors.values() for text in texts]:
+            raise Invalid({"lifts": problems})
+        parts = [_saved(outcome) for outcome in outcomes]
+        for link in followers:
+            link.after = parts[-1]
+            save_as(user, link)
+            save_revised(link.fill, user)
+        return parts
+
+
+def _lift_rows(fill: Fill, lifts: int, cure_hours: float) -> list[FillRow]:
+    steps = list(Step.objects.all())
+    hours, tonnes = fill.hours_by(steps), fill.tonnes_by(steps)
+    rows = []
+    for index in range(lifts):
+        row = FillRow(
+            code=fill.stope.code,
+            lift=fill.lift + index,
+            ready=fill.ready,
+            priority=fill.priority,
+            due=fill.due if index == lifts - 1 else None,
+            hours=[
+                in_hours(max(1, _share(minutes(span), lifts, index))) if placed else span
+                for span, placed in zip(hours, tonnes, strict=True)
+            ],
+            tonnes=[_share(round(placed * 1000), lifts, index) / 1000 for placed in tonnes],
+        )
+        if index:
+            row["after"] = [(fill_label(fill.stope.code, fill.lift + index - 1), cure_hours)]
+        rows.append(row)
+    return rows
+
+
+def _share(whole: int, parts: int, index: int) -> int:
+    """Shares that differ by at most one and add up to the whole."""
+    return whole // parts + (index < whole % parts)

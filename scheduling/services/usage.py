@@ -1,0 +1,39 @@
+"""What a recorded fill writes into the equipment ledger."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from django.contrib.auth.models import User
+
+from equipment.ledger import Use, record_pour
+from equipment.models import Unit
+from scheduling.models import Fill, Step
+from scheduling.services.course import Course, all_steps, recorded_course
+from scheduling.services.writing import acting_as
+
+
+def write_usage(fill: Fill, user: User | None) -> None:
+    """Bring the ledger into line with the fill's record, whatever it held for this fill before."""
+    found: list[Use] = []
+    if fill.started:
+        steps = all_steps()
+        course = recorded_course(fill, steps)
+        units = Unit.objects.filter(fills=fill).select_related("silo")
+        found = list(uses(course, steps[: course.preparing] if fill.awaiting_pour else steps, units))
+    with acting_as(user):
+        record_pour(f"fill:{fill.pk}", found, fill.label)
+
+
+def uses(course: Course, steps: Sequence[Step], units: Iterable[Unit]) -> Iterator[Use]:
+    """Each unit's hold over these steps. A silo is drawn on step by step, so its stock is right in mid-pour too."""
+    times = course.times
+    for unit in units:
+        needed = [index for index, step in enumerate(steps) if course.spans[index] and step.needs(unit.kind_id)]
+        if not needed:
+            continue
+        held = [index for index in range(needed[0], needed[-1] + 1) if course.spans[index]]
+        drawn, within = sum(course.tonnes[: len(steps)]), sum(course.tonnes[index] for index in held)
+        if unit.has_silo and within:
+            for index in held:
+                yield Use(unit, times[index], times[index + 1], round(course.tonnes[index] * drawn / within, 6))
+        else:
+            yield Use(unit, times[held[0]], times[held[-1] + 1], drawn if unit.has_silo else 0)

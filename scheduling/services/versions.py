@@ -1,0 +1,77 @@
+"""Storing a version. Nothing else creates one, and nothing is stored that has not passed the rule check."""
+
+from typing import Any
+
+from django.db.models import Max
+
+from equipment.models import Unit
+from scheduling.clock import in_hours
+from scheduling.engine.check import broken_rules
+from scheduling.engine.faults import Fault
+from scheduling.engine.figures import figures
+from scheduling.engine.plan import Plan
+from scheduling.engine.reasons import reasons
+from scheduling.models import Fill, Run, Schedule, ScheduledFill, ScheduledUnit
+from scheduling.reports.heading import Heading
+
+_INHERITED = ("name", "origin", "frozen_at", "case_data", "what_if", "what_if_data", "warning_data")
+
+
+class BrokenPlan(RuntimeError):
+    """A solver handed over a plan that breaks a rule. That is the program's fault, not the input's."""
+
+    def __init__(self, faults: list[Fault]) -> None:
+        super().__init__(" ".join(fault.text for fault in faults))
+        self.faults = faults
+
+
+def draft_of(source: Run | Schedule, plan: Plan, **columns: Any) -> Schedule:
+    """An unsaved version with the source's frozen case, unless `columns` give another. Raises `BrokenPlan`."""
+    draft = Schedule(**{column: getattr(source, column) for column in _INHERITED} | columns)
+    case = draft.case
+    if faults := broken_rules(case, plan):
+        raise BrokenPlan(faults)
+    totals = figures(case, plan)
+    plan = plan.model_copy(update={"figures": totals, "reasons": plan.reasons or reasons(case, plan)})
+    for column, value in totals.model_dump().items():
+        setattr(draft, column, value)
+    draft.plan_data, draft.lower_bound, draft.stope_count = plan.to_data(), plan.lower_bound, len(case.stopes)
+    return draft
+
+
+def store(draft: Schedule, sources: dict[str, Any]) -> Schedule:
+    """Give it the next number, and tie it to the rows behind its ids. Call it as the sole writer."""
+    draft.number = (Schedule.objects.aggregate(last=Max("number"))["last"] or 0) + 1
+    draft.save()
+    # A row may have been deleted while the search ran. The review of the version then says so.
+    fills = set(Fill.objects.filter(pk__in=[pk for pk, _ in sources["fills"].values()]).values_list("pk", flat=True))
+    units = set(Unit.objects.values_list("pk", flat=True))
+    lengths = {stope.id: in_hours(stope.length) for stope in draft.case.stopes}
+    entries = []
+    for planned in draft.plan.stopes:
+        pk, revision = sources["fills"].get(planned.id, (None, 0))
+        if pk in fills:
+            start, end = draft.at(planned.start_h), draft.at(planned.start_h + lengths[planned.id])
+            entry = ScheduledFill(schedule=draft, fill_id=pk, label=planned.id, revision=revision, start=start, end=end)
+            entries.append(entry)
+    ScheduledFill.objects.bulk_create(entries, batch_size=2000)
+    ScheduledUnit.objects.bulk_create(
+        ScheduledUnit(schedule=draft, unit_id=pk, label=label) for label, pk in sources["units"].items() if pk in units
+    )
+    return draft
+
+
+def heading_of(schedule: Schedule) -> Heading:
+    """What its documents say of it."""
+    return Heading(
+        name=schedule.name,
+        version=schedule.number,
+        status=schedule.status,
+        what_if=schedule.what_if,
+        author=schedule.created_by_name,
+        created_at=schedule.created_at,
+        approved_by=schedule.approved_by_name,
+        approved_at=schedule.approved_at,
+        published_by=schedule.published_by_name,
+        published_at=schedule.published_at,
+    )

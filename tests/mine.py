@@ -1,0 +1,71 @@
+"""The demonstration mine as a fixture, with short ways to a version."""
+
+import pytest
+
+from equipment.generated import add_history
+from equipment.models import Unit
+from scheduling import services
+from scheduling.clock import hours_between, moment
+from scheduling.demo import HOUR_0, load_mine
+from scheduling.engine.faults import Refusal
+from scheduling.engine.options import Options
+from scheduling.engine.plan import Plan
+from scheduling.engine.solve import solve
+from scheduling.models import Fill, Run
+from scheduling.services.fill_book import split_label
+
+
+class Mine:
+    """Hours count from the demonstration's hour 0."""
+
+    def at(self, hours):
+        return moment(HOUR_0, hours)
+
+    def hour(self, when):
+        return hours_between(HOUR_0, when)
+
+    def set_clock(self, hours):
+        services.set_planning_date(self.at(hours), None)
+
+    def fill(self, label):
+        code, lift = split_label(label)
+        return Fill.objects.get(stope__code=code, lift=lift)
+
+    def unit(self, code):
+        return Unit.objects.get(code=code)
+
+    def add_history(self):
+        add_history(HOUR_0)
+
+    def work_off(self, run):
+        """Do a worker's job in this process. Returns the version, or None if the run failed."""
+        run = Run.objects.get(pk=run.pk)
+        if not run.active:
+            return None
+        start = Plan.model_validate(run.start_plan_data) if run.start_plan_data else None
+        search = {"solver": run.solver, "seconds": run.seconds, "generations": run.generations, "seed": run.seed}
+        try:
+            plan = solve(run.case, Options(**search, **run.solver_settings, start=start))
+        except Refusal as refusal:
+            return services.fail_run(run, refusal.faults)
+        try:
+            traditional = solve(run.case, Options(solver="traditional")).figures
+        except Refusal:
+            traditional = None
+        return services.finish_run(run, plan, traditional)
+
+    def version(self, solver="dispatch", user=None, **options):
+        """A draft. `options` are those of `request_run`."""
+        run = services.request_run(user, solver=solver, **{"seconds": 0.3} | options)
+        version = self.work_off(run)
+        assert version, [fault.text for fault in Run.objects.get(pk=run.pk).faults]
+        return version
+
+    def published(self, solver="dispatch", user=None, **options):
+        return services.publish(services.approve(self.version(solver, user, **options), user), user)
+
+
+@pytest.fixture
+def demo(db):
+    load_mine()
+    return Mine()
