@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import datetime, timedelta
-from math import log
+from math import ceil, log
 from random import Random
 
 from django.db import transaction
@@ -69,6 +69,7 @@ def _history(state: UnitState, machine: MemberState, wear: Wear) -> Iterator[Ent
             mode, _weight, usual_h = random.choices(_modes(), [weight for _name, weight, _hours in _modes()])[0]
             at = time + _calendar(age - start)
             downtime_h = min(round(usual_h * random.uniform(1, 3)) / 2, (state.moment - at) // timedelta(hours=1))
+            yield MeterReading(at=at, meter_h=meter_h + min(ceil(age), end) - start, **whose)
             yield Failure(at=at, mode=mode, downtime_h=downtime_h, **whose)
         time += _calendar(end - start)
         meter_h += end - start

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from django.contrib import admin
+from django.contrib.admin.widgets import RelatedFieldWidgetWrapper
 from django.core.exceptions import PermissionDenied
 from django.core.paginator import Paginator
 from django.db import models
@@ -25,6 +26,13 @@ class PagesAdmin(admin.ModelAdmin):
     change_form_template = "admin/equipment/form.html"
     formfield_overrides = FIELD_OPTIONS
     view_on_site = False
+
+    def formfield_for_dbfield(self, db_field: Any, request: HttpRequest, **options: Any) -> Any:
+        field = super().formfield_for_dbfield(db_field, request, **options)
+        if field and isinstance(field.widget, RelatedFieldWidgetWrapper):
+            # Beside a unit's type, a red cross looks as if it only cleared the choice.
+            field.widget.can_delete_related = field.widget.can_change_related = False
+        return field
 
     def route(self, pattern: str, view: Callable[..., HttpResponse], name: str) -> URLPattern:
         return path(pattern, self.admin_site.admin_view(view), name=f"equipment_{self.opts.model_name}_{name}")

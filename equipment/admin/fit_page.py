@@ -70,7 +70,7 @@ def _side_by_side(estimate: Estimate, old: Wear | None, new: Wear | None) -> lis
         Row(_("Scale η (h)"), *eta, span(estimate.eta_interval)),
         Row(_("Location γ (h)"), both("gamma_h", 1)[0], number(estimate.gamma)),
         Row(_("Reliability threshold"), *both("threshold", 4)),
-        Row(_("Due at a service age of (h)"), *both("due_age_h", 1), span(estimate.due_age_interval) if known else ""),
+        Row(_("Due age (h)"), *both("due_age_h", 1), span(estimate.due_age_interval) if known else ""),
         Row(_("Maintenance interval (h)"), old_interval, new_interval, span(between) if known else ""),
     ]
 

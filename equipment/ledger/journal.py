@@ -9,7 +9,7 @@ from django.db.models import F, QuerySet, Value
 
 from equipment.ledger.ages import service_age
 from equipment.ledger.anchors import age_starts, last_stocks
-from equipment.ledger.records import read_records
+from equipment.ledger.records import BEGINNING, read_records
 from equipment.ledger.tally import Tally
 from equipment.models import Entry, Failure, Maintenance, MeterReading, Outage, Refill, SiloReading, Stop, Unit, Usage
 
@@ -49,7 +49,7 @@ def index(unit: Unit, kinds: Iterable[str] = KINDS) -> QuerySet[Any, Any]:
 
 
 def lines(unit: Unit, keys: Sequence[tuple[datetime, datetime, str, int]], now: datetime) -> list[Line]:
-    """What lies ahead of now has no age or stock yet."""
+    """What lies ahead of now has no age or stock yet, nor has a silo before its first reading or refill."""
     wanted = defaultdict(list)
     for _time, _entered, kind, pk in keys:
         wanted[kind].append(pk)
@@ -77,7 +77,7 @@ def _balances(unit: Unit, moments: Sequence[datetime]) -> dict[datetime, tuple[l
         if not stocks:
             return ages, None
         known, stock = next(each for each in reversed(stocks) if each[0] <= moment)
-        return ages, max(0.0, stock - drawn.between(known.timestamp(), time))
+        return ages, None if known == BEGINNING else max(0.0, stock - drawn.between(known.timestamp(), time))
 
     return {moment: balance(moment) for moment in moments}
 

@@ -21,7 +21,7 @@ TEXT = [ProhibitNullCharactersValidator()]
 
 def validate_finite(value: float) -> None:
     if not math.isfinite(value):
-        raise ValidationError(_("Enter a number."), code="invalid")
+        raise ValidationError(_("Enter a number."), code="not_finite")
 
 
 def validate_year(moment: datetime) -> None:

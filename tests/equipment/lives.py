@@ -40,3 +40,11 @@ FEW_FAILURES = {
     "partly maintained": lambda random: repaired(random, 20, 80, 600),
     "entered used": lambda random: entered_used(random, 12),
 }
+
+# Each gives about fifty.
+MANY_FAILURES = {
+    "half suspended": lambda random: lives(random, 100, 830),
+    "repaired": lambda random: repaired(random, 6, 0, 2900),
+    "partly maintained": lambda random: repaired(random, 50, 80, 1000),
+    "entered used": lambda random: entered_used(random, 100),
+}
