@@ -29,3 +29,12 @@ def soonest_starts(case: Case) -> dict[str, int]:
 def allowed_start(stope: Stope, ends: dict[str, int]) -> int:
     """The first minute at which it is ready and the stopes that it waits for have cured."""
     return max([stope.earliest, *(ends[link.stope] + minutes(link.cure_h) for link in stope.cure_links)])
+
+
+def awaited_by_pins(case: Case) -> set[str]:
+    """The stopes that one with a pinned start waits for, directly or through others."""
+    awaited: set[str] = set()
+    for stope in reversed(in_cure_order(case)):
+        if stope.pinned_start is not None or stope.id in awaited:
+            awaited.update(link.stope for link in stope.cure_links)
+    return awaited

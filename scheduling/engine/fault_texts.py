@@ -117,6 +117,9 @@ _NOT_FOUND = {
         "No plan was found in this time, though there may be one. Search for longer, try the exact solver, or "
         "remove some pins."
     ),
+    "no_plan_nor_proof": gettext_noop(
+        "No plan was found in this time, nor a proof that there is none. Search for longer, or remove some pins."
+    ),
     "cancelled": gettext_noop("The search was stopped before it had found a plan."),
     "not_placed": gettext_noop(
         "No plan was found: this solver has no place for stope %(stope)s, though there may be one. Try the "

@@ -6,7 +6,7 @@ from scheduling.engine.baselines.board import Board, no_place
 from scheduling.engine.baselines.diary import Diary
 from scheduling.engine.candidates import Candidates, Need
 from scheduling.engine.case import Case, Stope, minutes
-from scheduling.engine.cure import allowed_start, in_cure_order, soonest_starts
+from scheduling.engine.cure import allowed_start, awaited_by_pins, in_cure_order, soonest_starts
 
 
 def pinned_board(case: Case) -> Board:
@@ -53,13 +53,9 @@ def queue(case: Case) -> list[Stope]:
 
     One that a pinned stope waits for goes ahead of the rest.
     """
-    starts, ordered = soonest_starts(case), in_cure_order(case)
-    awaited: set[str] = set()
-    for stope in reversed(ordered):
-        if stope.pinned_start is not None or stope.id in awaited:
-            awaited.update(link.stope for link in stope.cure_links)
+    starts, awaited = soonest_starts(case), awaited_by_pins(case)
     depth: dict[str, int] = {}
-    for stope in ordered:
+    for stope in in_cure_order(case):
         # Only a stope of no length can be ready at the same minute as one that waits for it.
         tied = [depth[link.stope] + 1 for link in stope.cure_links if starts[link.stope] == starts[stope.id]]
         depth[stope.id] = max(tied, default=0)

@@ -7,7 +7,6 @@ operates until it needs a stop; then the two change places and the stop is made.
 from itertools import zip_longest
 from typing import NamedTuple
 
-from scheduling.engine.baselines.board import Board
 from scheduling.engine.baselines.diary import Diary
 from scheduling.engine.baselines.queue import pinned_board, queue, require_cured_pins
 from scheduling.engine.candidates import Need
