@@ -9,5 +9,7 @@ urlpatterns = [
     path("admin/", admin.site.urls),
     path("accounts/", include("backfillplanner.accounts")),
     path("", include("equipment.urls")),
+    path("api/v1/", include("scheduling.api.urls")),
+    path("import/", include("scheduling.imports.urls")),
     path("healthz", healthz, name="healthz"),
 ]

@@ -1,6 +1,6 @@
 """Which column of a file holds which field."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -23,6 +23,7 @@ class Layout:
     source: Source
     columns: Sequence[Column]
     places: dict[str, int]  # of each expected column that the file has
+    absent: Collection[str]  # the keys of those that the user has said it has not
 
     @cached_property
     def found(self) -> dict[str, str]:
@@ -85,7 +86,7 @@ def read_layout(
     places = _by_rank(header, [column for column in columns if column.key not in said], chosen, taught)
     for place in places.values():
         _place_of(header.headings[place], header, name)  # refuses a heading that is there twice
-    return Layout(name, source, columns, places)
+    return Layout(name, source, columns, places, [key for key, heading in said.items() if not heading])
 
 
 def _folded(heading: str) -> str:

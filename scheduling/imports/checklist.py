@@ -1,0 +1,108 @@
+"""What a new site still has to do before its first schedule."""
+
+from typing import NamedTuple
+
+from django.contrib.auth.models import AnonymousUser, User
+from django.urls import reverse
+from django.utils.translation import gettext as _
+
+from backfillplanner.models import SiteSettings
+from equipment.models import Kind, MeterReading, SiloReading, Unit
+from scheduling.imports.job import some
+from scheduling.imports.kinds import KINDS
+from scheduling.models import Fill, Level, Step
+
+
+class Task(NamedTuple):
+    title: str
+    text: str  # what to do, or what has been done
+    done: bool
+    url: str
+    button: str
+    allowed: bool
+    who: str  # who can do it, for those who cannot
+    needed: bool = True
+
+
+class Checklist(NamedTuple):
+    tasks: list[Task]
+
+    @property
+    def complete(self) -> bool:
+        return all(task.done for task in self.tasks if task.needed)
+
+    @property
+    def next(self) -> Task | None:
+        return next((task for task in self.tasks if task.allowed and not task.done), None)
+
+
+def checklist(user: User | AnonymousUser) -> Checklist:
+    return Checklist([task(user) for task in (_site, _steps, _levels, _units, _stopes, _readings)])
+
+
+def _site(user: User | AnonymousUser) -> Task:
+    site = SiteSettings.objects.first()
+    text = _("Do this first: the dates in your files are read in the site’s time zone.")
+    return Task(
+        _("Site name and time zone"),
+        " · ".join(filter(None, [site.name, site.time_zone])) if site else text,
+        site is not None,
+        reverse("imports:site"),
+        _("Name the site"),
+        user.has_perm("backfillplanner.change_sitesettings"),
+        _("An administrator does this."),
+        needed=False,
+    )
+
+
+def _steps(user: User | AnonymousUser) -> Task:
+    names = list(Step.objects.values_list("name", flat=True))
+    return Task(
+        _("Steps of a fill"),
+        " → ".join(names) or _("Five usual steps are offered. Keep them, or change them to your own."),
+        bool(names),
+        reverse("admin:scheduling_step_changelist" if names else "imports:steps"),
+        _("Choose the steps"),
+        user.has_perm("scheduling.add_step"),
+        _("A planner does this."),
+    )
+
+
+def _levels(user: User | AnonymousUser) -> Task:
+    names = list(Level.objects.values_list("name", flat=True)[:20])
+    return Task(
+        _("Levels"),
+        some(names) or _("Type the names of the mine’s levels, or import them."),
+        bool(names),
+        reverse("imports:levels"),
+        _("Add levels"),
+        user.has_perm("scheduling.add_level"),
+        _("A planner does this."),
+    )
+
+
+def _units(user: User | AnonymousUser) -> Task:
+    count = Unit.objects.count()
+    lacking = list(Kind.objects.exclude(steps=None).filter(units=None).values_list("name", flat=True))
+    text = _("In the ledger: %(count)s.") % {"count": count} if count else str(KINDS["units"].summary)
+    if count and lacking:
+        text = _("The steps also need units of these kinds: %(kinds)s.") % {"kinds": some(lacking)}
+    return _import_task("units", text, bool(count) and not lacking, user, _("An engineer does this."))
+
+
+def _stopes(user: User | AnonymousUser) -> Task:
+    count = Fill.objects.count()
+    text = _("On the list: %(count)s.") % {"count": count} if count else str(KINDS["stopes"].summary)
+    return _import_task("stopes", text, bool(count), user, _("A planner does this."))
+
+
+def _readings(user: User | AnonymousUser) -> Task:
+    done = MeterReading.objects.exists() or SiloReading.objects.exists()
+    text = _("Until they are read, plans take every machine as new and every silo as full.")
+    text = _("The ledger has readings.") if done else text
+    return _import_task("readings", text, done, user, _("An engineer does this."))._replace(needed=False)
+
+
+def _import_task(kind: str, text: str, done: bool, user: User | AnonymousUser, who: str) -> Task:
+    importer, url = KINDS[kind], reverse("imports:upload", args=[kind])
+    return Task(str(importer.title), text, done, url, str(importer.heading), user.has_perms(importer.permissions), who)

@@ -1,0 +1,136 @@
+"""One table on its way in: its rows, the user's answers, and what there is to tell or to ask."""
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from datetime import UTC, datetime
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from django.contrib.auth.models import User
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext as _
+
+from backfillplanner.tabular.cells import brief
+from backfillplanner.tabular.questions import Answers, Question, Undecided
+from backfillplanner.tabular.source import Source
+from backfillplanner.tabular.table import Fault, Table
+from backfillplanner.tabular.text import ENCODINGS
+from scheduling.imports import mappings
+from scheduling.imports.preview import Line, Preview
+
+SKIP = "skip"
+# More unknown codes than this mean a wrong column, and nobody would answer so many questions.
+MOST_CODES_ASKED = 60
+MOST_NAMED = 12
+
+
+def some(names: list[Any]) -> str:
+    return ", ".join([*map(str, names[:MOST_NAMED]), *["…"] * (len(names) > MOST_NAMED)])
+
+
+def for_file(moment: datetime | None, zone: ZoneInfo) -> datetime | None:
+    """The time on the site's clocks; with its offset only in an hour that they show for the second time."""
+    if moment is None:
+        return None
+    local = moment.astimezone(zone).replace(microsecond=0)
+    return local if local.fold else local.replace(tzinfo=None)
+
+
+def _how_it_was_opened(source: Source) -> Iterator[tuple[Question, str]]:
+    """What was decided without asking, and can be overruled."""
+    if len(source.sheets) > 1:
+        yield Question("sheet", _("Sheet"), tuple((name, name) for name in source.sheets)), source.sheet
+    if source.encoding and not source.encoding.startswith("utf"):
+        choices = {source.encoding: source.encoding} | ENCODINGS
+        yield Question("encoding", _("Encoding"), tuple(choices.items())), source.encoding
+
+
+class Job:
+    def __init__(self, kind: str, table: Table, answers: Answers, user: User | None, zone: ZoneInfo) -> None:
+        self.kind, self.table, self.answers, self.user, self.zone = kind, table, answers, user, zone
+        self.found = table.found
+        self.labels = {column.key: column.label for column in table.layout.columns}
+        self.lines = [Line(row.number, row.values, row.faults) for row in table.rows]
+        self.notes = list(table.notes)
+        self.settled = {question: answers[question.key] for question in table.answered}
+        for question, answer in _how_it_was_opened(table.layout.source):
+            self.settled[question] = answer
+        self.data: list[dict[str, Any]] | None = None
+        self._open: list[Question] = []
+        for column in table.layout.columns:
+            if column.kind == "date" and column.key in self.found:
+                self._place_in_time(column.key)
+
+    def _place_in_time(self, key: str) -> None:
+        """Of an hour that comes twice, the first is taken, as on the forms."""
+        for line in self.lines:
+            if written := line.values[key]:
+                moment = (written if written.tzinfo else written.replace(tzinfo=self.zone)).astimezone(UTC)
+                line.values[key] = moment
+                if not written.tzinfo and moment.astimezone(self.zone).replace(tzinfo=None) != written:
+                    line.values[key] = None
+                    self.fault(line, key, _("The site’s clocks skip this time, as they go forward. Choose another."))
+
+    def fault(self, line: Line, key: str, cause: str) -> None:
+        """One fault a cell is enough: a second would only follow from the first."""
+        heading = self.found.get(key) or self.labels.get(key, "")
+        if not any(fault.column in (heading, "") for fault in line.faults):
+            line.faults.append(Fault(line.row or 0, heading, cause))
+
+    @contextmanager
+    def noting_faults(self, line: Line, keys: Mapping[str, str]) -> Iterator[None]:
+        """Make faults of a model's refusal. `keys` has the column of each field whose name differs."""
+        try:
+            yield
+        except ValidationError as error:
+            for name, causes in error.update_error_dict({}).items():
+                self.fault(line, keys.get(name, name), " ".join(ValidationError(causes).messages))
+
+    def ask(self, question: Question, otherwise: str | None = None) -> str | None:
+        """The answer. Without one, the question is put by `insist`."""
+        choices = dict(question.choices)
+        answer = self.answers.get(question.key)
+        if answer is None and (otherwise in choices or not choices):
+            answer = otherwise
+        if answer is None or (choices and answer not in choices):
+            self._open.append(question)
+            return None
+        self.settled[question] = answer
+        return answer
+
+    def insist(self) -> None:
+        if self._open:
+            raise Undecided(self.table.layout.name, self._open)
+
+    def meanings(
+        self, key: str, known: Callable[[str], str | None], text: str, choices: Mapping[str, str]
+    ) -> dict[str, str]:
+        """What each code in a column means: as the user says, as is plain, or as was said before. Asks for the rest."""
+        codes = sorted({line.values[key] for line in self.lines} - {None})
+        meant = {code: plain for code in codes if f"{key}:{code}" not in self.answers and (plain := known(code))}
+        remembered = mappings.recall(self.kind, key)
+        strange = [code for code in codes if code not in meant]
+        unheard = {code for code in strange if code not in remembered and f"{key}:{code}" not in self.answers}
+        too_many = unheard if len(unheard) > MOST_CODES_ASKED else set()
+        for code in strange:
+            if code not in too_many:
+                words = text % {"code": brief(code), "column": self.found[key]}
+                if answer := self.ask(Question(f"{key}:{code}", words, tuple(choices.items())), remembered.get(code)):
+                    meant[code] = answer
+        for line in self.lines:
+            if line.values[key] in too_many:
+                cause = _("“%(code)s” is one of %(count)s unknown codes. Is this the right column?")
+                self.fault(line, key, cause % {"code": brief(line.values[key]), "count": len(too_many)})
+        return meant
+
+    def refuse_repeats(self, key: str) -> None:
+        first: dict[str, Line] = {}
+        for line in self.lines:
+            if (name := line.values[key]) and first.setdefault(name.casefold(), line) is not line:
+                cause = _("“%(name)s” is already in row %(row)s.")
+                self.fault(line, key, cause % {"name": brief(name), "row": first[name.casefold()].row})
+
+    def preview(self) -> Preview:
+        keys = [key for key in self.labels if key in self.found]
+        notes = self.notes if self.lines else [*self.notes, _("The file has a header, but no rows.")]
+        return Preview([self.labels[key] for key in keys], self.lines, notes, self.settled, self.data)

@@ -1,0 +1,286 @@
+"""The stope list: a row for each fill."""
+
+from collections.abc import Iterator
+from difflib import get_close_matches
+from functools import cached_property
+from typing import Any, cast
+
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from backfillplanner.errors import InputError
+from backfillplanner.tabular import numbers
+from backfillplanner.tabular.cells import brief, tidy
+from backfillplanner.tabular.columns import UNIT_WORDS, Column, fold
+from equipment.models import Unit
+from scheduling.imports.importer import TableImporter, Values, column
+from scheduling.imports.job import Job, for_file, some
+from scheduling.imports.names import Names, joined, parted, spellings
+from scheduling.imports.preview import Action, Change, Line, shown
+from scheduling.imports.steps import synonyms
+from scheduling.models import Fill, Level, Step, Stope
+from scheduling.services.fill_rows import FillRow, Outcome
+from scheduling.services.upsert import upsert_fills
+
+AMOUNTS = {"hours": "h", "tonnes": "t"}
+CURE = Column("cure", "", "number", unit="h")
+# What an empty cell in each of these columns means. In any other it leaves the value as it is.
+WHEN_EMPTY = {
+    "priority": 1,
+    "due": None,
+    "not_before": None,
+    "on_hold": False,
+    "hold_reason": "",
+    "pinned_start": None,
+    "note": "",
+}
+
+
+class Stopes(TableImporter):
+    kind = "stopes"
+    title = _("Stopes")
+    heading = _("Import stopes")
+    summary = _("A row for each fill: its level, when it is ready, and the hours and tonnes of its steps.")
+    permissions = ("scheduling.add_fill", "scheduling.change_fill")
+
+    @cached_property
+    def steps(self) -> list[Step]:
+        return list(Step.objects.all())
+
+    @cached_property
+    def columns(self) -> list[Column]:
+        return [
+            column(
+                "stope",
+                _("Stope"),
+                "code",
+                "stope code, stope id, stope name, stope no, 采场, 采场编号, 采场名称, 采场号, code",
+                _("Its code, such as 3-4."),
+                required=True,
+            ),
+            column(
+                "lift",
+                _("Lift"),
+                "whole",
+                "lift no, slice, 分层, 分层号",
+                _("1, 2, 3 and so on. Empty: its open fill, or a new lift if the last one has finished."),
+            ),
+            column("level", _("Level"), "code", "中段, 所在中段, 水平", _("Needed for a new stope.")),
+            column(
+                "ready",
+                _("Ready"),
+                "date",
+                "ready at, ready time, ready date, 就绪时间, 可充填时间, 就绪, 就绪日期",
+                _("When it can be filled, in site time, like 2027-03-04 08:00. Needed for a new stope."),
+            ),
+            *(self._step_column(amount, step) for amount in AMOUNTS for step in self.steps),
+            column(
+                "priority",
+                _("Priority"),
+                "number",
+                "优先级, 权重",
+                _("An hour of its delay counts this many times. Empty: 1."),
+            ),
+            column("due", _("Due"), "date", "due date, due time, deadline, 截止时间", _("When it should be finished.")),
+            column("not_before", _("Not before"), "date", "不早于, 最早开始时间", _("It may not start sooner.")),
+            column(
+                "after",
+                _("Waits for"),
+                "code",
+                "after, 前置采场",
+                _("Stopes that must be filled and cured first, like 3-2; 3-3."),
+            ),
+            column(
+                "cure",
+                _("Cure (h)"),
+                "text",
+                "cure, cure time, 养护, 养护时间",
+                _("One number for all the stopes that it waits for, or one for each, like 72; 48."),
+                unit="h",
+            ),
+            column("on_hold", _("On hold"), "yes-no", "暂缓", _("Yes keeps it out of plans.")),
+            column("hold_reason", _("Reason for the hold"), "text", "hold reason, 暂缓原因"),
+            column("pinned_start", _("Pinned start"), "date", "固定开始时间", _("It must start exactly then.")),
+            column(
+                "pinned_units", _("Pinned units"), "code", "固定设备", _("Units that it must use, like PM-1; SC-3.")
+            ),
+            column("note", _("Note"), "text", "notes, comment, comments, remarks, 备注"),
+        ]
+
+    def _step_column(self, amount: str, step: Step) -> Column:
+        unit = AMOUNTS[amount]
+        # A bare name could mean either amount of a step that places fill.
+        words = [*UNIT_WORDS[unit], *(["时间", "时长", "duration"] if unit == "h" else ["量", "tonnage"])]
+        words += [""] * (unit == "h" and not step.pours)
+        names = [f"{name} {word}" for name in synonyms(step.name) for word in words]
+        if unit == "t" and [each for each in self.steps if each.pours] == [step]:
+            names += ["tonnes", "tonnage", "充填量"]
+        if unit == "t":
+            note = gettext("Tonnes placed in this step.")
+        elif step.pours:
+            note = gettext("Empty for a new stope: its tonnes at the site’s pour rate.")
+        else:
+            note = gettext("Empty for a new stope: the usual %(hours)s h.") % {"hours": shown(step.usual_hours)}
+        return Column(f"{amount}_{step.pk}", f"{step.name} ({unit})", "number", tuple(names), unit=unit, note=note)
+
+    @property
+    def usual_columns(self) -> list[Column]:
+        placing = {key for tonnes in Fill.objects.open().values_list("tonnes", flat=True) for key in tonnes}
+        idle = {f"tonnes_{step.pk}" for step in self.steps if not step.pours and step.key not in placing}
+        return [each for each in self.columns if each.key not in idle]
+
+    def exported(self) -> Iterator[Values]:
+        for fill in Fill.objects.open().in_full():
+            yield self.values_of(fill)
+
+    def values_of(self, fill: Fill) -> Values:
+        links = list(fill.cure_links.all())
+        cures = [repr(link.cure_hours).removesuffix(".0") for link in links]
+        return {
+            "stope": fill.stope.code,
+            "level": fill.stope.level.name,
+            **{key: getattr(fill, key) for key in ("lift", "priority", "on_hold", "hold_reason", "note")},
+            **{k: for_file(getattr(fill, k), self.site.zone) for k in ("ready", "due", "not_before", "pinned_start")},
+            **{f"{amount}_{s.pk}": getattr(fill, amount).get(s.key, 0) for amount in AMOUNTS for s in self.steps},
+            "after": joined(link.after.label for link in links),
+            "cure": joined(cures[:1] if len(set(cures)) == 1 else cures),
+            "pinned_units": joined(unit.code for unit in fill.pinned_units.all()),
+        }
+
+    def take(self, job: Job, save: bool) -> None:
+        if not self.steps:
+            message = gettext("%(file)s: the site has no steps yet. Set them up on the Import page, or import a case.")
+            raise InputError(message % {"file": job.table.layout.name})
+        stored = _StoredNames()
+        rows = [self._row(job, line, stored) for line in job.lines]
+        sound = not any(line.faults for line in job.lines)
+        outcomes = upsert_fills(rows, job.user, dry_run=not (save and sound), create_levels=True)
+        self._ask_for_columns(job, outcomes)
+        keys = {f"{amount}_{i}": f"{amount}_{step.pk}" for amount in AMOUNTS for i, step in enumerate(self.steps)}
+        keys["code"] = "stope"
+        for line, outcome in zip(job.lines, outcomes, strict=True):
+            self._report(job, line, outcome, keys)
+        job.data = [self._as_json(outcome.fill) for outcome in outcomes if outcome.fill and not outcome.errors]
+        self._add_notes(job, outcomes, stored)
+
+    def _row(self, job: Job, line: Line, stored: "_StoredNames") -> FillRow:
+        values = line.values
+        row = {key: empty if values[key] is None else values[key] for key, empty in WHEN_EMPTY.items() if key in values}
+        row |= {key: values[key] for key in ("lift", "ready") if values.get(key) is not None}
+        row |= {key: stored.texts.get(row[key], row[key]) for key in ("note", "hold_reason") if key in row}
+        if values["stope"]:
+            row["code"] = stored.stopes.get(values["stope"]) or values["stope"]
+        if values.get("level"):
+            row["level"] = stored.level(values["level"])
+        for amount in AMOUNTS:
+            by_step = [values.get(f"{amount}_{step.pk}") for step in self.steps]
+            if any(value is not None for value in by_step):
+                row[amount] = by_step
+        if "after" in values:
+            row["after"] = _cure_links(job, line, stored)
+        if "pinned_units" in values:
+            row["pinned_units"] = [stored.units.get(u) or u for u in parted(values["pinned_units"], stored.units)]
+        return cast(FillRow, row)
+
+    def _ask_for_columns(self, job: Job, outcomes: list[Outcome]) -> None:
+        """A file may change stored stopes with few columns. For new ones, it must not lose any to a strange heading."""
+        new = [outcome for outcome in outcomes if outcome.fill and (outcome.action == "new" or not outcome.fill.pk)]
+        refused = {key for outcome in new for key in outcome.errors}
+        layout = job.table.layout
+        absent = [c for c in self.usual_columns if c.key not in job.found and c.key not in layout.absent]
+        of_steps = [each for each in absent if each.key.partition("_")[0] in AMOUNTS]
+        missing = [each for each in absent if each.key in refused & {"level", "ready"}]
+        if "hours" in refused and not any(key.partition("_")[0] in AMOUNTS for key in job.found):
+            missing += of_steps
+        elif new:
+            strange = [fold(heading) for heading in layout.spare]
+            missing += [each for each in of_steps if get_close_matches(fold(each.label), strange, cutoff=0.75)]
+        if missing:
+            raise layout.lacks(missing)
+
+    def _report(self, job: Job, line: Line, outcome: Outcome, keys: dict[str, str]) -> None:
+        unreadable = bool(line.faults)
+        for key, causes in outcome.errors.items():
+            if not (unreadable and key == "hours"):
+                job.fault(line, keys.get(key, key), " ".join(causes))
+        if line.faults or outcome.fill is None:
+            return
+        if outcome.action == "finished":
+            line.skip(gettext("This fill has finished, and is left as it is."))
+        else:
+            line.outcome = Action(outcome.action)
+            labels = job.labels | {"status": gettext("Status")}
+            line.changes = [
+                Change(labels.get(keys.get(key, key), key), _readable(key, old), _readable(key, new))
+                for key, (old, new) in outcome.changes.items()
+            ]
+        fill = outcome.fill
+        if outcome.action == "new" and fill.lift > 1 and not line.values.get("lift"):
+            line.remark = gettext("It becomes %(stope)s, a new lift.") % {"stope": outcome.label}
+
+    def _as_json(self, fill: Fill) -> Values:
+        return {
+            "stope": fill.label,
+            "level": fill.stope.level.name,
+            "ready": f"{fill.ready.astimezone(self.site.zone):%Y-%m-%dT%H:%M}",
+            "hours": fill.hours_by(self.steps),
+            "tonnes": fill.tonnes_by(self.steps),
+        }
+
+    def _add_notes(self, job: Job, outcomes: list[Outcome], stored: "_StoredNames") -> None:
+        new = [line for line in job.lines if line.action == Action.NEW]
+        if levels := [*dict.fromkeys(each.fill.stope.level.name for each in outcomes if each.fill and each.new_level)]:
+            note = gettext("New levels: %(levels)s. So far only the units that reach every level reach them.")
+            job.notes.append(note % {"levels": some(levels)})
+        if rows := [line.row for line in new if any(line.values.get(f"hours_{s.pk}") is None for s in self.steps)]:
+            note = gettext("Missing hours are taken from the pour rate and the steps’ usual hours. Rows: %(rows)s.")
+            job.notes.append(note % {"rows": some(rows)})
+        pouring = [f"tonnes_{step.pk}" for step in self.steps if step.pours]
+        if rows := [line.row for line in new if any(line.values.get(key) is None for key in pouring)]:
+            job.notes.append(gettext("Missing tonnes are taken as 0. Rows: %(rows)s.") % {"rows": some(rows)})
+        padded = {code.lstrip("0"): code for code in stored.stopes.things if code.startswith("0")}
+        for line in new:
+            if (code := line.values["stope"]) in padded and code not in stored.stopes:
+                note = gettext("%(new)s is new, but there is a stope %(old)s. Has Excel dropped its zeros?")
+                job.notes.append(note % {"new": code, "old": padded[code]})
+
+
+class _StoredNames:
+    """How the site spells the names that a file gives."""
+
+    def __init__(self) -> None:
+        self.stopes = spellings(Stope.objects.values_list("code", flat=True), any_case=False)
+        self.levels: Names[str] = spellings(Level.objects.values_list("name", flat=True))
+        self.units = spellings(Unit.objects.values_list("code", flat=True))
+        written = Fill.objects.open().exclude(note="", hold_reason="").values_list("note", "hold_reason")
+        self.texts = {tidy(text): text for texts in written for text in texts}
+
+    def level(self, name: str) -> str:
+        if name not in self.levels:
+            self.levels.add(name, name)
+        return self.levels.get(name) or name
+
+
+def _cure_links(job: Job, line: Line, stored: _StoredNames) -> list[tuple[str, float]]:
+    labels = [stored.stopes.get(label) or label for label in parted(line.values["after"], stored.stopes)]
+    if not labels:
+        return []
+    text = line.values.get("cure") or ""
+    parts = [part.strip() for part in text.replace("；", ";").split(";") if part.strip()]
+    # A point is a decimal point here, as in an export; 1,000 is left undecided, and so refused.
+    hours = [{float(p)} if p.replace(".", "", 1).isdecimal() else {*numbers.readings(p, CURE).values()} for p in parts]
+    if len(hours) not in (1, len(labels)):
+        job.fault(line, "cure", gettext("Give one cure time, or one for each stope that it waits for."))
+    elif any(len(meanings) != 1 for meanings in hours):
+        job.fault(line, "cure", gettext("“%(value)s” is not a number.") % {"value": brief(text)})
+    else:
+        return [(label, min(hours[place % len(hours)])) for place, label in enumerate(labels)]
+    return []
+
+
+def _readable(key: str, value: Any) -> Any:
+    if key == "after":
+        return joined(f"{label} ({shown(hours)} h)" for label, hours in value)
+    if key == "status":
+        return str(Fill.Status(value).label)
+    return joined(value) if key == "pinned_units" else value

@@ -1,0 +1,1 @@
+"""The pages under /import/. Their templates are in scheduling/templates/imports."""
