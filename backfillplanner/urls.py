@@ -8,6 +8,7 @@ handler500 = "backfillplanner.failures.server_error"
 urlpatterns = [
     path("admin/", admin.site.urls),
     path("accounts/", include("backfillplanner.accounts")),
+    path("", include("scheduling.urls")),
     path("", include("equipment.urls")),
     path("api/v1/", include("scheduling.api.urls")),
     path("import/", include("scheduling.imports.urls")),

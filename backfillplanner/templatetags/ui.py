@@ -4,6 +4,7 @@ from datetime import datetime
 
 from django import template
 from django.http import HttpRequest
+from django.urls import reverse
 from django.utils import timezone
 from django.utils.html import format_html
 from django.utils.translation import gettext as _
@@ -20,6 +21,17 @@ def number(value: float | str | None, places: int = 1) -> str:
         return value or NOTHING
     text = f"{round(value, places) + 0:,.{places}f}"
     return text.rstrip("0").rstrip(".") if places else text
+
+
+@register.filter
+def signed(change: float | None) -> str:
+    """+2.5 or −2.5, and a dash for no change."""
+    return ("+" if change > 0 else "−") + number(abs(change), 2) if change else NOTHING
+
+
+@register.filter
+def negated(value: float) -> float:
+    return -value
 
 
 @register.filter
@@ -44,7 +56,8 @@ def when(moment: datetime | None) -> str:
 
 
 @register.simple_tag
-def nav_link(request: HttpRequest, address: str, label: str) -> str:
+def nav_link(request: HttpRequest, page: str, label: str) -> str:
     """A link of the main menu, marked while the reader is in its section."""
+    address = reverse(page)
     inside = request.path == address or (address != "/" and request.path.startswith(address))
     return format_html('<a href="{}" aria-current="{}">{}</a>', address, "page" if inside else "false", label)

@@ -1,0 +1,68 @@
+"""Recording what happened, and setting the clock that says what has."""
+
+from typing import Any
+
+from django import forms
+from django.db.models import Q
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from backfillplanner.models import SiteSettings
+from equipment.models import Unit
+from scheduling import services
+from scheduling.forms.base import AmountField, RevisionForm, ServiceForm, SiteTimeField, UnitsByKind
+from scheduling.models import Fill
+
+
+class FillRecordForm(RevisionForm, UnitsByKind):
+    started = SiteTimeField(label=_("Started"), help_text=_("When its first step began."))
+    finished = SiteTimeField(label=_("Finished"), required=False, help_text=_("Empty: it is still under way."))
+    tonnes_placed = AmountField(label=_("Tonnes placed"), required=False, help_text=_("Empty: as many as planned."))
+    awaiting_pour = forms.BooleanField(
+        label=_("The pour has not begun"),
+        required=False,
+        help_text=_("The next plan may then choose the time and the units of the pour."),
+    )
+    pour_started = SiteTimeField(
+        label=_("Pour started"), required=False, help_text=_("Only if it did not follow the preparation at once.")
+    )
+    expected_finish = SiteTimeField(
+        label=_("Expected to finish"), required=False, help_text=_("Only if it runs longer or shorter than planned.")
+    )
+
+    def __init__(self, data: Any, fill: Fill) -> None:
+        proposed = services.proposed_record(fill)
+        super().__init__(data, initial=proposed | {"revision": fill.revision})
+        # A unit that has been retired since may well have done the work.
+        then = Unit.objects.in_service(min(fill.ready, proposed["started"])) | Unit.objects.filter(fills=fill)
+        units = Unit.objects.filter(pk__in=then.exclude(kind__steps=None).values("pk"))
+        self.offer_units(units.values_list("kind__name", "code"), proposed["units"], gettext("Not known"))
+
+    def record(self) -> dict[str, Any]:
+        """Keywords for `services.record_fill`."""
+        record = {name: self.cleaned_data[name] for name in self.declared_fields}
+        return record | {"units": list(self.chosen_units().values())}
+
+
+class StopRecordForm(ServiceForm):
+    unit = forms.ModelChoiceField(Unit.objects.none(), label=_("Unit"), empty_label="–")
+    type = forms.ChoiceField(label=_("What was done"), choices={"refill": _("Refill"), "maintenance": _("Maintenance")})
+    start = SiteTimeField(label=_("Start"))
+    end = SiteTimeField(label=_("End"), required=False, help_text=_("Empty: it takes the unit's usual time."))
+    note = forms.CharField(label=_("Note"), required=False, max_length=2000)
+
+    def __init__(self, data: Any, due: services.DueWork | None) -> None:
+        """`due` is the planned stop that the record stands for, if any."""
+        now = SiteSettings.load().now()
+        planned = {"unit": due.unit, "type": due.type, "start": due.start} if due else {}
+        super().__init__(data, initial={"start": now} | planned)
+        machines = Q(silo__isnull=False) | Q(equipment_type__isnull=False) | Q(eta_h__isnull=False)
+        units = Unit.objects.in_service(due.start if due else now)
+        self.fields["unit"].queryset = units if due else units.filter(machines)  # type: ignore[attr-defined]
+        self.fields["unit"].disabled = self.fields["type"].disabled = due is not None
+
+
+class PlanningDateForm(ServiceForm):
+    planning_date = SiteTimeField(
+        label=_("Planning date"), required=False, help_text=_("Stands in for now. Leave it empty for the real time.")
+    )

@@ -1,0 +1,136 @@
+"""Asking for a run."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from django import forms
+from django.utils.text import capfirst
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from backfillplanner.models import SiteSettings
+from equipment.models import Unit
+from scheduling import services
+from scheduling.clock import moment
+from scheduling.engine import limits
+from scheduling.engine.options import Options
+from scheduling.engine.solve import SOLVERS
+from scheduling.forms.base import AmountField, ServiceForm, SiteTimeField
+
+OUTAGE_ROWS = 2
+USUAL_OUTAGE_H = 72
+PAPER_SETTINGS = ("population", "crossover_rate", "mutation_rate")
+SOLVER_ADVICE = {
+    "ga": _("The usual choice. It improves the plan for as long as you let it."),
+    "exact": _("Also says how far the plan can be from the best possible. Give it a minute."),
+    "paper": _("For comparison: the method as it was published."),
+    "traditional": _("For comparison: mixers work in pairs, and there is no search."),
+    "dispatch": _("An answer at once, with no search."),
+}
+
+
+class GenerateForm(ServiceForm):
+    name = forms.CharField(label=_("Name"), required=False, max_length=200, help_text=_("Optional, such as: Week 12."))
+    start = SiteTimeField(label=_("Plan from"), help_text=_("Published work before this time stays as it is."))
+    seconds = AmountField(
+        label=_("Search time (seconds)"),
+        initial=Options.seconds,
+        max_value=limits.SEARCH_SECONDS,
+        help_text=_("A hundred stopes or more gain from a minute."),
+    )
+    freeze_hours = AmountField(
+        label=_("Freeze the next (hours)"),
+        required=False,
+        help_text=_("Published stopes that start within these hours keep their start and units."),
+    )
+    solver = forms.ChoiceField(label=_("Solver"), initial=Options.solver, widget=forms.RadioSelect)
+    unrecorded = forms.ChoiceField(
+        label=_("Was it done?"),
+        required=False,
+        widget=forms.RadioSelect,
+        choices={
+            "as_planned": _("Yes, as planned: record all of it now"),
+            "not_done": _("No: plan it again"),
+        },
+    )
+
+    extra_unit = forms.ChoiceField(label=_("One more unit like"), required=False)
+    threshold_of = forms.ChoiceField(label=_("Another reliability threshold for"), required=False)
+    threshold = AmountField(label=_("Threshold (per cent)"), required=False, min_value=0.1, max_value=99.99)
+
+    afresh = forms.BooleanField(
+        label=_("Start afresh"), required=False, help_text=_("The search ignores the published plan, so more may move.")
+    )
+    seed = forms.IntegerField(
+        label=_("Seed"), initial=Options.seed, required=False, help_text=_("Another seed may find another plan.")
+    )
+    generations = forms.IntegerField(
+        label=_("Generations"), required=False, help_text=_("Replaces the search time; the run can then be repeated.")
+    )
+    population = forms.IntegerField(label=_("Population"), initial=Options.population, required=False)
+    crossover_rate = AmountField(label=_("Crossover rate"), initial=Options.crossover_rate, required=False)
+    mutation_rate = AmountField(label=_("Mutation rate"), initial=Options.mutation_rate, required=False)
+
+    def __init__(self, data: Any) -> None:
+        now = SiteSettings.load().now()
+        super().__init__(data, initial={"start": now})
+        self.units = list(Unit.objects.in_service(now).select_related("kind", "equipment_type"))
+        self.offer("solver", [(solver, gettext(label)) for solver, label in SOLVERS.items()])
+        codes = [("", "–"), *((unit.code, unit.code) for unit in self.units)]
+        self.offer("extra_unit", codes)
+        self.offer("threshold_of", [("", "–"), *((key, label) for key, (label, _codes) in self._wearing().items())])
+        for row in range(OUTAGE_ROWS):
+            self.fields[f"out_{row}"] = forms.ChoiceField(label=_("Out of service"), required=False, choices=codes)
+            self.fields[f"out_from_{row}"] = SiteTimeField(label=_("From"), required=False, initial=now)
+            until = moment(now, USUAL_OUTAGE_H)
+            self.fields[f"out_until_{row}"] = SiteTimeField(label=_("Until"), required=False, initial=until)
+
+    def _wearing(self) -> dict[str, tuple[str, list[str]]]:
+        """What can be given another threshold, a kind or one unit: its label and its units."""
+        units = [unit for unit in self.units if unit.wear]
+        kinds = {unit.kind: [other.code for other in units if other.kind == unit.kind] for unit in units}
+        every = gettext("%(kind)s: all units")
+        groups = {
+            f"kind-{k.pk}": (every % {"kind": capfirst(k.name)}, codes) for k, codes in kinds.items() if codes[1:]
+        }
+        return groups | {f"unit-{unit.pk}": (unit.code, [unit.code]) for unit in units}
+
+    def solver_choices(self) -> list[tuple[Any, Any]]:
+        return [(choice, SOLVER_ADVICE.get(choice.data["value"], "")) for choice in self["solver"]]
+
+    def outage_rows(self) -> list[list[forms.BoundField]]:
+        return [[self[f"{name}_{row}"] for name in ("out", "out_from", "out_until")] for row in range(OUTAGE_ROWS)]
+
+    def what_if_is_used(self) -> bool:
+        fields = [self["extra_unit"], self["threshold_of"], self["threshold"]]
+        times = [field for _unit, *pair in self.outage_rows() for field in pair]
+        fields += [row[0] for row in self.outage_rows()]
+        return any(field.data for field in fields) or any(field.errors for field in times)
+
+    def settings_are_used(self) -> bool:
+        names = {"afresh", "seed", "generations", *PAPER_SETTINGS}
+        return self.is_bound and bool(names & {*self.changed_data, *self.errors})
+
+    def clean(self) -> dict[str, Any]:
+        together = [(unit.name, time.name) for unit, *times in self.outage_rows() for time in times]
+        for one, other in [*together, ("threshold_of", "threshold"), ("threshold", "threshold_of")]:
+            if self.cleaned_data.get(one) and self.cleaned_data.get(other, "faulty") in ("", None):
+                self.add_error(other, _("The what-if needs this as well."))
+        return super().clean()
+
+    def request(self) -> dict[str, Any]:
+        """Keywords for `services.request_run`."""
+        given = {name: value for name, value in self.cleaned_data.items() if value not in ("", None)}
+        plain = ("name", "start", "seconds", "freeze_hours", "solver", "unrecorded", "afresh", "seed", "generations")
+        settings = {name: given[name] for name in PAPER_SETTINGS if name in given and given["solver"] == "paper"}
+        chosen = {name: given[name] for name in plain if name in given}
+        return chosen | {"solver_settings": settings, "what_if": list(self._what_if(given))}
+
+    def _what_if(self, given: dict[str, Any]) -> Iterator[services.WhatIf]:
+        for unit, start, end in self.outage_rows():
+            if unit.name in given:
+                yield services.UnitOut(given[unit.name], given[start.name], given[end.name])
+        if "extra_unit" in given:
+            yield services.ExtraUnit(given["extra_unit"])
+        if "threshold_of" in given:
+            yield services.OtherThreshold(self._wearing()[given["threshold_of"]][1], given["threshold"] / 100)

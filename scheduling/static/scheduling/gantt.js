@@ -1,0 +1,78 @@
+// Brings the server's Gantt charts to life: zoom, tooltips, the keyboard, and moving a stope by hand.
+
+import { allowMoves } from "./move.js";
+import { attachTips } from "./tips.js";
+
+const ZOOM_STEP = 1.75;
+const form = document.getElementById("gantt-view");
+
+const scaleOf = (chart) => Number(chart.dataset.pxPerHour);
+const widthOf = (chart, part) => chart.querySelector(`.gantt-${part} svg`).width.baseVal.value;
+const roomIn = (chart) => chart.clientWidth - widthOf(chart, "labels");
+const charts = () => [...document.querySelectorAll(".gantt")];
+
+// One tab stop a chart; the up and down arrows go from stope to stope.
+function allowKeys(chart) {
+  const stopes = [...chart.querySelectorAll(".gantt-stope")];
+  if (!stopes.length) return;
+  for (const [index, stope] of stopes.entries()) {
+    stope.setAttribute("tabindex", index ? "-1" : "0");
+    stope.setAttribute("role", chart.dataset.moveForm ? "button" : "img");
+    stope.setAttribute("aria-label", stope.dataset.tip);
+    stope.addEventListener("keydown", (event) => {
+      const next = { ArrowDown: stopes[index + 1], ArrowUp: stopes[index - 1] }[event.key];
+      if (!next) return;
+      event.preventDefault();
+      stope.setAttribute("tabindex", "-1");
+      next.setAttribute("tabindex", "0");
+      next.focus();
+    });
+  }
+}
+
+function prepare(chart) {
+  attachTips(chart);
+  allowKeys(chart);
+  if (chart.dataset.moveForm) allowMoves(chart, document.getElementById(chart.dataset.moveForm));
+  // On paper the parts shrink to the page, in these proportions.
+  chart.style.setProperty("--parts", `${widthOf(chart, "labels")}fr ${widthOf(chart, "body")}fr`);
+}
+
+// The server draws the charts, so it is told how much room they have.
+function redraw(pxPerHour) {
+  form.elements.width.value = Math.max(100, Math.min(...charts().map(roomIn), 10_000));
+  form.elements.px_per_hour.value = pxPerHour;
+  form.requestSubmit();
+}
+
+form?.addEventListener("click", ({ target }) => {
+  const [chart] = charts();
+  if (!target.dataset.zoom || !chart) return;
+  redraw((scaleOf(chart) * { in: ZOOM_STEP, out: 1 / ZOOM_STEP, fit: 0 }[target.dataset.zoom]).toFixed(4));
+});
+
+// The hour in the middle of each chart stays there when the chart is drawn again.
+let views = [];
+
+document.addEventListener("htmx:beforeSwap", () => {
+  views = charts().map((chart) => ({
+    hour: (chart.scrollLeft + Math.min(roomIn(chart), widthOf(chart, "body")) / 2) / scaleOf(chart),
+    top: chart.scrollTop,
+  }));
+});
+
+document.addEventListener("htmx:afterSwap", () => {
+  for (const [index, chart] of charts().entries()) {
+    prepare(chart);
+    if (views[index]) chart.scrollTo(views[index].hour * scaleOf(chart) - roomIn(chart) / 2, views[index].top);
+  }
+});
+
+charts().forEach(prepare);
+
+// They come at a usual width. A much wider or a slightly narrower window gets them to measure; a phone scrolls.
+const [first] = charts();
+if (first) {
+  const share = roomIn(first) / widthOf(first, "body");
+  if (share > 1.03 || (share > 0.75 && share < 1)) redraw("");
+}

@@ -1,0 +1,1 @@
+"""The pages. A view checks the permission, calls a service and shows its answer."""

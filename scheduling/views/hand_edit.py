@@ -1,0 +1,32 @@
+"""Moving a stope of a draft, from the form or from the Gantt chart."""
+
+from django.contrib import messages
+from django.http import Http404, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.utils.translation import gettext as _
+
+from scheduling import services
+from scheduling.forms.base import posted
+from scheduling.forms.schedules import MoveForm
+from scheduling.models import Schedule
+from scheduling.views.access import Request, needs
+
+
+@needs("add_schedule")
+def move(request: Request, pk: int) -> HttpResponse:
+    schedule = get_object_or_404(Schedule, pk=pk)
+    if (label := request.GET.get("stope")) is None:
+        return redirect(reverse("schedule", args=[pk], fragment="stopes"))
+    if not any(stope.id == label for stope in schedule.case.stopes):
+        raise Http404
+    form = MoveForm(posted(request), schedule, label)
+    if form.is_valid():
+        with form.showing_refusals():
+            draft = services.move_stope(schedule, request.user, label, form.cleaned_data["start"], form.chosen_units())
+            others = [each for each in services.compare(schedule, draft).moved if each.after.label != label]
+            facts = {"number": draft.number, "stope": label, "count": len(others)}
+            done = _("Saved as version %(number)s. Stopes that moved besides %(stope)s: %(count)s.")
+            messages.success(request, done % facts)
+            return redirect("schedule", draft.pk)
+    return render(request, "scheduling/schedules/move.html", {"schedule": schedule, "stope": label, "form": form})

@@ -1,0 +1,65 @@
+"""The Generate form, and a run until it has ended."""
+
+from django.contrib import messages
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
+from django.views.decorators.cache import never_cache
+from django.views.decorators.http import require_POST
+from django_htmx.http import HttpResponseClientRedirect
+
+from scheduling import services
+from scheduling.forms.base import posted
+from scheduling.forms.runs import GenerateForm
+from scheduling.models import Fill, Run, Schedule
+from scheduling.views.access import Request, needs
+from scheduling.worker.health import worker_alive
+
+
+@needs("add_run")
+def generate(request: Request) -> HttpResponse:
+    form = GenerateForm(posted(request))
+    if form.is_valid():
+        with form.showing_refusals():
+            try:
+                return redirect("run", services.request_run(request.user, **form.request()).pk)
+            except services.UnrecordedWork as question:
+                form.add_error("unrecorded", question.headline)
+    context = {
+        "form": form,
+        "published": Schedule.objects.listed().published(),
+        "unrecorded": [due.note for due in services.unrecorded_work()],
+        "open_count": Fill.objects.open().filter(on_hold=False).count() - len(services.held_back()),
+        "worker_alive": worker_alive(),
+    }
+    return render(request, "scheduling/runs/generate.html", context)
+
+
+@needs("view_run")
+@never_cache
+def run_page(request: Request, pk: int) -> HttpResponse:
+    """While the run is active, the page asks this same view for its progress."""
+    run = get_object_or_404(Run.objects.listed(), pk=pk)
+    if request.htmx and not run.active:
+        return HttpResponseClientRedirect(reverse("run", args=[pk]))
+    if run.status == Run.Status.DONE:
+        return redirect("schedule", run.schedule.pk)
+    context = {"run": run, "worker_alive": worker_alive(), "ahead": Run.objects.active().filter(pk__lt=pk).count()}
+    return render(request, f"scheduling/runs/{'progress' if request.htmx else 'run'}.html", context)
+
+
+@needs("change_run")
+@require_POST
+def cancel(request: Request, pk: int) -> HttpResponse:
+    try:
+        services.cancel_run(get_object_or_404(Run.objects.listed(), pk=pk), request.user)
+    except services.WrongState as refusal:
+        messages.info(request, str(refusal))
+    return redirect("run", pk)
+
+
+@needs("change_run")
+@require_POST
+def stop(request: Request, pk: int) -> HttpResponse:
+    services.stop_run(get_object_or_404(Run.objects.listed(), pk=pk), request.user)
+    return redirect("run", pk)

@@ -1,0 +1,80 @@
+"""What a version's page says of its delay: where it comes from, and how it compares."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from django.utils.translation import gettext as _
+
+from backfillplanner.templatetags.ui import hours, percent
+from scheduling.engine.figures import unit_use
+from scheduling.engine.reasons import CAUSES, by_cause, by_kind
+from scheduling.models import Schedule
+
+#: Less than a minute is rounding.
+NEGLIGIBLE_H = 0.01
+
+
+class Part(NamedTuple):
+    label: str
+    hours: float
+    #: Of the total delay.
+    share: float
+
+
+@dataclass(frozen=True)
+class Verdict:
+    causes: list[Part]
+    kinds: list[Part]
+    sentences: list[str]
+
+
+def verdict_on(schedule: Schedule) -> Verdict:
+    reasons, total = schedule.plan.reasons, schedule.total_delay_h
+    return Verdict(
+        causes=[Part(_(CAUSES[cause]), delay, delay / total) for cause, delay in by_cause(reasons).items()],
+        kinds=[Part(kind, delay, delay / total) for kind, delay in by_kind(reasons).items()],
+        sentences=[*_weights(schedule), _bound(schedule), _saving(schedule), *_units_left(schedule)],
+    )
+
+
+def _weights(schedule: Schedule) -> Iterator[str]:
+    if schedule.overdue_h:
+        yield _("In all, stopes end %(time)s after their due times.") % {"time": hours(schedule.overdue_h)}
+    if schedule.objective != schedule.total_delay_h:
+        weighted = _("Weighted by priorities and due times, its delay is %(time)s. That is what the search lowers.")
+        yield weighted % {"time": hours(schedule.objective)}
+
+
+def _bound(schedule: Schedule) -> str:
+    if schedule.lower_bound is None:
+        return _("No lower bound is known. The exact search gives one.")
+    gap = schedule.objective - schedule.lower_bound
+    facts = {"bound": hours(schedule.lower_bound), "gap": hours(gap)}
+    if gap < NEGLIGIBLE_H:
+        return _("It is proved to be the best possible: no plan can go below %(bound)s.") % facts
+    facts["share"] = percent(schedule.gap)
+    return _("No plan can go below %(bound)s, so it is within %(gap)s (%(share)s) of the best possible.") % facts
+
+
+def _saving(schedule: Schedule) -> str:
+    if (traditional := schedule.traditional) is None:
+        return _("The traditional mode, one operating and one standby, cannot plan this case.")
+    saved = traditional.total_delay_h - schedule.total_delay_h
+    facts = {"difference": hours(abs(saved)), "delay": hours(traditional.total_delay_h)}
+    if abs(saved) < NEGLIGIBLE_H:
+        return _("The traditional mode, one operating and one standby, gives the same delay.")
+    if saved < 0:
+        return _("It has %(difference)s more delay than the traditional mode, which gives %(delay)s.") % facts
+    facts["share"] = percent(schedule.saving_share, 0)
+    return _("It saves %(difference)s (%(share)s) against the traditional mode, which gives %(delay)s.") % facts
+
+
+def _units_left(schedule: Schedule) -> Iterator[str]:
+    uses = unit_use(schedule.case, schedule.plan)
+    if overdue := [use.unit.id for use in uses if use.overdue]:
+        yield _("It leaves these units overdue for maintenance: %(units)s.") % {"units": ", ".join(overdue)}
+    else:
+        yield _("It leaves no unit overdue for maintenance.")
+    if empty := [use.unit.id for use in uses if use.empty]:
+        yield _("It leaves these units in need of a refill: %(units)s.") % {"units": ", ".join(empty)}
