@@ -20,7 +20,8 @@ DESCRIPTIONS = {
 _READS = Q(content_type__app_label__in=["equipment", "scheduling"], codename__startswith="view_")
 GRANTS = {
     VIEWER: _READS,
-    ENGINEER: _READS | Q(content_type__app_label="equipment"),
+    # A level's page is where pipelines are connected to it.
+    ENGINEER: _READS | Q(content_type__app_label="equipment") | Q(codename="change_level"),
     PLANNER: _READS | Q(content_type__app_label="scheduling"),
     ADMINISTRATOR: Q(),
 }

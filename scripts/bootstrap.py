@@ -10,6 +10,7 @@ from typing import NoReturn
 
 ROOT = Path(__file__).resolve().parent.parent
 VENV = ROOT / ".venv"
+PACKAGES = ("backfillplanner", "equipment", "scheduling")
 
 
 def python_of(venv: Path) -> Path:
@@ -47,7 +48,9 @@ def _install(source: str, *what: str) -> None:
         return
     print(f"Installing from {source} (only this once; it can take a few minutes)", flush=True)
     pip = [str(python_of(VENV)), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
-    _run([*pip, "--no-deps", *what], "Without the internet, see docs/operator.md.")
+    _run([*pip, "--no-deps", "--no-compile", *what], "Without the internet, see docs/operator.md.")
+    # pip would compile on one core, and the packages' own tests too.
+    _run([str(python_of(VENV)), "-m", "compileall", "-qq", "-j0", "-x", r"site-packages.*[\\/]tests[\\/]", str(VENV)])
     _mark_done(source, state)
 
 
@@ -60,9 +63,10 @@ def _mark_done(step: str, state: str) -> None:
     (VENV / f"{step}.done").write_text(state, encoding="utf-8")
 
 
-def _run(command: "list[str]", advice: str) -> None:
+def _run(command: "list[str]", advice: str = "") -> None:
+    """A step without advice may fail."""
     try:
-        if subprocess.call(command):
+        if subprocess.call(command) and advice:
             sys.exit(f"That step failed; the cause is above. {advice}")
     except KeyboardInterrupt:
         sys.exit(130)

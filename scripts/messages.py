@@ -12,10 +12,9 @@ import tempfile
 from pathlib import Path
 
 import polib
-from bootstrap import ROOT
+from bootstrap import PACKAGES, ROOT
 
 CATALOGUE = Path("backfillplanner/locale/zh_Hans/LC_MESSAGES/django.po")
-PACKAGES = ("backfillplanner", "equipment", "scheduling")
 # No date and no line numbers, so that the file changes only when a message does.
 HEADER = {
     "Project-Id-Version": "Backfill Planner",

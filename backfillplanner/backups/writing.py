@@ -15,7 +15,7 @@ from django.db.models import Model
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from backfillplanner import __version__, database
+from backfillplanner import __version__, database, environment
 from backfillplanner.backups import archive, tables
 from backfillplanner.errors import InputError
 
@@ -36,7 +36,7 @@ def write_backup(path: Path) -> archive.Manifest:
 def write_safety_copy(occasion: str) -> Path:
     """A backup in the data folder, before a step that cannot be undone."""
     path = settings.DATA_DIR / "backups" / f"{occasion}-{timezone.now():%Y%m%d-%H%M%S}.zip"
-    path.parent.mkdir(exist_ok=True)
+    environment.prepare_folder(path.parent)
     write_backup(path)
     return path
 

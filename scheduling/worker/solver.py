@@ -22,6 +22,8 @@ from scheduling.worker import tether
 
 #: The solvers that need no compiled code.
 UNCOMPILED = ("traditional", "paper")
+#: A search of at least this long is followed by a tenth as much, within reason, for a lower bound.
+BOUND_FROM_SECONDS, BOUND_MOST_SECONDS = 2, 10
 
 
 def main() -> None:
@@ -83,8 +85,16 @@ def _search(job: dict[str, Any], stop: Event, report: Callable[..., None]) -> No
     except Refusal as refusal:
         report(faults=[fault.to_data() for fault in refusal.faults])
         return
+    if options.solver == "ga" and options.seconds >= BOUND_FROM_SECONDS and not stop.is_set():
+        plan = _with_lower_bound(case, plan, min(options.seconds / 10, BOUND_MOST_SECONDS), stop)
     traditional = plan.figures if options.solver == "traditional" else _traditional_figures(case)
     report(result={"plan": plan.to_data(), "traditional": traditional and traditional.to_data()})
+
+
+def _with_lower_bound(case: Case, plan: Plan, seconds: float, stop: Event) -> Plan:
+    from scheduling.engine.proof.bound import lower_bound
+
+    return plan.model_copy(update={"lower_bound": max(lower_bound(case, seconds, stop, plan), plan.lower_bound or 0)})
 
 
 def _traditional_figures(case: Case) -> Figures | None:
