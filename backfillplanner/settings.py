@@ -3,6 +3,7 @@
 from datetime import timedelta
 
 from backfillplanner import environment, words
+from backfillplanner.api.settings import REST_FRAMEWORK, SPECTACULAR_SETTINGS  # noqa: F401
 from backfillplanner.paths import data_dir
 
 DATA_DIR = environment.prepare_folder(data_dir())

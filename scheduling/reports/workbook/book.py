@@ -1,5 +1,6 @@
 """Sheets with real dates and numbers, text that stays text, and the same print set-up throughout."""
 
+import math
 import re
 from collections.abc import Sequence
 from datetime import datetime
@@ -21,7 +22,8 @@ Value = str | float | Moment | datetime | None
 
 DATE, DECIMAL, PERCENT = "yyyy-mm-dd hh:mm", "#,##0.0#", "0.0%"
 _A4 = 9
-_WIDEST_COLUMN = 60
+# In characters.
+_WIDEST_COLUMN, _LEGIBLE_ON_A_PAGE = 60, 200
 
 
 class Column(NamedTuple):
@@ -86,19 +88,25 @@ class Book:
 
     def table(self, name: str, columns: Sequence[Column], rows: Sequence[Sequence[Value]]) -> None:
         """A sheet that is one table, with its header frozen, filtered and repeated in print."""
-        sheet = self.sheet(name)
+        sheet, across = self.sheet(name), 0.0
         for at, column in enumerate(columns):
             self.write(sheet, 0, at, column.name, bold=True, font_color=PAPER, bg_color=NAVY, valign="vcenter")
             values = [row[at] for row in rows]
-            width = max(characters(column.name) + 4, max(map(characters, set(values)), default=0) + 1)
-            sheet.set_column(at, at, min(width, _WIDEST_COLUMN))
+            width = max(characters(column.name) + 4, max(map(characters, set(values)), default=0) + 2)
+            widest = _WIDEST_COLUMN if at == len(columns) - 1 else _WIDEST_COLUMN / 2
+            sheet.set_column(at, at, min(width, widest))
+            across += min(width, widest)
             look = {"num_format": column.number_format, "valign": "top", "bottom": 1, "bottom_color": GRID}
+            if any(isinstance(value, str) for value in values):
+                look["indent"] = 1
             for row, value in enumerate(values, 1):
-                self.write(sheet, row, at, value, text_wrap=width > _WIDEST_COLUMN, **look)
+                self.write(sheet, row, at, value, text_wrap=width > widest, **look)
         sheet.set_row(0, 22)
         sheet.freeze_panes(1, 1)
         sheet.autofilter(0, 0, len(rows), len(columns) - 1)
         sheet.repeat_rows(0)
+        sheet.repeat_columns(0)
+        sheet.fit_to_pages(math.ceil(across / _LEGIBLE_ON_A_PAGE), 0)
         sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576", "two_digit_text_year": "A1:XFD1048576"})
 
 

@@ -1,0 +1,27 @@
+"""The OpenAPI schema, with the refusals that each route can give."""
+
+from typing import Any
+
+from drf_spectacular.openapi import AutoSchema
+
+_DETAIL = {"type": "object", "properties": {"detail": {"type": "string"}}, "required": ["detail"]}
+_BY_FIELD = {"type": "object", "additionalProperties": {}}
+
+
+class Schema(AutoSchema):
+    def get_operation(self, *args: Any, **kwargs: Any) -> Any:
+        operation = super().get_operation(*args, **kwargs)
+        if operation is None:
+            return None
+        refusals = {
+            "400": ("For each field at fault, a list of messages.", _BY_FIELD),
+            "401": ("No valid token or sign-in.", _DETAIL),
+            "403": ("The user's role does not allow it.", _DETAIL),
+            "404": ("No such record or page.", _DETAIL),
+        }
+        if self.method != "GET":
+            refusals["409"] = ("Things are not in a state that allows it. Nothing was saved.", _DETAIL)
+        for status, (description, schema) in refusals.items():
+            answer = {"description": description, "content": {"application/json": {"schema": schema}}}
+            operation["responses"].setdefault(status, answer)
+        return operation

@@ -1,0 +1,143 @@
+"""Stopes. As on the pages, each lift of a stope is a row of its own."""
+
+from functools import cached_property
+from typing import Any, cast
+
+from django_filters import rest_framework as filters
+from drf_spectacular.utils import extend_schema
+from rest_framework import mixins, serializers
+from rest_framework.decorators import action
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from backfillplanner.api.fields import Number, Strict, Time, TimeFilter
+from scheduling import services
+from scheduling.api.base import ServiceResource, by_field
+from scheduling.engine import limits
+from scheduling.models import Fill, Step
+from scheduling.services.fill_rows import FillRow
+
+MOST_ROWS = 10_000
+
+
+class CureLinkSerializer(Strict):
+    stope = serializers.CharField(help_text="The label of the stope that it waits for.")
+    cure_h = Number()
+
+
+def _by_step(help_text: str) -> serializers.ListField:
+    entry = Number(allow_null=True)
+    return serializers.ListField(child=entry, required=False, max_length=limits.STEPS, help_text=help_text)
+
+
+class StopeSerializer(Strict):
+    """A field that is left out stays as it is. A new stope needs `stope`, `level`, `ready`, and hours or tonnes."""
+
+    id = serializers.IntegerField(read_only=True)
+    label = serializers.CharField(read_only=True, help_text="Its name in schedules: 3-4, or 3-4/2 for a second lift.")
+    stope = serializers.CharField(help_text="The stope's code.")
+    lift = serializers.IntegerField(required=False, help_text="Without it: the open lift, or else the next.")
+    level = serializers.CharField(required=False)
+    status = serializers.ChoiceField(Fill.Status.choices, read_only=True)
+    ready = Time(required=False)
+    hours = _by_step("One for each step. A null leaves it as it is, or takes the proposed hours for a new stope.")
+    tonnes = _by_step("One for each step.")
+    priority = Number(required=False)
+    due = Time(required=False, allow_null=True)
+    not_before = Time(required=False, allow_null=True)
+    after = serializers.ListField(child=CureLinkSerializer(), required=False, help_text="All of its cure links.")
+    on_hold = serializers.BooleanField(required=False)
+    hold_reason = serializers.CharField(required=False, allow_blank=True)
+    pinned_start = Time(required=False, allow_null=True)
+    pinned_units = serializers.ListField(child=serializers.CharField(), required=False)
+    note = serializers.CharField(required=False, allow_blank=True)
+    revision = serializers.IntegerField(required=False, help_text="Send it back to be refused if it has changed.")
+
+    @cached_property
+    def steps(self) -> list[Step]:
+        return list(Step.objects.all())
+
+    def to_representation(self, fill: Fill) -> dict[str, Any]:
+        derived = {
+            "stope": fill.stope.code,
+            "level": fill.stope.level.name,
+            "hours": fill.hours_by(self.steps),
+            "tonnes": fill.tonnes_by(self.steps),
+            "after": [{"stope": link.after.label, "cure_h": link.cure_hours} for link in fill.cure_links.all()],
+            "pinned_units": [unit.code for unit in fill.pinned_units.all()],
+        }
+        values = {name: derived[name] if name in derived else getattr(fill, name) for name in self.fields}
+        return super().to_representation(values)
+
+
+def _row(values: dict[str, Any]) -> FillRow:
+    if "stope" in values:
+        values["code"] = values.pop("stope")
+    if "after" in values:
+        values["after"] = [(link["stope"], link["cure_h"]) for link in values["after"]]
+    return cast(FillRow, values)
+
+
+class BulkSerializer(Strict):
+    rows = serializers.ListField(child=StopeSerializer(), max_length=MOST_ROWS)
+    dry_run = serializers.BooleanField(default=False, help_text="Say what would happen, and save nothing.")
+    create_levels = serializers.BooleanField(default=False, help_text="Add the levels that do not exist yet.")
+
+
+class OutcomeSerializer(serializers.Serializer):
+    id = serializers.IntegerField(source="fill.pk", allow_null=True, help_text="Null for a new stope in a dry run.")
+    label = serializers.CharField()
+    action = serializers.ChoiceField(
+        ["new", "changed", "unchanged", "finished"], help_text="`finished`: it differs, but is never overwritten."
+    )
+
+
+class BulkResultSerializer(serializers.Serializer):
+    rows = OutcomeSerializer(many=True)
+
+
+class StopeFilter(filters.FilterSet):
+    stope = filters.CharFilter("stope__code", label="The stope's code.")
+    level = filters.CharFilter("stope__level__name", label="The name of a level.")
+    status = filters.MultipleChoiceFilter(choices=Fill.Status.choices, distinct=False, label="May be repeated.")
+    on_hold = filters.BooleanFilter()
+    since = TimeFilter("ready", "gte", "Ready at this time or later.")
+    before = TimeFilter("ready", "lt", "Ready before this time.")
+
+
+class Stopes(mixins.ListModelMixin, mixins.RetrieveModelMixin, ServiceResource):
+    """Each lift of each stope."""
+
+    queryset = Fill.objects.in_full()
+    serializer_class = StopeSerializer
+    filterset_class = StopeFilter
+    needs = {"bulk": ["add_fill", "change_fill"]}
+
+    @extend_schema(responses={201: StopeSerializer})
+    def create(self, request: Request) -> Response:
+        """Add a stope, or the next lift of one."""
+        return self.answer(services.create_fill(_row(self.read(StopeSerializer)), self.user), 201)
+
+    def partial_update(self, request: Request, pk: str) -> Response:
+        """Change the fields that are sent."""
+        fill = self.get_object()
+        # Not `partial`, which would also excuse half a cure link.
+        serializer = StopeSerializer(data=request.data)
+        serializer.fields["stope"].required = False
+        serializer.is_valid(raise_exception=True)
+        return self.answer(services.update_fill(fill, _row(serializer.validated_data), self.user))
+
+    def destroy(self, request: Request, pk: str) -> Response:
+        """Delete a waiting stope. If a schedule names it, it is kept as withdrawn."""
+        services.remove_fill(self.get_object(), self.user)
+        return Response(status=204)
+
+    @extend_schema(request=BulkSerializer, responses=BulkResultSerializer)
+    @action(["post"], detail=False)
+    def bulk(self, request: Request) -> Response:
+        """Add and change stopes, matched by code and lift as in an import. All rows are saved, or none."""
+        options = self.read(BulkSerializer)
+        outcomes = services.upsert_fills([_row(row) for row in options.pop("rows")], self.user, **options)
+        if faults := {index: by_field(outcome.errors) for index, outcome in enumerate(outcomes) if outcome.errors}:
+            return Response({"rows": faults}, 400)
+        return Response(BulkResultSerializer({"rows": outcomes}).data)
