@@ -1,7 +1,8 @@
 """Which column of a file holds which field."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from difflib import get_close_matches
 from functools import cached_property
 
 from backfillplanner.errors import InputError
@@ -33,6 +34,12 @@ class Layout:
     @property
     def spare(self) -> list[str]:
         return [heading for place, heading in self.source.header.headings.items() if place not in self.places.values()]
+
+    def nearly_found(self, columns: Iterable[Column]) -> list[Column]:
+        """Those of these that the file lacks, though a spare heading is much like theirs: misspelt, or in minutes."""
+        spare = [fold(heading) for heading in self.spare]
+        lacking = [column for column in columns if column.key not in self.places and column.key not in self.absent]
+        return [column for column in lacking if get_close_matches(fold(column.label), spare, cutoff=0.75)]
 
     def lessons(self) -> dict[str, str | None]:
         """For each heading, what must be remembered to read it so again: a key, "" to ignore it, or None."""

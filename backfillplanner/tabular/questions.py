@@ -13,7 +13,8 @@ Answers = Mapping[str, str]
 """By the key of the question."""
 
 DATE_ORDERS = ("day-first", "month-first", "year-first")
-MAX_CHOICES_IN_HINT = 12
+MAX_FLAGS_IN_HINT = 3
+MAX_CHOICES_IN_HINT = 20
 
 
 @dataclass(frozen=True)
@@ -28,8 +29,12 @@ class Question:
     def flags(self) -> str:
         """How to answer on the command line."""
         flag, _colon, subject = self.key.partition(":")
-        values = [value for value, _label in self.choices[:MAX_CHOICES_IN_HINT]] or ["N"]
-        return " | ".join(f"--{flag} {shlex.quote(f'{subject}={value}' if subject else value)}" for value in values)
+        first, *others = [shlex.quote(value) for value, _label in self.choices] or ["N"]
+        lead = f"--{flag} {shlex.quote(subject)}=" if subject else f"--{flag} "
+        if len(others) < MAX_FLAGS_IN_HINT:
+            return " | ".join(lead + value for value in (first, *others))
+        listed = [*others[:MAX_CHOICES_IN_HINT], *["…"] * (len(others) > MAX_CHOICES_IN_HINT)]
+        return _("%(flag)s (or: %(others)s)") % {"flag": lead + first, "others": ", ".join(listed)}
 
 
 class Undecided(InputError):

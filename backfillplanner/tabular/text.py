@@ -98,14 +98,14 @@ def _is_chinese(text: str) -> bool:
     codes = [character.encode("gb18030") for character in characters]
     # The first rows of GB2312 hold the punctuation, Greek, Cyrillic and the 3,755 common characters.
     common = [code for code in codes if len(code) == 2 and 0xA1 <= code[0] <= 0xD7 and code[1] >= 0xA1]
-    if characters & MINING_CHARACTERS:
+    # Korean uses the same bytes as the first half of the common characters, but has spaces between its words.
+    korean = all(0xB0 <= code[0] <= 0xC8 for code in common) and re.search(r"[^\x00-\x7f]{2} [^\x00-\x7f]{2}", text)
+    if len(characters & MINING_CHARACTERS) > bool(korean):
         return len(common) >= len(codes) / 3
     if re.search(r"[A-Za-z][^\x00-\x7f][a-z]", text) and not re.search(r"[^\x00-\x7f]{2}", text):
         return False
     if all(len(code) == 4 for code in codes if code not in common) and any(len(code) == 4 for code in codes):
         return True  # no other encoding makes these four-byte forms
-    # Korean uses the same bytes as the first half of the common characters, but has spaces between its words.
-    korean = all(0xB0 <= code[0] <= 0xC8 for code in common) and re.search(r"[^\x00-\x7f]{2} [^\x00-\x7f]{2}", text)
     return len(common) >= 0.7 * len(codes) and not korean
 
 

@@ -53,7 +53,7 @@ def subjects(job: Job) -> dict[int | None, tuple[Unit, Member | None]]:
         skip = {SKIP: gettext("None of them: skip these rows")}
         meant = job.meanings("unit", lambda code: getattr(names.get(code), "code", None), text, skip | choices)
     elif job.lines:
-        text = gettext("No column names the unit. Which unit is the file about?")
+        text = gettext("No column is headed “Unit”. Match one to it, or say: which unit is the whole file about?")
         for_all = job.ask(Question("unit", text, tuple(choices.items())))
     job.insist()
     members = {code: Names({member.name: member for member in unit.members.all()}) for code, unit in units.items()}

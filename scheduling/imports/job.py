@@ -84,7 +84,9 @@ class Job:
             yield
         except ValidationError as error:
             for name, causes in error.update_error_dict({}).items():
-                self.fault(line, keys.get(name, name), " ".join(ValidationError(causes).messages))
+                empty = any(cause.code in ("null", "blank") for cause in causes)
+                text = _("A value is needed here.") if empty else " ".join(ValidationError(causes).messages)
+                self.fault(line, keys.get(name, name), text)
 
     def ask(self, question: Question, otherwise: str | None = None) -> str | None:
         """The answer. Without one, the question is put by `insist`."""

@@ -14,6 +14,7 @@ T = TypeVar("T")
 
 SEPARATORS = ";,；，、"
 ITEM = re.compile(rf'\s*(?:"((?:[^"]|"")*)"\s*(?=[{SEPARATORS}]|$)|([^{SEPARATORS}]+))')
+WHOLE_WITH_POINT = re.compile(r"^([0-9]+)[.,]0+$")
 
 
 def in_every_language(text: Promise | str) -> tuple[str, ...]:
@@ -26,16 +27,20 @@ def in_every_language(text: Promise | str) -> tuple[str, ...]:
 
 
 class Names(Generic[T]):
-    """Finds things by their stored names, though a file loses odd spacing and people vary the case."""
+    """Finds things by their stored names, though a file has lost odd spacing.
 
-    def __init__(self, things: Mapping[str, T], any_case: bool = True) -> None:
-        self.things, self.any_case = dict(things), any_case
+    Unless it is strict, also in another case, and as 3.0 for 3, which is how some programs write a column of numbers.
+    """
+
+    def __init__(self, things: Mapping[str, T], strict: bool = False) -> None:
+        self.things, self.strict = dict(things), strict
         self.alike: dict[str, list[T]] = {}
         for name, thing in things.items():
             self.alike.setdefault(self._loose(name), []).append(thing)
 
     def _loose(self, name: str) -> str:
-        return as_code(name).casefold() if self.any_case else as_code(name)
+        code = as_code(name)
+        return code if self.strict else WHOLE_WITH_POINT.sub(r"\1", code.casefold())
 
     def get(self, name: str) -> T | None:
         if name in self.things:
@@ -51,8 +56,8 @@ class Names(Generic[T]):
         self.alike.setdefault(self._loose(name), []).append(thing)
 
 
-def spellings(names: Iterable[str], any_case: bool = True) -> Names[str]:
-    return Names({name: name for name in names}, any_case)
+def spellings(names: Iterable[str], strict: bool = False) -> Names[str]:
+    return Names({name: name for name in names}, strict)
 
 
 def joined(names: Iterable[str]) -> str | None:

@@ -32,7 +32,7 @@ def estimate(job: Job, drafts: list[Draft], now: datetime, save: bool) -> None:
     if not gaps or not (KEY in job.answers or any(gap.is_news for gap in gaps)):
         return
     units = some([gap.unit.code for gap in gaps])
-    text = _("The log has dates but no hours. How many hours a day did %(units)s run, on average? 0 skips this.")
+    text = _("The log has dates but no hours. What were the operating hours per day of %(units)s? Give 0 if unknown.")
     question = Question(KEY, text % {"units": units})
     answer = (job.ask(question) or "").strip()
     hours = min(numbers.readings(answer).values(), default=-1) if answer else -1
@@ -40,7 +40,7 @@ def estimate(job: Job, drafts: list[Draft], now: datetime, save: bool) -> None:
         hint = _("Give a number from 0 to 24.")
         raise Undecided(job.table.layout.name, [Question(KEY, f"{question.text} {hint}") if answer else question])
     if hours:
-        note = _("For the time of the log, %(units)s are taken to have run %(hours)s h a day.")
+        note = _("Running time is estimated at %(hours)s h a day, for the time of the log. Units: %(units)s.")
         job.notes.append(note % {"units": units, "hours": f"{hours:g}"})
         for gap in gaps if save else []:
             estimate_running(gap.unit, gap.first, gap.last, hours)

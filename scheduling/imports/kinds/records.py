@@ -18,7 +18,7 @@ from scheduling.imports.entries import Draft, Entries, leave_out, mark_repeats, 
 from scheduling.imports.importer import TableImporter, Values, column
 from scheduling.imports.job import SKIP, Job, for_file
 from scheduling.imports.kinds.readings import meter_column
-from scheduling.imports.preview import Line
+from scheduling.imports.preview import Action, Line
 from scheduling.imports.record_types import EFFECTS, STATES, TYPES, RecordType, type_of, type_words, vocabulary
 
 WORDS: dict[str, Any] = {"effect": EFFECTS, "status": STATES}
@@ -122,6 +122,9 @@ class Records(TableImporter):
         _mark_copies(job, records)
         mark_repeats(readings)
         entries = Entries(job, records + readings, {"repair": "effect"})
+        if count := sum(draft.outcome == Action.SKIPPED for draft in records):
+            note = gettext("Rows that repeat an earlier row exactly, and are skipped: %(count)s.")
+            job.notes.append(note % {"count": count})
         if not any(line.faults for line in job.lines):
             running_hours.estimate(job, records + readings, self.site.now(), save)
             if save:
@@ -132,7 +135,8 @@ def _types(job: Job) -> dict[int | None, str | None]:
     """By row, a key of TYPES, or SKIP."""
     choices = {key: str(each.meaning) for key, each in TYPES.items()}
     if "type" not in job.found:
-        question = Question("type", gettext("No column gives the type. What are these records?"), (*choices.items(),))
+        text = gettext("No column is headed “Type”. Match one to it, or say: what are all these records?")
+        question = Question("type", text, tuple(choices.items()))
         return dict.fromkeys((line.row for line in job.lines), job.ask(question) if job.lines else None)
     words = type_words()
     text = gettext("What does “%(code)s” in column “%(column)s” mean?")
@@ -189,7 +193,5 @@ def _mark_copies(job: Job, drafts: list[Draft]) -> None:
     }
     choices = (("once", gettext("Once: they are copies")), ("each", gettext("Each is an event of its own")))
     if job.ask(Question("repeats", text, choices), "once") == "once":
-        note = gettext("Rows that repeat an earlier row exactly are not added again: %(count)s.")
-        job.notes.append(note % {"count": len(copies)})
         for draft in copies:
             draft.repeats = copied[draft.line.row or 0]

@@ -1,7 +1,6 @@
 """The stope list: a row for each fill."""
 
 from collections.abc import Iterator
-from difflib import get_close_matches
 from functools import cached_property
 from typing import Any, cast
 
@@ -11,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from backfillplanner.errors import InputError
 from backfillplanner.tabular import numbers
 from backfillplanner.tabular.cells import brief, tidy
-from backfillplanner.tabular.columns import UNIT_WORDS, Column, fold
+from backfillplanner.tabular.columns import UNIT_WORDS, Column
 from equipment.models import Unit
 from scheduling.imports.importer import TableImporter, Values, column
 from scheduling.imports.job import Job, for_file, some
@@ -193,8 +192,7 @@ class Stopes(TableImporter):
         if "hours" in refused and not any(key.partition("_")[0] in AMOUNTS for key in job.found):
             missing += of_steps
         elif new:
-            strange = [fold(heading) for heading in layout.spare]
-            missing += [each for each in of_steps if get_close_matches(fold(each.label), strange, cutoff=0.75)]
+            missing += layout.nearly_found(of_steps)
         if missing:
             raise layout.lacks(missing)
 
@@ -249,7 +247,7 @@ class _StoredNames:
     """How the site spells the names that a file gives."""
 
     def __init__(self) -> None:
-        self.stopes = spellings(Stope.objects.values_list("code", flat=True), any_case=False)
+        self.stopes = spellings(Stope.objects.values_list("code", flat=True), strict=True)
         self.levels: Names[str] = spellings(Level.objects.values_list("name", flat=True))
         self.units = spellings(Unit.objects.values_list("code", flat=True))
         written = Fill.objects.open().exclude(note="", hold_reason="").values_list("note", "hold_reason")

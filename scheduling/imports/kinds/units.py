@@ -9,6 +9,7 @@ from django.utils.translation import gettext_lazy as _
 
 from backfillplanner.errors import InputError
 from backfillplanner.tabular.columns import Column
+from backfillplanner.tabular.readers import NUMERIC
 from equipment.models import Kind, Unit
 from equipment.models.wear import PARAMETERS
 from scheduling.engine import limits
@@ -84,11 +85,15 @@ class Units(TableImporter):
                 _("Equipment type"),
                 "code",
                 "make, model, 设备型号, 型号",
-                _(
-                    "Its make: units of a type share the parameters below. Empty for a crew or a pipeline."
-                ),
+                _("Its make: units of a type share the parameters below. Empty for a crew or a pipeline."),
             ),
-            column("beta", _("Shape β"), "number", "beta, β, shape, 形状参数, 形状参数β", _("Of its Weibull curve.")),
+            column(
+                "beta",
+                _("Shape β"),
+                "number",
+                "beta, β, shape, shape ß, 形状参数, 形状参数β",
+                _("Of its Weibull curve."),
+            ),
             column(
                 "eta_h",
                 _("Scale η (h)"),
@@ -101,7 +106,7 @@ class Units(TableImporter):
                 "gamma_h",
                 _("Location γ (h)"),
                 "number",
-                "gamma, γ, location γ, 位置参数, 位置参数γ",
+                "gamma, γ, location γ, location h, 位置参数, 位置参数γ",
                 _("Empty: 0."),
                 unit="h",
             ),
@@ -162,6 +167,8 @@ class Units(TableImporter):
         if sum(not line.values.get("retired_at") for line in job.lines) > limits.UNITS:
             message = gettext("%(file)s has more than %(most)s units in service, which is all that a plan can have.")
             raise InputError(message % {"file": job.table.layout.name, "most": limits.UNITS})
+        if missing := job.table.layout.nearly_found(each for each in self.columns if each.kind in NUMERIC):
+            raise job.table.layout.lacks(missing)
         job.refuse_repeats("unit")
         before = {values["unit"]: values for values in self.exported()}
         plant = Plant(job)
