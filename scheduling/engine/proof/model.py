@@ -45,8 +45,10 @@ class Model(Relaxation):
     def _possible_stops(self, type: StopType) -> Iterator[PossibleStop]:
         by_kind: dict[str, dict[Pool, Budget]] = defaultdict(dict)
         for pool in self.problem.pools:
-            by_kind[pool.units[0].kind] |= {pool: budget for budget in pool.budgets if budget.stop == type}
-        for budgets in filter(None, by_kind.values()):
+            for budget in pool.budgets:
+                if budget.stop == type:
+                    by_kind[pool.units[0].kind][pool] = budget
+        for budgets in by_kind.values():
             for stint in Stints(self, type, budgets).planned:
                 yield from (PossibleStop(pool, type, stint.opens, made) for pool, made in stint.on.items())
 

@@ -75,7 +75,7 @@ class Stints:
         return self._in_rows(rows, when) if in_rows < led else self._led(fresh, when)
 
     def _most_stops(self, pool: Pool) -> int:
-        """If no stop is needless, any two stints in a row use more than one can give, unless a booked stop parts them."""
+        """Two stints in a row use more than one can give, or the stop between them is booked or needless."""
         restored, used = self.budgets[pool].restored, sum(self.uses[hold] for hold in pool.holds)
         by_use = 2 * int(used / restored) + 1 + len(pool.given.stops) if restored > 0 else len(pool.holds)
         return min(len(pool.holds), by_use)

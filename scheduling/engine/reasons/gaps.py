@@ -15,6 +15,7 @@ Integers = NDArray[np.int64]
 
 #: Later than any plan.
 FOREVER = 2**31
+BLAME = {"outage": 0, "maintenance": 1, "refill": 2, "hold": 3}
 
 
 class Spare(NamedTuple):
@@ -33,24 +34,34 @@ class Gaps:
 
     def __init__(self, line: Timeline) -> None:
         self.unit = line.unit
-        self.blocks: list[Span] = []
-        opens, closes = [0], []
-        for block in sorted([*line.outages, *line.stops, *_full(line)], key=_precedence):
-            if block.end > opens[-1] or block.start == opens[-1]:
-                self.blocks.append(block)
-                closes.append(max(block.start, opens[-1]))
-                opens.append(block.end)
-        self.opens = np.array(opens)
-        self.closes = np.array([*closes, FOREVER])
-        self.reopens = np.array([*opens[1:], FOREVER])
-        self.blocks.append(Span(FOREVER, FOREVER, "hold", "", False))
+        closes, reopens, self.blocks = zip(*_in_a_row([*line.outages, *line.stops, *_full(line)]), strict=True)
+        self.closes, self.reopens, self.opens = np.array(closes), np.array(reopens), np.array([0, *reopens[:-1]])
         self.closed_by_hold = np.array([block.what == "hold" for block in self.blocks])
         self.spares = [_spare(line, budget) for budget in budgets(line.unit)]
 
 
-def _precedence(block: Span) -> tuple[int, bool, int]:
-    """Of blocks that begin together, those of no length come first. Then the first one takes the blame."""
-    return block.start, block.end > block.start, ("outage", "maintenance", "refill", "hold").index(block.what)
+def _in_a_row(blocks: list[Span]) -> list[tuple[int, int, Span]]:
+    """From when until when each block takes the blame. Where facts overlap, the first in `BLAME` does."""
+    row: list[tuple[int, int, Span]] = []
+    queue = [_queued(block, max(0, block.start)) for block in blocks if block.end >= 0]
+    heapq.heapify(queue)
+    while queue:
+        at, lasts, blame, block = heapq.heappop(queue)
+        if not row or at >= row[-1][1]:
+            row.append((at, block.end, block))
+        elif lasts:
+            begin, end, last = row[-1]
+            if blame < BLAME[last.what]:
+                row[-1:] = [(begin, at, last), (at, block.end, block)]
+                block, end = last, block.end
+            if block.end > end:
+                heapq.heappush(queue, _queued(block, end))
+    return [*row, (FOREVER, FOREVER, Span(FOREVER, FOREVER, "hold", "", False))]
+
+
+def _queued(block: Span, at: int) -> tuple[int, bool, int, Span]:
+    """Of blocks that begin together, those of no length come first."""
+    return at, block.end > at, BLAME[block.what], block
 
 
 def _full(line: Timeline) -> Iterator[Span]:

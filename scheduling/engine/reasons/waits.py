@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from scheduling.engine.case import Case, Stope
 from scheduling.engine.plan import Cause, Plan, Reason
-from scheduling.engine.reasons.gaps import FOREVER, Gaps, Integers, Spare
+from scheduling.engine.reasons.gaps import BLAME, FOREVER, Gaps, Integers, Spare
 from scheduling.engine.timeline import timelines
 
 STRIDE = 2 * FOREVER
@@ -22,7 +22,6 @@ BATCH = 200
 ITEMISED = 7 * 24 * 60
 
 _CAUSES: tuple[Cause, ...] = ("outage", "maintenance", "refill", "occupancy")
-_BLAME = {"outage": 0, "maintenance": 1, "refill": 2, "hold": 3}
 _NONE = -1
 
 
@@ -62,7 +61,7 @@ def explain(case: Case, plan: Plan, waits: list[Wait]) -> Iterator[Reason]:
     if not waits:
         return
     units = [Gaps(line) for line in timelines(case, plan).values()]
-    blames = [np.array([_BLAME[block.what] for block in gaps.blocks]) for gaps in units]
+    blames = [np.array([BLAME[block.what] for block in gaps.blocks]) for gaps in units]
     for at in range(0, len(waits), BATCH):
         batch = _Batch(case, units, blames, waits[at : at + BATCH])
         totals: Counter[tuple[int, _Part]] = Counter()
@@ -170,10 +169,10 @@ class _Batch:
         begins = np.maximum(begins[stretch], gaps.opens[gap] - holds.first[wait])
         ends = np.minimum(ends[stretch], gaps.reopens[gap] - holds.first[wait])
         collides = np.clip(gaps.closes[gap] - holds.last[wait] + 1, begins, ends)
-        lacking = np.full(len(gap), _BLAME["refill"])
+        lacking = np.full(len(gap), BLAME["refill"])
         for spare in gaps.spares:
             if spare.budget.stop == "maintenance":
-                lacking[self._short(unit, spare, wait, gap)] = _BLAME["maintenance"]
+                lacking[self._short(unit, spare, wait, gap)] = BLAME["maintenance"]
         yield from self._named(gaps, wait, begins, collides, lacking, np.full(len(gap), _NONE))
         yield from self._named(gaps, wait, collides, ends, self.blames[unit][gap], gap)
 
