@@ -52,7 +52,7 @@ def add_history(before: datetime) -> None:
 def _history(state: UnitState, machine: MemberState, wear: Wear) -> Iterator[Entry]:
     random = Random(str(machine.member or state.unit))
     whose = {"unit": state.unit, "member": machine.member}
-    runs = [(0.0, round(wear.gamma_h + wear.eta_h * random.uniform(*OLD_INTERVAL)))]
+    runs: list[tuple[float, float]] = [(0, round(wear.gamma_h + wear.eta_h * random.uniform(*OLD_INTERVAL)))]
     while sum(end - start for start, end in runs) < HOURS_OF_HISTORY:
         runs.append((wear.age_after_h, round(wear.age_after_h + wear.eta_h * random.uniform(*OLD_INTERVAL))))
     runs.append((min(wear.age_after_h, machine.age_h), machine.age_h))

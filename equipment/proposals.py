@@ -2,11 +2,12 @@
 
 from collections import Counter, defaultdict
 from dataclasses import asdict, replace
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Any, NamedTuple
 
 from django.core.exceptions import ValidationError
 from django.db import transaction
+from django.db.models import Exists, OuterRef
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -20,6 +21,7 @@ from equipment.reliability.exposure import Interval
 from equipment.reliability.fitting import CannotFit, Estimate, fit
 
 USUAL_THRESHOLD = 0.8
+REPAIRED_WITHIN = timedelta(days=7)
 
 
 class Mode(NamedTuple):
@@ -46,18 +48,21 @@ def propose(equipment_type: EquipmentType, gamma_h: float = 0) -> Fit:
     moment = SiteSettings.load().now()
     units = list(equipment_type.units.select_related("equipment_type").prefetch_related("members"))
     machines = lives(units, moment)
-    without_hours = sum(life.failures_without_hours for life in machines)
+    left_out = {
+        "without_hours": sum(life.failures_without_hours for life in machines),
+        "repairs_alone": _repairs_without_a_failure(units, moment),
+    }
     try:
         intervals = [interval for life in machines for interval in life.intervals]
         estimate = fit(intervals, gamma_h, equipment_type.threshold or USUAL_THRESHOLD)
     except CannotFit as error:
-        raise CannotFit(" ".join([str(error), *_without_hours(without_hours)])) from error
+        raise CannotFit(" ".join([str(error), *_left_out(left_out)])) from error
     data = {
         "until": moment.isoformat(),
         "model": "power-law" if any(life.minimally_repaired for life in machines) else "weibull",
         "intervals": {life.name: life.intervals for life in machines if life.intervals},
         "modes": failure_modes(equipment_type, moment),
-        "without_hours": without_hours,
+        **left_out,
         "taken_as_new": [life.name for life in machines if life.taken_as_new],
         "generated": Failure.objects.filter(unit__in=units, source=Source.GENERATED).exists(),
         "estimated": Usage.objects.filter(unit__in=units, source=Source.ESTIMATED).exists(),
@@ -76,7 +81,7 @@ def intervals_of(proposal: Fit) -> list[tuple[str, Interval]]:
 def cautions(proposal: Fit) -> list[str]:
     """What a reader should know about the data behind a fit."""
     data = proposal.data
-    texts = _without_hours(data["without_hours"])
+    texts = _left_out(data)
     if data["generated"]:
         texts.append(_("The data hold generated failures. They show how fitting works, and describe no real machine."))
     if data["estimated"]:
@@ -95,12 +100,27 @@ def _ledger_changed_since(proposal: Fit) -> bool:
     return any(model.history.filter(**later).exists() for model in (Failure, Maintenance, MeterReading))
 
 
-def _without_hours(failures: int) -> list[str]:
-    text = _(
-        "Failures left out, because no hours of service lead up to them: %(failures)s. "
-        "Meter readings or usage give those hours."
+def _repairs_without_a_failure(units: list[Unit], moment: datetime) -> int:
+    """Only failures are fitted, so corrective work that follows none hints at a failure that nobody entered."""
+    done = Maintenance.objects.filter(unit__in=units, status=Maintenance.Status.DONE, end__lte=moment)
+    causes = Failure.objects.filter(
+        unit=OuterRef("unit"), at__gte=OuterRef("start") - REPAIRED_WITHIN, at__lte=OuterRef("end")
     )
-    return [text % {"failures": failures}] if failures else []
+    return done.filter(~Exists(causes), purpose=Maintenance.Purpose.CORRECTIVE).count()
+
+
+def _left_out(counts: dict[str, Any]) -> list[str]:
+    texts = {
+        "without_hours": _(
+            "Failures left out, because no hours of service lead up to them: %(count)s. "
+            "Meter readings or usage give those hours."
+        ),
+        "repairs_alone": _(
+            "Corrective maintenances with no failure in the week before: %(count)s. "
+            "They count as failures only if you enter the failures."
+        ),
+    }
+    return [text % {"count": counts[key]} for key, text in texts.items() if counts[key]]
 
 
 def parameters_before(proposal: Fit) -> dict[str, Any]:

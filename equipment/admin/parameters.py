@@ -19,7 +19,7 @@ from equipment.models import EquipmentType
 from equipment.models.wear import PARAMETERS, WearParameters, check_wear, wear_from
 from equipment.wording import number
 
-PARAMETER_FIELDS = [*PARAMETERS, "what_they_mean"]
+PARAMETER_FIELDS = (*PARAMETERS, "what_they_mean")
 
 
 def explain(own: WearParameters, inherited: EquipmentType | None, members: int) -> tuple[list[str], bool]:

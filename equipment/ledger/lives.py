@@ -31,7 +31,8 @@ def lives(units: Sequence[Unit], moment: datetime) -> list[Life]:
     records = read_records(units, dict.fromkeys((unit.pk for unit in units), BEGINNING), moment)
     found = []
     for unit in units:
-        machines = {member.pk: str(member) for member in unit.members.all()} or {None: unit.code}
+        members: dict[int | None, str] = {member.pk: str(member) for member in unit.members.all()}
+        machines = members or {None: unit.code}
         own = [_follow(Life(unit, name), records[unit.pk], key, moment.timestamp()) for key, name in machines.items()]
         _count_shared_failures_once(own)
         found += own

@@ -107,4 +107,7 @@ def read_records(units: Sequence[Unit], since: dict[int, datetime], moment: date
     idle = Outage.objects.filter(unit__in=list(since), member__isnull=False, start__lt=moment)
     for unit, member, start, end in idle.values_list("unit", "member", "start", "end"):
         found[unit].idle.append((member, start.timestamp(), (end or moment).timestamp()))
+    broken = Failure.objects.filter(unit__in=list(since), member__isnull=False, downtime_h__gt=0, at__lt=moment)
+    for unit, member, time, hours in broken.values_list("unit", "member", Seconds("at"), "downtime_h"):
+        found[unit].idle.append((member, time, time + 3600 * (hours or 0)))
     return found

@@ -206,9 +206,8 @@ def _add_outages(found: dict[int, UnitState], moment: datetime) -> None:
     outages = Outage.objects.filter(Q(end=None) | Q(end__gt=moment), unit__in=list(found))
     recent = moment - timedelta(hours=LONGEST_STOP_H)
     failures = Failure.objects.filter(unit__in=list(found), at__gt=recent, downtime_h__gt=0)
-    spans = [
-        (unit, member, Span(*times)) for unit, member, *times in outages.values_list("unit", "member", "start", "end")
-    ]
+    rows = outages.values_list("unit", "member", "start", "end")
+    spans = [(unit, member, Span(start, end)) for unit, member, start, end in rows]
     for unit, member, at, downtime_h in failures.values_list("unit", "member", "at", "downtime_h"):
         if (back := hours_after(at, downtime_h or 0)) > max(at, moment):
             spans.append((unit, member, Span(at, back)))

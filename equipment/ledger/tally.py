@@ -3,30 +3,30 @@
 from bisect import bisect_right
 from collections.abc import Iterable
 
+import numpy as np
+
 
 class Tally:
     def __init__(self, spans: Iterable[tuple[float, float, float]], pauses: Iterable[tuple[float, float]] = ()) -> None:
         """Spans are (start, end, amount) and may overlap. Nothing accrues during a pause."""
-        changes = []
-        for start, end, amount in spans:
-            rate = amount / (end - start)
-            changes += [(start, rate, 1, 0), (end, -rate, -1, 0)]
-        for start, end in pauses:
-            changes += [(start, 0.0, 0, 1), (end, 0.0, 0, -1)]
-        changes.sort()
-        self._knots = [(0.0, 0.0, 0.0)]  # time, total by then, rate from then on
-        rate, open_spans, open_pauses = 0.0, 0, 0
-        for time, more, span, pause in changes:
-            open_spans += span
-            open_pauses += pause
-            rate = rate + more if open_spans else 0.0
-            since, total, before = self._knots[-1]
-            self._knots.append((time, total + before * (time - since), 0.0 if open_pauses else rate))
-        self._times = [knot[0] for knot in self._knots]
+        starts, ends, amounts = np.array(list(spans), dtype=float).reshape(-1, 3).T
+        halts, resumes = np.array(list(pauses), dtype=float).reshape(-1, 2).T
+        times = np.unique(np.concatenate([[0.0], starts, ends, halts, resumes]))
+
+        def in_force(since: np.ndarray, until: np.ndarray, weights: np.ndarray | None = None) -> np.ndarray:
+            """From each time to the next, the sum of the weights of what has begun and not ended."""
+            begun, ended = (np.bincount(times.searchsorted(each), weights, len(times)) for each in (since, until))
+            return np.cumsum(begun - ended)
+
+        running = (in_force(starts, ends) > 0) & (in_force(halts, resumes) == 0)
+        rates = in_force(starts, ends, amounts / (ends - starts)) * running
+        self._times: list[float] = times.tolist()
+        self._rates: list[float] = rates.tolist()
+        self._totals: list[float] = [0.0, *np.cumsum(rates[:-1] * np.diff(times)).tolist()]
 
     def until(self, time: float) -> float:
-        since, total, rate = self._knots[max(0, bisect_right(self._times, time) - 1)]
-        return total + rate * (time - since)
+        last = max(0, bisect_right(self._times, time) - 1)
+        return self._totals[last] + self._rates[last] * (time - self._times[last])
 
     def between(self, start: float, end: float) -> float:
         return max(0.0, self.until(end) - self.until(start))

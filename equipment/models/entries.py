@@ -1,6 +1,7 @@
 """Dated entries: what they share, and usage, failures and outages."""
 
 from datetime import UTC, datetime, timedelta
+from typing import ClassVar
 
 from django.db import models
 from django.db.models import F, Q
@@ -58,7 +59,7 @@ class Entry(Audited):
 
     class Meta:
         abstract = True
-        constraints: list[models.BaseConstraint] = [
+        constraints: ClassVar[list[models.BaseConstraint]] = [
             models.UniqueConstraint(fields=["unit", "source_key"], condition=~Q(source_key=""), name="%(class)s_once")
         ]
 

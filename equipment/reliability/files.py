@@ -109,7 +109,9 @@ def _check(row: Row) -> list[tuple[str, str]]:
     event = row.values["event"] = None if word.startswith("-") else EVENTS.get(fold(word.removesuffix(".0")))
     faults = []
     if event is None:
-        faults.append(("event", _("“%(word)s” is no event. Write failure, suspension or end.") % {"word": brief(word)}))
+        faults.append(
+            ("event", _("“%(word)s” is not an event. Write failure, suspension or end.") % {"word": brief(word)})
+        )
     if hours < 0:
         faults.append(("hours", _("Hours cannot be negative.")))
     elif hours > MOST_HOURS:

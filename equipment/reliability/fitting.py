@@ -91,7 +91,7 @@ class Estimate:
                 "Several failure modes, or unlike machines, may be mixed."
             )
         else:
-            text = _("The failures follow the curve as closely as chance allows (%(p)s).")
+            text = _("The failures agree with the curve: chance explains their scatter round it (%(p)s).")
         return text % {"p": f"p = {self.goodness_of_fit_p:.2g}" if self.goodness_of_fit_p >= 0.001 else "p < 0.001"}
 
 

@@ -99,6 +99,12 @@ def test_each_member_has_its_own_age(tanks):
     assert state(tanks, -45).ages_h == (10,)
 
 
+def test_a_member_does_not_age_during_its_downtime(tanks):
+    enter(Failure, tanks, member=tanks.members.first(), at=-58, downtime_h=5)
+    pour(tanks, -60, -50)
+    assert state(tanks).ages_h == (555, 430)
+
+
 def test_a_unit_is_out_only_while_all_its_members_are(tanks):
     first, second = tanks.members.all()
     enter(Outage, tanks, member=first, start=10, end=30)

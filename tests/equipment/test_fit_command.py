@@ -80,7 +80,7 @@ def test_too_few_failures_give_no_due_age(command):
 @pytest.mark.parametrize(
     ("content", "reason"),
     [
-        ("hours,event\n5,failure\n7,broke\n", r"(?s)row 3.*“broke” is no event"),
+        ("hours,event\n5,failure\n7,broke\n", r"(?s)row 3.*“broke” is not an event"),
         ("hours,event\n5,failure\n-7,failure\n", r"(?s)row 3.*cannot be negative"),
         ("hours,event\n0,failure\n", "A failure at 0 hours"),
         ("hours,event\n5,suspension\n", "Too few failures to fit: 0"),

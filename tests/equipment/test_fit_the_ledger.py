@@ -66,11 +66,14 @@ def test_a_failure_that_names_no_member_counts_once(tanks):
     assert intervals(tanks) == [[(550, 560, True)], [(420, 430, False)]]
 
 
-def test_failures_without_hours_are_explained(office, mixer):
+def test_what_is_left_out_is_explained(office, mixer):
     for hour in (-30, -20, -10):
         enter(Failure, mixer, at=hour)
+    for hour in (-500, -19):
+        enter(Maintenance, mixer, start=hour, purpose="corrective")
     page = text(make_fit(office, mixer))
     assert "Too few failures to fit: 0" in page
+    assert "no failure in the week before: 1" in page
     assert "no hours of service lead up to them: 3" in page
     assert not Fit.objects.exists()
 

@@ -21,7 +21,7 @@ def test_a_new_machine_is_set_up(office, db):
     parts |= {"members-TOTAL_FORMS": 2, "members-0-name": "East", "members-1-name": "West"}
     make = EquipmentType.objects.get().pk
     page = text(submit(office, address("unit_add"), code="PM-1", kind=kind, equipment_type=make, **parts))
-    assert "Service age of PM-1 / West 0 h never read" in page
+    assert "Age of member West 0 h never read" in page
     assert "2 members of equal age, in parallel, are due at 746.1 h" in page
 
 
