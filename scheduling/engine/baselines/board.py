@@ -46,8 +46,8 @@ class Board:
     def place(self, stope: Stope, units: Sequence[str], not_before: int = 0) -> None:
         """Add a stope on these units, one for each of its needs.
 
-        It waits until they are all free. Each stop that it then finds due begins at that moment, and it waits for
-        that too, so the delays add up as in the paper's Eq. 21.
+        It waits until they are all free, and then for the whole length of each stop that it finds due, so the delays
+        add up as in the paper's Eq. 21.
         """
         holds = [(need, self.diaries[id]) for need, id in zip(self.needs[stope.id], units, strict=True)]
         start = max(not_before, allowed_start(stope, self.ends), *(diary.turn - need.first for need, diary in holds))
@@ -55,7 +55,7 @@ class Board:
             start = later
         for need, diary in holds:
             diary.serve(start + need.first, need.length, need.tonnes)
-            diary.turn = start + need.first
+            diary.take_turn(start + need.first + need.length)
         self.ends[stope.id], self.units[stope.id] = start + self.lengths[stope.id], units
 
     def _wait(self, stope: Stope, holds: list[tuple[Need, Diary]], start: int) -> int | None:
@@ -67,11 +67,10 @@ class Board:
             return free
         for need, diary in holds:
             for account in diary.unfit(start + need.first, need.length, need.tonnes):
-                # Not before the last stope's turn: a stop that came before that hold would not help this one.
                 at = self.stop_slot(diary, account, max(start, diary.turn), need)
                 booked = account.next_stop(start + need.first)
                 if at is not None and at < booked:
-                    return self.stop(diary, account, at)
+                    return max(start + account.budget.stop_minutes, self.stop(diary, account, at) - need.first)
                 if booked == inf:
                     raise no_place(stope)
                 return int(booked) - need.first

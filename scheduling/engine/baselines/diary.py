@@ -2,6 +2,7 @@
 
 from bisect import bisect_left, bisect_right, insort
 from copy import copy
+from heapq import heappop, heappush
 from math import inf
 
 from scheduling.engine.budgets import Budget
@@ -81,8 +82,9 @@ class Diary:
         self.holds = Places(given.unit.capacity)
         self.pauses = Places(1)
         self.accounts = [Account(budget, [], [budget.opening], []) for budget in budgets]
-        #: Stopes are served in their turn: none takes the unit before the one ahead of it has.
+        #: Each place serves its stopes in turn. This is when the first is free of them all.
         self.turn = 0
+        self.taken_until: list[int] = []
         for pause in given.outages + given.stops:
             self.pauses.book(pause.start, pause.end)
             for account in self.accounts:
@@ -92,6 +94,7 @@ class Diary:
     def copy(self) -> "Diary":
         twin = copy(self)
         twin.holds, twin.pauses = self.holds.copy(), self.pauses.copy()
+        twin.taken_until = self.taken_until[:]
         twin.accounts = [account.copy() for account in self.accounts]
         return twin
 
@@ -106,6 +109,11 @@ class Diary:
     def unfit(self, at: int, length: int, tonnes: float) -> list[Account]:
         """The accounts that have too little for such a hold."""
         return [account for account in self.accounts if account.left_at(at) < account.budget.use(length, tonnes)]
+
+    def take_turn(self, until: int) -> None:
+        heappush(self.taken_until, until)
+        if len(self.taken_until) == self.holds.room:
+            self.turn = heappop(self.taken_until)
 
     def serve(self, at: int, length: int, tonnes: float) -> None:
         self.holds.book(at, at + length)
