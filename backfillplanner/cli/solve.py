@@ -1,5 +1,6 @@
 """`backfillplanner solve`: from a case file to a plan file."""
 
+import gc
 import shutil
 import signal
 import sys
@@ -24,6 +25,12 @@ SETTINGS = ("solver", "seconds", "generations", "seed", "workers", *PAPER_SETTIN
 
 def run(arguments: list[str]) -> int:
     flags = _parser().parse_args(arguments)
+    with _seldom_collecting():
+        _solve(flags)
+    return 0
+
+
+def _solve(flags: Namespace) -> None:
     settings = {name: value for name in SETTINGS if (value := getattr(flags, name)) is not None}
     case, start = read_case(flags.case), flags.start and read_plan(flags.start)
     require_writable(flags.output, flags.case)
@@ -41,7 +48,6 @@ def run(arguments: list[str]) -> int:
         print(_("Stopped early. The best plan so far was kept."), file=sys.stderr)
     # The plan itself may have gone to standard output.
     print(summary(case, plan), *_bound(plan), sep="\n", file=sys.stdout if flags.output.is_file() else sys.stderr)
-    return 0
 
 
 def _parser() -> ArgumentParser:
@@ -72,6 +78,18 @@ def _unused(flags: Namespace) -> Iterator[str]:
         yield "--from"
     if flags.solver != "paper":
         yield from (f"--{name.replace('_', '-')}" for name in PAPER_SETTINGS if getattr(flags, name) is not None)
+
+
+@contextmanager
+def _seldom_collecting() -> Iterator[None]:
+    """Numba and a large case are many objects that all stay. Searching them for garbage would take half a second."""
+    usual = gc.get_threshold()
+    gc.set_threshold(500_000)
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.set_threshold(*usual)
 
 
 @contextmanager

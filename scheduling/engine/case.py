@@ -1,6 +1,8 @@
 """A case: everything that a solver needs to know. The file format `backfill-case/1`."""
 
-from functools import cached_property
+from collections.abc import Mapping
+from functools import cached_property, lru_cache
+from types import MappingProxyType
 from typing import Any, Literal, Self
 
 from pydantic import BaseModel, ConfigDict, Field, model_validator
@@ -116,7 +118,7 @@ class Stope(Record):
     @property
     def length(self) -> int:
         """Minutes from its start to its end."""
-        return sum(map(minutes, self.hours))
+        return _length(self.hours)
 
     @property
     def earliest(self) -> int:
@@ -142,6 +144,8 @@ class Stope(Record):
 
     def tonnes_to_come(self, start: int) -> float:
         """What it draws from hour 0 on, each step at an even rate."""
+        if start >= 0:
+            return sum(self.tonnes, 0.0)
         total = 0.0
         for span, tonnes in zip(map(minutes, self.hours), self.tonnes, strict=True):
             total += tonnes if start >= 0 else tonnes * max(0, start + span) / max(1, span)
@@ -202,14 +206,24 @@ class Case(Record):
         work = sum(stope.length + minutes(max([0, *(link.cure_h for link in stope.after)])) for stope in self.stopes)
         return max(stated) + work + len(self.stopes) * sum(longest_stops.values())
 
-    def holds(self, stope: Stope) -> dict[str, tuple[int, int]]:
+    def holds(self, stope: Stope) -> Mapping[str, tuple[int, int]]:
         """For each kind that the stope needs, the minutes from its start at which the hold begins and ends."""
-        spans: dict[str, tuple[int, int]] = {}
-        at = 0
-        for step, hours in zip(self.steps, stope.hours, strict=True):
-            end = at + minutes(hours)
-            if end > at:
-                for kind in step.needs:
-                    spans[kind] = (spans.get(kind, (at, end))[0], end)
-            at = end
-        return spans
+        return _holds(tuple([step.needs for step in self.steps]), stope.hours)
+
+
+# These two are asked for many times over for each stope of a plan.
+@lru_cache(maxsize=limits.STOPES)
+def _length(hours: tuple[float, ...]) -> int:
+    return sum(map(minutes, hours))
+
+
+@lru_cache(maxsize=limits.STOPES)
+def _holds(needs: tuple[tuple[str, ...], ...], hours: tuple[float, ...]) -> Mapping[str, tuple[int, int]]:
+    spans: dict[str, tuple[int, int]] = {}
+    at = 0
+    for kinds, length in zip(needs, map(minutes, hours), strict=True):
+        if length:
+            for kind in kinds:
+                spans[kind] = (spans.get(kind, (at,))[0], at + length)
+        at += length
+    return MappingProxyType(spans)
