@@ -3,9 +3,10 @@
 import csv
 import io
 import re
-from collections.abc import Iterator
+from collections import deque
+from collections.abc import Callable, Iterator
 from contextlib import suppress
-from functools import partial
+from functools import cache, partial
 from itertools import islice
 
 from backfillplanner.errors import InputError
@@ -47,10 +48,11 @@ def _head(text: str, separator: str) -> list[Line]:
 
 def _all(text: str, separator: str, name: str) -> list[Line]:
     rows, number, cells = [], 0, 0
+    well_quoted = cache(partial(_is_well_quoted, text, separator))
     try:
         for number, row in enumerate(_rows(text, separator), 1):
             if joined := "".join(row).strip():
-                if ("\n" in joined or "\r" in joined) and _swallows_rows(row, separator):
+                if ("\n" in joined or "\r" in joined) and _swallows_rows(row, separator, well_quoted):
                     raise _open_quote(name, number)
                 rows.append((number, row))
                 cells += len(row)
@@ -61,9 +63,22 @@ def _all(text: str, separator: str, name: str) -> list[Line]:
     return [line for number, row in rows if (line := _line(number, row)).cells]
 
 
-def _swallows_rows(row: list[str], separator: str) -> bool:
+def _swallows_rows(row: list[str], separator: str, well_quoted: Callable[[], bool]) -> bool:
     """Whether a cell holds whole rows, as it does after a quotation mark that was not meant to open one."""
-    return any(line.count(separator) >= max(1, len(row) - 1) for cell in row for line in re.split(r"[\r\n]+", cell)[1:])
+    for cell in row:
+        if any(line.count(separator) >= max(1, len(row) - 1) for line in re.split(r"[\r\n]+", cell)[1:]):
+            between_ditto_marks = cell[0] in f"\r\n{separator}" and cell[-1] in f"\r\n{separator}"
+            if between_ditto_marks or not well_quoted():
+                return True
+    return False
+
+
+def _is_well_quoted(text: str, separator: str) -> bool:
+    try:
+        deque(_rows(text, separator, strict=True), maxlen=0)
+    except csv.Error:
+        return False
+    return True
 
 
 def _open_quote(name: str, number: int) -> InputError:
