@@ -82,6 +82,7 @@ _CHANGES = {
     "priority_changed": gettext_noop("The priority of stope %(stope)s has changed from %(old)s to %(new)s."),
     "unit_added": gettext_noop("%(unit)s has come into service."),
     "unit_gone": gettext_noop("%(unit)s is no longer in service."),
+    "unit_retired": gettext_noop("Stope %(stope)s was to use %(unit)s, which is no longer in service."),
     "unit_changed": gettext_noop("The kind, capacity or reach of %(unit)s has changed."),
     "silo_changed": gettext_noop("The size, reserve or refill time of the silo of %(unit)s has changed."),
     "stock_changed": gettext_noop("The opening stock of %(unit)s has changed from %(old)s t to %(new)s t."),

@@ -16,7 +16,7 @@ from scheduling.services.hand_edit import move_stope
 from scheduling.services.plant import largest_pours
 from scheduling.services.reviewing import Review, review
 from scheduling.services.runs import cancel_run, fail_run, finish_run, request_run, stop_run
-from scheduling.services.site import add_usual_steps, set_planning_date
+from scheduling.services.site import set_planning_date
 from scheduling.services.stopes import (
     create_fill,
     hold_fill,
@@ -28,7 +28,6 @@ from scheduling.services.stopes import (
     update_fill,
 )
 from scheduling.services.upsert import upsert_fills
-from scheduling.services.versions import heading_of
 from scheduling.services.what_if import ExtraUnit, OtherThreshold, UnitOut, WhatIf
 
 __all__ = [
@@ -51,7 +50,6 @@ __all__ = [
     "WrongState",
     "accept_as_planned",
     "actuals_of",
-    "add_usual_steps",
     "approve",
     "broken_facts",
     "cancel_run",
@@ -61,7 +59,6 @@ __all__ = [
     "export_case",
     "fail_run",
     "finish_run",
-    "heading_of",
     "held_back",
     "hold_fill",
     "largest_pours",

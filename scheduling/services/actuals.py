@@ -10,10 +10,11 @@ from django.utils.translation import gettext as _
 
 from equipment.models import Stop, Surroundings, Unit
 from scheduling.clock import moment
+from scheduling.engine.case import minutes
 from scheduling.models import Fill, Schedule, UsedUnit
 from scheduling.models.layout import MAX_HOURS, MAX_TONNES
 from scheduling.services import values
-from scheduling.services.course import Course, all_steps, kinds_needed, planned_course, recorded_course
+from scheduling.services.course import Course, all_steps, kinds_needed, recorded_course
 from scheduling.services.errors import Invalid, WrongState
 from scheduling.services.published import STOP_MODELS, PlannedFill, planned_fills
 from scheduling.services.stopes import current, save_revised
@@ -160,6 +161,8 @@ def _check_times(record: dict[str, Any], faults: values.Faults) -> None:
         faults.add("pour_started", _("The pour cannot begin before the start."))
     if pour and record["awaiting_pour"]:
         faults.add("pour_started", _("Leave this empty while the pour has not begun."))
+    if record["expected_finish"] and record["awaiting_pour"]:
+        faults.add("expected_finish", _("Leave this empty while the pour has not begun."))
     for key in ("finished", "expected_finish"):
         if record[key] and record[key] <= (pour or started):
             faults.add(key, _("The end must come after the start."))
@@ -186,7 +189,7 @@ def _complete(fill: Fill, chosen: list[Unit], faults: values.Faults) -> list[Uni
         elif not any(unit.has_silo or unit.wear for unit in choice):
             continue
         elif course.preparing and not fill.finished and (fill.awaiting_pour or now <= course.pour):
-            fill.awaiting_pour, fill.pour_started = True, None
+            fill.awaiting_pour, fill.pour_started, fill.expected_finish = True, None, None
         else:
             message = _("Say which %(kind)s was used, so that the ledger can charge it.")
             faults.add("units", message % {"kind": choice[0].kind.name})
@@ -237,26 +240,24 @@ def _same_stop(unit: Unit, type: str, start: datetime, key: str) -> Stop | None:
     return next(booked, None) or keyed or stops.filter(start=start).first()
 
 
-def version_course(schedule: Schedule, label: str, fill: Fill) -> Course | None:
-    """For a fill whose pour a version had yet to begin: its course with the pour where that version put it."""
+def pour_in(schedule: Schedule, label: str, course: Course) -> datetime | None:
+    """When a version has the pour of a started fill begin, if that was still to come at its hour 0."""
     stope = next(stope for stope in schedule.case.stopes if stope.id == label)
-    if not fill.started or fill.finished or stope.pinned_start is None:
+    if stope.pinned_start is None or not course.preparing:
         return None
-    course = planned_course(fill, all_steps(), fill.started)
-    pour = schedule.at(stope.pinned_start / 60 + sum(stope.hours[: course.preparing]))
-    return course.pouring_at(pour) if course.preparing and pour >= schedule.origin else None
+    pour = stope.pinned_start + sum(map(minutes, stope.hours[: course.preparing]))
+    return schedule.at(pour / 60) if pour >= 0 else None
 
 
 def follow_published(schedule: Schedule, user: User | None) -> None:
     """A stope in preparation now pours when, and with what, the version that is being published says."""
-    planned = planned_fills(schedule)
+    planned, steps = planned_fills(schedule), all_steps()
     for fill in Fill.objects.filter(status=Fill.Status.UNDER_WAY, entries__schedule=schedule).select_related("stope"):
-        entry = planned[fill.pk]
-        if fill.revision != entry.revision or not (course := version_course(schedule, entry.label, fill)):
+        entry, recorded = planned[fill.pk], recorded_course(fill, steps)
+        if fill.revision != entry.revision or not (pour := pour_in(schedule, entry.label, recorded)):
             continue
-        steps, units = all_steps(), list(Unit.objects.filter(pk__in=entry.units))
-        recorded = recorded_course(fill, steps)
-        if fill.awaiting_pour or course.pour != recorded.pour or set(units) != set(fill.units_used.all()):
-            fill.awaiting_pour, fill.pour_started = False, course.pour
-            fill.expected_finish = None if entry.end == course.end else entry.end
+        units = list(Unit.objects.filter(pk__in=entry.units))
+        if fill.awaiting_pour or pour != recorded.pour or set(units) != set(fill.units_used.all()):
+            fill.awaiting_pour, fill.pour_started = False, pour
+            fill.expected_finish = fill.expected_finish and entry.end
             store_record(fill, units, user)

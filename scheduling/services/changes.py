@@ -58,9 +58,16 @@ class Changes:
                 yield Note("stope_added", {"stope": label})
             elif notes := [] if fill.started else list(self._of_stope(old[planned.label], new[label])):
                 yield from notes
-            elif fill.revision != planned.revision:
+            elif fill.revision != planned.revision and not (fill.started and self._runs_as_planned(label, planned)):
                 yield Note("stope_edited", {"stope": label})
         yield from self.dropped()
+
+    def _runs_as_planned(self, label: str, planned: PlannedFill) -> bool:
+        units = self.snapshot.by_kind(planned.units, self.snapshot.kinds_of(label))
+        tonnes = next(stope.tonnes for stope in self.old.stopes if stope.id == planned.label)
+        course = self.snapshot.courses[label]
+        now = (course.end, tuple(course.tonnes), self.snapshot.stopes[label]["pin"]["units"])
+        return now == (planned.end, tonnes, units)
 
     def dropped(self) -> Iterator[Note]:
         """The version's stopes that are no longer to be planned."""

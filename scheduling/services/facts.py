@@ -63,7 +63,7 @@ def _of_a_pour_to_come(fault: Fault, snapshot: Snapshot) -> bool:
     now = snapshot.site.now()
     for label in stopes_named(fault):
         course = snapshot.courses[label]
-        if "unit" in fault.params and _in_preparation(snapshot.fills[label], course, now):
+        if "unit" in fault.params and in_preparation(snapshot.fills[label], course, now):
             return fault.params["unit"] not in preparing_units(snapshot, label).values()
     return False
 
@@ -84,7 +84,7 @@ def fit_round_facts(snapshot: Snapshot) -> None:
     preparing = [
         label
         for label, course in snapshot.courses.items()
-        if _in_preparation(snapshot.fills[label], course, snapshot.origin)
+        if in_preparation(snapshot.fills[label], course, snapshot.origin)
     ]
     if doubtful := _doubtful_pours(snapshot, preparing):
         _find_pours(snapshot, preparing, doubtful)
@@ -97,7 +97,7 @@ def fit_round_facts(snapshot: Snapshot) -> None:
                 snapshot.warn("unit_not_recorded", stope=label, kind=kind)
 
 
-def _in_preparation(fill: Fill, course: Course, at: datetime) -> bool:
+def in_preparation(fill: Fill, course: Course, at: datetime) -> bool:
     begun = fill.finished or (fill.pour_started or course.pour) < at or fill.pour_started == at
     return bool(course.preparing) and (fill.awaiting_pour or not begun)
 

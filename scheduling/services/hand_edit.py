@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 
 from scheduling.clock import hours_between, written
 from scheduling.engine import faults as engine
+from scheduling.engine import limits
 from scheduling.engine.case import Case, Stope, minutes
 from scheduling.engine.files import parse_case
 from scheduling.engine.options import Options
@@ -19,6 +20,7 @@ from scheduling.notes import Note, note_data, on_the_calendar
 from scheduling.services import values
 from scheduling.services.comparison import unit_pks
 from scheduling.services.errors import Conflict, Invalid, WrongState
+from scheduling.services.snapshot import Snapshot
 from scheduling.services.versions import draft_of, store
 from scheduling.services.writing import signed, sole_writer
 
@@ -45,7 +47,8 @@ def move_stope(
     if start:
         pin["start_h"] = hours_between(schedule.origin, start)
         edits.insert(0, Note("moved_by_hand", {"stope": label, "start": written(start, schedule.zone)}))
-    stopes = [data | {"pin": pin} if data["id"] == label else data for data in schedule.case_data["stopes"]]
+    moved = {"pin": pin} | _own_earliest(schedule, stope)
+    stopes = [data | moved if data["id"] == label else data for data in schedule.case_data["stopes"]]
     case_data = schedule.case_data | {"stopes": stopes}
     try:
         case = parse_case(case_data, "")
@@ -53,8 +56,8 @@ def move_stope(
     except engine.Refusal as refusal:
         notes = on_the_calendar(refusal.faults, schedule.origin, schedule.zone)
         raise Conflict(_("Stope %(stope)s cannot be put there.") % {"stope": label}, notes) from None
-    # One more pin cannot lower the optimum, so the old bound still holds. Moving a pin can.
-    bound = None if stope.pin else schedule.lower_bound
+    # One more pin cannot lower the optimum, so the old bound still holds. Moving a pin, or lifting a limit, can.
+    bound = None if stope.pin or "not_before_h" in moved else schedule.lower_bound
     draft = draft_of(
         schedule,
         plan.model_copy(update={"lower_bound": bound}),
@@ -76,8 +79,8 @@ def _movable(schedule: Schedule, label: str) -> Stope:
     stope = next((stope for stope in schedule.case.stopes if stope.id == label), None)
     if stope is None:
         raise Invalid({"stope": _("This version has no such stope.")})
-    if stope.under_way:
-        raise WrongState(_("Stope %(stope)s is under way, so its start and units are facts.") % {"stope": label})
+    if stope.under_way or schedule.entries.filter(label=label, fill__started__isnull=False).exists():
+        raise WrongState(_("Stope %(stope)s has started, so its start and units are facts.") % {"stope": label})
     return stope
 
 
@@ -89,6 +92,8 @@ def _checked(schedule: Schedule, stope: Stope, start: datetime | None, units: Ma
     if start and start < schedule.origin:
         begins = {"time": written(schedule.origin, schedule.zone)}
         faults.add("start", _("This version begins at %(time)s. Nothing can be put before that.") % begins)
+    if start and start > schedule.at(limits.HOURS):
+        faults.add("start", _("That is too far ahead. Check the year."))
     kinds = {unit.id: unit.kind for unit in schedule.case.units}
     if any(kinds.get(unit) != kind for kind, unit in units.items()):
         faults.add("units", _("Choose each unit from those of its kind in this version."))
@@ -100,6 +105,14 @@ def _checked(schedule: Schedule, stope: Stope, start: datetime | None, units: Ma
         if not schedule.what_if and (moves or any(pinned.get(kind, unit) != unit for kind, unit in units.items())):
             raise WrongState(_("Stope %(stope)s is pinned. Change its pin on the stope's page.") % {"stope": stope.id})
     return start
+
+
+def _own_earliest(schedule: Schedule, stope: Stope) -> dict[str, float]:
+    """Frozen hours and a later start keep the search out, but not the planner."""
+    if not stope.not_before_h or not any(note.code in ("frozen", "later_start") for note in schedule.warnings):
+        return {}
+    own = Snapshot(schedule.origin).stopes.get(stope.id)
+    return {"not_before_h": min(stope.not_before_h, own.get("not_before_h", 0))} if own else {}
 
 
 def _with_pin(plan: Plan, case: Case, label: str) -> Plan:

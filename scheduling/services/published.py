@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
-from equipment.models import Maintenance, Refill, Stop
+from equipment.models import Effect, Maintenance, Refill, Stop
 from scheduling.clock import in_hours, minutes_between
 from scheduling.engine.case import StopType
 from scheduling.engine.plan import Plan, PlannedStope
@@ -57,7 +57,7 @@ def outstanding_stops(schedule: Schedule) -> list[PlannedStop]:
         for model in STOP_MODELS.values()
         for entry in model.objects.filter(entered_at__gte=schedule.frozen_at, end__gte=schedule.origin - SAME_STOP)
     ]
-    loose = [entry for entry in entries if planned.pop(entry.source_key, None) is None]
+    loose = [entry for entry in entries if planned.pop(entry.source_key, None) is None and _restores(entry)]
     pairs = [
         (abs(entry.start - stop.start), stop.key, index)
         for index, entry in enumerate(loose)
@@ -70,6 +70,10 @@ def outstanding_stops(schedule: Schedule) -> list[PlannedStop]:
             matched.add(index)
             del planned[key]
     return sorted(planned.values(), key=lambda stop: stop.start)
+
+
+def _restores(entry: Stop) -> bool:
+    return not isinstance(entry, Maintenance) or entry.effect != Effect.MINIMAL
 
 
 def _planned_stops(schedule: Schedule) -> Iterator[PlannedStop]:

@@ -1,7 +1,7 @@
 """Whether a version still holds: what has changed since it was made, and which rules it would now break."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 
 from equipment.ledger import states
@@ -15,10 +15,10 @@ from scheduling.engine.files import parse_case
 from scheduling.engine.plan import Plan
 from scheduling.models import Schedule
 from scheduling.notes import Note, on_the_calendar
-from scheduling.services.actuals import version_course
+from scheduling.services.actuals import pour_in
 from scheduling.services.changes import Changes
 from scheduling.services.course import planned_course
-from scheduling.services.facts import OF_STATE, preparing_units, stopes_named
+from scheduling.services.facts import OF_STATE, in_preparation, preparing_units, stopes_named
 from scheduling.services.plant import Data, units_data
 from scheduling.services.published import STOP_MODELS, PlannedFill, carried_over, outstanding_stops, planned_fills
 from scheduling.services.snapshot import Snapshot, among_themselves
@@ -52,43 +52,65 @@ def review(schedule: Schedule) -> Review:
 
 
 def _broken(schedule: Schedule, planned: Mapping[int, PlannedFill], snapshot: Snapshot) -> list[Note]:
+    now = snapshot.site.now()
     to_come = _pours_as_in_version(schedule, planned, snapshot)
     plan = carried_over(schedule, snapshot)
-    labels = {stope.id for stope in plan.stopes}
-    recorded = snapshot.courses.keys() - to_come
-    notes = [
-        Note("stope_waits_for_unplanned", {"stope": stope.id, "other": link["stope"]})
-        for stope in plan.stopes
-        for link in snapshot.stopes[stope.id]["after"]
-        if link["stope"] not in labels and stope.id not in snapshot.courses
-    ]
+    to_come |= {
+        label for label, course in snapshot.courses.items() if in_preparation(snapshot.fills[label], course, now)
+    }
+    for label in to_come:
+        snapshot.stopes[label]["pin"]["units"] = preparing_units(snapshot, label)
     stopes = among_themselves(snapshot.stopes[stope.id] for stope in plan.stopes)
     faults = broken_rules(snapshot.case(stopes), plan)
-    if (now := snapshot.site.now()) > snapshot.origin:
+    if now > snapshot.origin:
         later = {stope.id for stope in plan.stopes if moment(snapshot.origin, stope.start_h) >= now}
         faults = [fault for fault in faults if not (fault.code in OF_STATE and stopes_named(fault) <= later)]
-        faults += [fault for fault in _short_from(now, schedule, snapshot, stopes, plan) if fault not in faults]
-    faults = [fault for fault in faults if not _of_facts(fault, recorded, to_come)]
+        told = {(fault.code, *stopes_named(fault)) for fault in faults}
+        short = _short_from(now, schedule, snapshot, stopes, plan)
+        faults += [fault for fault in short if (fault.code, *stopes_named(fault)) not in told]
+    faults = [fault for fault in faults if not _of_facts(fault, snapshot, to_come)]
+    notes = list(_missed(planned, snapshot))
+    retired = {note.params["stope"] for note in notes if note.code == "unit_retired"}
+    faults = [fault for fault in faults if not (fault.code == "kind_missing" and stopes_named(fault) <= retired)]
     return notes + on_the_calendar(faults, snapshot.origin, snapshot.site.zone)
 
 
-def _of_facts(fault: Fault, recorded: set[str], to_come: set[str]) -> bool:
+def _missed(planned: Mapping[int, PlannedFill], snapshot: Snapshot) -> Iterator[Note]:
+    """What the version's waiting stopes count on, and the version or the plant lacks."""
+    codes = dict(Unit.objects.values_list("pk", "code"))
+    for label, fill in snapshot.fills.items():
+        if fill.pk in planned and not fill.started:
+            for link in snapshot.stopes[label]["after"]:
+                other = snapshot.fills[link["stope"]]
+                if other.pk not in planned and not other.started:
+                    yield Note("stope_waits_for_unplanned", {"stope": label, "other": other.label})
+            for pk in planned[fill.pk].units:
+                if pk not in snapshot.rows:
+                    yield Note("unit_retired", {"stope": label, "unit": codes[pk]})
+
+
+def _of_facts(fault: Fault, snapshot: Snapshot, to_come: set[str]) -> bool:
+    """Whether it concerns only what has happened. The pour of a stope in preparation has not."""
     named = stopes_named(fault)
-    return bool(named) and named <= (recorded | to_come if fault.code in ("starts_early", "not_cured") else recorded)
+    if not named or not named <= snapshot.courses.keys():
+        return False
+    unit = fault.params.get("unit")
+    return unit is None or all(unit in snapshot.stopes[label]["pin"]["units"].values() for label in named & to_come)
 
 
 def _pours_as_in_version(schedule: Schedule, planned: Mapping[int, PlannedFill], snapshot: Snapshot) -> set[str]:
-    """For a stope in preparation, the time and the units of the pour are the version's choice, not facts."""
+    """For a stope in preparation, the time and the units of the pour are the version's choice."""
     labels = set()
-    for label in list(snapshot.courses):
+    for label, course in list(snapshot.courses.items()):
         fill = snapshot.fills[label]
         entry = planned.get(fill.pk)
-        if entry and entry.revision == fill.revision and (course := version_course(schedule, entry.label, fill)):
-            snapshot.set_course(label, snapshot.courses[label].pouring_at(course.pour))
-            snapshot.stopes[label]["pin"]["units"] = preparing_units(snapshot, label)
-            if entry.start < course.start:  # Its start was put back to make it a fact.
-                snapshot.stopes[label]["pin"]["start_h"] = snapshot.hours(entry.start)
-                snapshot.stopes[label]["hours"][0] += hours_between(entry.start, course.start)
+        if entry and entry.revision == fill.revision and (pour := pour_in(schedule, entry.label, course)):
+            # The version may have put its start a minute back, to make it a fact.
+            snapshot.set_course(label, replace(course, start=entry.start).pouring_at(pour))
+            snapshot.stopes[label]["pin"] = {
+                "start_h": snapshot.hours(entry.start),
+                "units": preparing_units(snapshot, label),
+            }
             labels.add(label)
     return labels
 

@@ -1,5 +1,6 @@
 """Asking for a run, and the ways in which one ends."""
 
+import logging
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import datetime, timedelta
 from typing import Any, Literal
@@ -29,8 +30,10 @@ from scheduling.services.published import PlannedFill, carried_over, planned_fil
 from scheduling.services.snapshot import Snapshot
 from scheduling.services.versions import draft_of, store
 from scheduling.services.what_if import WhatIf, try_out
-from scheduling.services.writing import signed, sole_writer
+from scheduling.services.writing import name_of, signed, sole_writer
 from scheduling.worker.queue import enqueue
+
+log = logging.getLogger(__name__)
 
 Status = Run.Status
 Unrecorded = Literal["ask", "as_planned", "not_done"]
@@ -184,7 +187,8 @@ def _recorded_lately(published: Schedule | None) -> Iterable[Fill]:
 def cancel_run(run: Run, user: User | None) -> Run:
     """End it now, with no version. Its worker, if it has one, stops the search at its next heartbeat."""
     with sole_writer():
-        Run.objects.active().filter(pk=run.pk).update(status=Status.CANCELLED, finished_at=timezone.now())
+        if Run.objects.active().filter(pk=run.pk).update(status=Status.CANCELLED, finished_at=timezone.now()):
+            log.info("Run %s was cancelled by %r", run.pk, name_of(user))
     run = Run.objects.get(pk=run.pk)
     if run.status != Status.CANCELLED:
         raise WrongState(_("This run has already ended, so it cannot be cancelled."))
@@ -196,7 +200,8 @@ def stop_run(run: Run, user: User | None) -> Run:
     with sole_writer():
         this = Run.objects.filter(pk=run.pk)
         this.filter(status=Status.QUEUED).update(status=Status.CANCELLED, finished_at=timezone.now())
-        this.filter(status=Status.RUNNING).update(cancel_requested=True)
+        if this.filter(status=Status.RUNNING).update(cancel_requested=True):
+            log.info("Run %s was told to stop by %r", run.pk, name_of(user))
         return this.get()
 
 

@@ -145,6 +145,8 @@ class _Batch:
             if tonnes[index] and not minutes(hours[index]) and f"hours_{index}" not in outcome.errors:
                 message = _("%(step)s places tonnes, so it needs some hours.") % {"step": step.name}
                 outcome.errors.add(f"hours_{index}", message)
+        if not any(map(minutes, hours)) and not any(key.startswith(("hours", "tonnes")) for key in outcome.errors):
+            outcome.errors.add("hours", _("At least one step needs some hours."))
 
     def _set_links(self, after: list[tuple[str, float]], fill: Fill, outcome: Outcome) -> None:
         links: dict[str, CureLink] = {}
@@ -154,6 +156,8 @@ class _Batch:
                 outcome.errors.add("after", _("There is no stope “%(stope)s” to wait for.") % {"stope": label})
             elif other is fill:
                 outcome.errors.add("after", _("A stope cannot wait for itself."))
+            elif other.status == Fill.Status.WITHDRAWN and other.label not in self.seen:
+                outcome.errors.add("after", _("%(stope)s is withdrawn, so nothing can wait for it.") % {"stope": label})
             elif other.label in links:
                 outcome.errors.add("after", _("%(stope)s appears more than once.") % {"stope": label})
             else:

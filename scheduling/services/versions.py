@@ -12,7 +12,6 @@ from scheduling.engine.figures import figures
 from scheduling.engine.plan import Plan
 from scheduling.engine.reasons import reasons
 from scheduling.models import Fill, Run, Schedule, ScheduledFill, ScheduledUnit
-from scheduling.reports.heading import Heading
 
 _INHERITED = ("name", "origin", "frozen_at", "case_data", "what_if", "what_if_data", "warning_data")
 
@@ -59,19 +58,3 @@ def store(draft: Schedule, sources: dict[str, Any]) -> Schedule:
         ScheduledUnit(schedule=draft, unit_id=pk, label=label) for label, pk in sources["units"].items() if pk in units
     )
     return draft
-
-
-def heading_of(schedule: Schedule) -> Heading:
-    """What its documents say of it."""
-    return Heading(
-        name=schedule.name,
-        version=schedule.number,
-        status=schedule.status,
-        what_if=schedule.what_if,
-        author=schedule.created_by_name,
-        created_at=schedule.created_at,
-        approved_by=schedule.approved_by_name,
-        approved_at=schedule.approved_at,
-        published_by=schedule.published_by_name,
-        published_at=schedule.published_at,
-    )

@@ -1,0 +1,81 @@
+"""Runs and schedule versions, to look at. Only the services make them and move them on."""
+
+from typing import Any
+
+from django.contrib import admin
+from django.http import HttpRequest
+from django.urls import reverse
+from django.utils.html import format_html
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
+
+from scheduling.models import Run, Schedule
+
+
+class ReadOnlyAdmin(admin.ModelAdmin):
+    actions = None
+    search_fields = ["name"]
+    list_filter = ["status", "solver", "what_if"]
+    #: The name of the route of its page on the planner's site.
+    route: str
+
+    def has_add_permission(self, request: HttpRequest) -> bool:
+        return False
+
+    def has_change_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False
+
+    def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
+        return False
+
+    @admin.display(description=_("more"))
+    def own_page(self, row: Run | Schedule) -> str:
+        return format_html('<a href="{}">{}</a>', reverse(self.route, args=[row.pk]), gettext("Open its page"))
+
+    @admin.display(description=_("warnings"))
+    def warned_of(self, row: Run | Schedule) -> str:
+        return "\n".join(note.text for note in [*row.what_if_changes, *row.warnings]) or "–"
+
+
+@admin.register(Run)
+class RunAdmin(ReadOnlyAdmin):
+    route = "run"
+    list_display = ["__str__", "status", "solver", "seconds", "created_at", "created_by_name", "own_page"]
+    fieldsets = [
+        (None, {"fields": ["own_page", "name", "status", "origin", "what_if", "warned_of", "why_failed", "errored"]}),
+        (_("Search"), {"fields": ["solver", "seconds", "generations", "seed", "based_on", "worker"]}),
+        (_("Who and when"), {"fields": ["created_by_name", "created_at", "started_at", "heartbeat_at", "finished_at"]}),
+    ]
+
+    def get_queryset(self, request: HttpRequest) -> Any:
+        return Run.objects.defer("case_data", "start_plan_data", "sources")
+
+    @admin.display(description=_("why it failed"))
+    def why_failed(self, run: Run) -> str:
+        return "\n".join(note.text for note in run.faults) or "–"
+
+
+@admin.register(Schedule)
+class ScheduleAdmin(ReadOnlyAdmin):
+    route = "schedule"
+    list_display = ["__str__", "status", "origin", "stope_count", "total_delay_h", "created_by_name", "own_page"]
+    fieldsets = [
+        (None, {"fields": ["own_page", "name", "status", "origin", "solver", "run", "what_if", "warned_of"]}),
+        (_("Figures"), {"fields": ["stope_count", "total_delay_h", "overdue_h", "objective", "lower_bound"]}),
+        (None, {"fields": ["makespan_h", "refills", "maintenances"]}),
+        (
+            _("Who and when"),
+            {
+                "fields": [
+                    *(
+                        (f"{step}_at", f"{step}_by_name")
+                        for step in ("created", "approved", "published", "superseded", "rejected")
+                    ),
+                    "rejection_reason",
+                ]
+            },
+        ),
+    ]
+
+    def get_queryset(self, request: HttpRequest) -> Any:
+        return Schedule.objects.listed()
