@@ -31,7 +31,7 @@ SOLVER_ADVICE = {
 
 class GenerateForm(ServiceForm):
     name = forms.CharField(label=_("Name"), required=False, max_length=200, help_text=_("Optional, such as: Week 12."))
-    start = SiteTimeField(label=_("Plan from"), help_text=_("Published work before this time stays as it is."))
+    start = SiteTimeField(label=_("Plan from"), help_text=_("Now, or later. Until then, only published work goes on."))
     seconds = AmountField(
         label=_("Search time (seconds)"),
         initial=Options.seconds,

@@ -1,0 +1,56 @@
+import pytest
+from playwright.sync_api import expect
+
+from scheduling.models import Schedule
+from tests.browser.steps import expect_version, row
+
+
+@pytest.fixture
+def draft(demo, page):
+    version = demo.version()
+    page.goto(f"/schedules/{version.pk}/", wait_until="networkidle")
+    return version
+
+
+def drag(page, stope, hours, release=True):
+    bar = page.locator(f'[data-stope="{stope}"] rect').first
+    bar.hover()
+    box, scale = bar.bounding_box(), float(page.locator("#stope-gantt").get_attribute("data-px-per-hour"))
+    page.mouse.down()
+    page.mouse.move(box["x"] + box["width"] / 2 + hours * scale, box["y"] + 5, steps=3)
+    if release:
+        page.mouse.up()
+
+
+def start_in(number, label):
+    return Schedule.objects.get(number=number).entries.get(label=label).start
+
+
+def test_a_drag_saves_a_repaired_version(demo, draft, page):
+    drag(page, "2-3", 30, release=False)
+    page.keyboard.press("Escape")
+    page.mouse.up()
+    expect(page.locator(".moving")).to_have_count(0)
+
+    drag(page, "1-1", 6)
+    expect_version(page, 2)
+    expect(row(page.locator("#stopes"), "1-1")).to_contain_text("2027-03-01 14:00")
+    assert start_in(2, "1-1") == demo.at(6)
+
+    drag(page, "9-2", -48)
+    expect(page.get_by_role("alert").filter(visible=True)).to_contain_text("Stope 9-2 cannot be put there.")
+    assert Schedule.objects.count() == 2
+
+
+def test_the_keyboard_does_the_same(demo, draft, page):
+    page.locator("#stope-gantt").focus()
+    for key in ("Tab", "ArrowDown"):
+        page.keyboard.press(key)
+    label = page.locator(":focus").get_attribute("data-stope")
+    expect(page.locator(".tip")).to_contain_text(f"{label}, level")
+    for key in ("ArrowRight", "Escape", "Shift+ArrowRight", "ArrowRight", "ArrowRight", "ArrowLeft"):
+        page.keyboard.press(key)
+    expect(page.locator("#move-status")).to_have_text(f"{label} → 2027-03-01 16:30")
+    page.keyboard.press("Enter")
+    expect_version(page, 2)
+    assert start_in(2, label) == demo.at(8.5)

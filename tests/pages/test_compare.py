@@ -1,0 +1,24 @@
+from scheduling import services
+
+
+def test_it_lists_what_moved_was_added_dropped_or_changed_units(demo, as_viewer):
+    before = demo.published()
+    mixer = next(stope.units["mixer"] for stope in before.plan.stopes if stope.id == "9-2")
+    other = "PM-2" if mixer != "PM-2" else "PM-4"
+    services.hold_fill(demo.fill("1-2"), None)
+    services.pin_fill(demo.fill("9-2"), None, demo.at(200), [other])
+    services.create_fill({"code": "1-9", "level": "1", "ready": demo.at(300), "hours": [8, 0, 0, 0, 0]}, None)
+    demo.version()
+
+    page = as_viewer.visit("schedules").follow("Compare versions")
+    assert page.part("figures").row("Makespan (h)").text.endswith(f"308 +{308 - before.makespan_h:g}")
+    assert "2027-03-09 16:00" in page.part("moved").row("9-2")
+    assert f"{mixer} → {other}" in page.part("changed-units").row("9-2")
+    assert page.part("added").text == "Added 1-9 2027-03-13 20:00 – 2027-03-14 04:00"
+    assert "1-2 Was to start at" in page.part("dropped")
+    assert "do not cover the same work" in page
+
+    reverse = page.press("Compare", before=page.values["after"], after=page.values["before"])
+    assert "sooner" in reverse.part("moved").row("9-2")
+    assert "Unchanged 27" in page.press("Compare", after=before.pk)
+    assert "Select a valid choice" in as_viewer.visit("compare", before="x")

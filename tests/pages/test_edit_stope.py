@@ -1,0 +1,44 @@
+import pytest
+
+
+def test_a_quick_edit_changes_the_row(demo, as_planner):
+    form = as_planner.visit("quick-edit", demo.fill("2-1").pk)
+    typed = {"ready": "2027-03-03T06:30", "due": "2027-03-09T00:00", "priority": "2", "after_0": "1-1", "cure_0": "48"}
+    row = form.press("Save", hours_0="9", tonnes_2="400", tonnes_3="50", **typed)
+    assert "2027-03-03 06:30 15 450 2 2027-03-09 00:00 1-1 + 48 h" in row
+    assert demo.fill("2-1").ready == demo.at(46.5)
+
+
+def test_saving_an_untouched_form_changes_nothing(demo, as_planner):
+    before = demo.fill("3-2")
+    as_planner.visit("stope", before.pk).press("Save")
+    assert demo.fill("3-2").revision == before.revision
+
+
+@pytest.mark.parametrize(
+    ("typed", "message"),
+    [
+        ({"after_0": "99-9", "cure_0": "1"}, "99-9"),
+        ({"after_0": "1-1"}, "Give the hours of cure"),
+        ({"hours_2": "-1"}, "greater than or equal to 0"),
+        ({"ready": "1027-03-01T08:00"}, "year"),
+    ],
+)
+def test_a_faulty_value_is_named_and_nothing_is_saved(demo, as_planner, typed, message):
+    page = as_planner.visit("stope", demo.fill("2-1").pk).press("Save", note="Kept", **typed)
+    assert any(message in error for error in page.all(css_class="errorlist") + page.all(css_class="error"))
+    assert page.values["note"] == "Kept"
+    assert demo.fill("2-1").note == ""
+
+
+def test_two_people_do_not_silently_overwrite_each_other(demo, as_planner, as_administrator):
+    pk = demo.fill("2-1").pk
+    mine, theirs = as_planner.visit("stope", pk), as_administrator.visit("quick-edit", pk)
+    theirs.press("Save", priority="3")
+    refused = mine.press("Save", note="Mine")
+    assert "Your changes are not saved" in refused
+    assert "Priority: 3" in refused
+    assert (demo.fill("2-1").priority, demo.fill("2-1").note) == (3, "")
+    assert "Your changes are not saved" in refused.press("Save")
+    refused.press("Replace their values with mine")
+    assert (demo.fill("2-1").priority, demo.fill("2-1").note) == (1, "Mine")

@@ -1,0 +1,12 @@
+def test_the_next_version_keeps_the_pin(demo, as_planner):
+    form = as_planner.visit("stope", demo.fill("7-1").pk).follow("Pin")
+    selects = {select["name"]: select.text for select in form.all("select")}
+    (pipeline,) = [name for name, choices in selects.items() if choices == "Any SC-3 SC-4"]
+    stope = form.press("Save the pin", pinned_start="2027-03-02T10:00", **{pipeline: "SC-4"})
+
+    row = as_planner.visit("schedule", demo.version().pk).part("stopes").row("7-1")
+    assert "Pinned 7 2027-03-01 08:00 2027-03-02 10:00" in row
+    assert "SC-4" in row
+
+    assert "has no pin now" in stope.follow("Pin").press("Remove the pin")
+    assert (demo.fill("7-1").pinned_start, demo.fill("7-1").pinned_units.count()) == (None, 0)

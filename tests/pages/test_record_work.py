@@ -1,0 +1,82 @@
+import pytest
+
+from equipment.ledger import states
+from equipment.models import Maintenance, Refill
+from scheduling import services
+
+
+def stock_of(code):
+    return next(state.stock_t for state in states() if state.unit.code == code)
+
+
+def with_mixer(page, code):
+    return {select["name"]: code for select in page.all("select") if code in select}
+
+
+@pytest.fixture
+def next_day(demo):
+    version = demo.published()
+    demo.set_clock(23)
+    return version
+
+
+def test_one_click_accepts_a_stope_as_planned(demo, next_day, as_planner):
+    row = as_planner.visit("record").part("due").row("1-1")
+    assert "Entries recorded as planned: 1." in row.press("As planned")
+    assert (demo.fill("1-1").started, demo.fill("1-1").finished) == (demo.at(0), demo.at(13))
+    assert demo.fill("2-3").started is None
+    assert "That work is recorded already." in row.press("As planned")
+
+
+def test_accepting_all_takes_only_what_the_page_showed(demo, next_day, as_planner):
+    page = as_planner.visit("record")
+    demo.set_clock(25)
+    page.press("Accept all as planned")
+    assert demo.fill("1-1").finished
+    assert demo.fill("2-1").started is None
+
+
+def test_a_different_record_feeds_the_ledger_and_shows_beside_the_plan(demo, next_day, as_planner):
+    form = as_planner.visit("record").part("due").row("1-1").follow("Differently")
+    assert form.values["started"] == "2027-03-01T08:00"
+    typed = {"started": "2027-03-01T09:00", "finished": "2027-03-01T23:30", "tonnes_placed": "400"}
+    assert "is saved" in form.press("Save", **typed, **with_mixer(form, "PM-6"))
+    assert stock_of("PM-6") == 1024
+
+    version = as_planner.visit("schedule", next_day.pk)
+    assert "Actual: 2027-03-01 09:00 – 2027-03-01 23:30" in version.part("stopes")
+    assert len(version.all(css_class="gantt-actual")) == 1
+    assert len(version.all(css_class="gantt-now")) == 2
+
+    as_planner.visit("record").follow("1-1").follow("Take the record back").press("Take the record back")
+    assert stock_of("PM-6") == 1424
+
+
+def test_a_fact_that_broke_a_rule_is_kept_with_a_warning(demo, next_day, as_planner):
+    form = as_planner.visit("record-stope", demo.fill("9-2").pk)
+    page = form.press("Save", started="2027-03-01T12:00")
+    assert "What was recorded breaks a rule." in page
+    assert "9-2" in page.part("under-way")
+
+
+def test_the_future_cannot_be_recorded(demo, next_day, as_planner):
+    page = as_planner.visit("record-stope", demo.fill("1-1").pk).press("Save", finished="2027-03-09T08:00")
+    assert "That is in the future" in page
+    assert demo.fill("1-1").started is None
+
+
+def test_a_planned_stop_done_at_another_time_leaves_the_list(demo, next_day, as_planner):
+    due = next(work for work in services.unrecorded_work() if work.type == "maintenance")
+    form = as_planner.visit("record-stop", key=due.key)
+    form.press("Save", start="2027-03-01T11:00")
+    assert Maintenance.objects.get(unit=due.unit).end == demo.at(15)
+    assert due.key not in [work.key for work in services.unrecorded_work()]
+    assert "recorded already" in form.press("Save", start="2027-03-01T11:00")
+
+
+def test_a_refill_that_no_plan_had(demo, as_planner):
+    form = as_planner.visit("record").follow("Record a refill or maintenance")
+    assert "Team 1" not in form.part("id_unit")
+    assert "silo" in form.press("Save", unit=demo.unit("Water").pk).all(css_class="card")[0]
+    assert "ledger of PM-2" in form.press("Save", unit=demo.unit("PM-2").pk)
+    assert Refill.objects.get().end == demo.at(10)
