@@ -4,13 +4,16 @@ from contextlib import nullcontext
 from typing import Any
 from zoneinfo import available_timezones
 
+from axes import admin as lockout_admin
 from django import forms
 from django.contrib import admin
 from django.contrib.auth import admin as auth_admin
 from django.contrib.auth.models import Group, User
+from django.core.exceptions import PermissionDenied
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
+from django.urls import URLPattern
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 from django_q import admin as queue_admin
@@ -22,6 +25,8 @@ from backfillplanner.models import Preference, SiteSettings
 # The roles are fixed, and the Run row says all there is to know of a task. A scheduled task could call any function.
 admin.site.unregister([Group, User])
 admin.site.unregister([queue_admin.Schedule, queue_admin.Success, queue_admin.Failure, queue_admin.OrmQ])
+# Of django-axes only the attempts are kept; deleting one lifts its lock.
+admin.site.unregister([lockout_admin.AccessLog, lockout_admin.AccessFailureLog])
 
 
 class SiteSettingsForm(forms.ModelForm):
@@ -41,12 +46,17 @@ class SiteSettingsForm(forms.ModelForm):
 @admin.register(SiteSettings)
 class SiteSettingsAdmin(SimpleHistoryAdmin):
     form = SiteSettingsForm
+    object_history_template = "admin/settings_history.html"  # The library's own has inline style.
     fieldsets = [
         (None, {"fields": ["name", "time_zone", "planning_date"]}),
         (_("Planning"), {"fields": ["pour_rate", "refills_at_once", "maintenances_at_once", "overdue_weight"]}),
         (_("Approval"), {"fields": ["second_person_approves"]}),
         (_("Ledger and imports"), {"fields": ["stale_after_days", "legacy_encoding"]}),
     ]
+
+    def get_urls(self) -> list[URLPattern]:
+        """Without the page that reverts to earlier settings."""
+        return admin.ModelAdmin.get_urls(self)
 
     def has_add_permission(self, request: HttpRequest) -> bool:
         return False
@@ -58,6 +68,8 @@ class SiteSettingsAdmin(SimpleHistoryAdmin):
         return SiteSettings.load() if object_id == "1" else None
 
     def changelist_view(self, request: HttpRequest, extra_context: Any = None) -> HttpResponse:
+        if not self.has_view_permission(request):
+            raise PermissionDenied
         return redirect("admin:backfillplanner_sitesettings_change", 1)
 
 

@@ -33,4 +33,4 @@ def create_roles(using: str, **_signal: Any) -> None:
         create_permissions(app, verbosity=0, using=using)
     for name, grant in GRANTS.items():
         group, _created = Group.objects.using(using).get_or_create(name=name)
-        group.permissions.add(*Permission.objects.using(using).filter(grant))
+        group.permissions.add(*Permission.objects.using(using).filter(grant).exclude(group=group))

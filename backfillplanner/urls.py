@@ -3,6 +3,8 @@ from django.urls import include, path
 
 from scheduling.worker.health import healthz
 
+handler400 = "backfillplanner.api.errors.bad_request"
+handler404 = "backfillplanner.api.errors.not_found"
 handler500 = "backfillplanner.failures.server_error"
 
 urlpatterns = [

@@ -19,4 +19,6 @@ def _kill_after_insert(execute, sql, *rest):
 
 
 if "BACKFILL_TEST_KILL_AFTER" in os.environ:
-    connection_created.connect(lambda connection, **_: connection.execute_wrappers.append(_kill_after_insert), weak=False)
+    connection_created.connect(
+        lambda connection, **_: connection.execute_wrappers.append(_kill_after_insert), weak=False
+    )

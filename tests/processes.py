@@ -6,6 +6,7 @@ has an empty database to itself, as a new user has.
 
 import os
 import re
+import signal
 import subprocess
 import sys
 import time
@@ -100,6 +101,12 @@ class Running:
             return None
 
         return wait_for(find, f"a process that ends in {last_word}")
+
+    def interrupt(self):
+        """Ctrl-C, which a terminal sends to every process of the command."""
+        for process in [self.process, *self.descendants()]:
+            with suppress(psutil.NoSuchProcess):
+                process.send_signal(signal.SIGINT)
 
     def kill(self):
         for process in [*self.descendants(), self.process]:

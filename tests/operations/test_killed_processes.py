@@ -3,7 +3,6 @@
 import signal
 from datetime import timedelta
 
-
 from django.utils import timezone
 
 from scheduling.models import Run, Schedule

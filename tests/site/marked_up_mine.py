@@ -1,0 +1,57 @@
+"""A small mine with a row of every kind, in which every name and note tries to be markup."""
+
+import json
+from pathlib import Path
+
+from axes.models import AccessAttempt
+from django.contrib.auth.models import User
+from rest_framework.authtoken.models import Token
+
+from equipment import proposals
+from equipment.models import Failure, Maintenance, MeterReading, Outage, Refill, SiloReading, Unit, Usage
+from scheduling import demo, services
+from scheduling.engine.case import Case
+from tests.mine import Mine
+
+MARKUP = "\"'><q>"
+STOPES_FILE = f"stope,level,ready,note\n9{MARKUP},1,2027-03-05,{MARKUP}\n".encode()
+
+
+def load():
+    author = User.objects.create_user(f"author{MARKUP}", first_name=MARKUP)
+    Token.objects.create(user=author)
+    AccessAttempt.objects.create(username=MARKUP, user_agent=MARKUP, ip_address="127.0.0.1", failures_since_start=1)
+    services.load_case(_case(), author)
+    mine = Mine()
+    _keep_ledger(mine)
+    mine.published("traditional", author, name=MARKUP)
+    services.reject(mine.version("traditional", author, name=MARKUP), author, MARKUP)
+    services.hold_fill(mine.fill(f"2{MARKUP}"), author, MARKUP)
+
+
+def _case():
+    data = json.loads(Path(demo.__file__).with_name("shandong.json").read_bytes())
+    level = f"1{MARKUP}"
+    one_of_each_kind = {unit["kind"]: unit for unit in data["units"]}.values()
+    data["units"] = [
+        unit | {"id": unit["kind"] + MARKUP, "kind": unit["kind"] + MARKUP, "levels": [level]}
+        for unit in one_of_each_kind
+    ]
+    data["steps"] = [
+        {"name": step["name"] + MARKUP, "needs": [kind + MARKUP for kind in step["needs"]]} for step in data["steps"]
+    ]
+    data["stopes"] = [data["stopes"][0] | {"id": f"{number}{MARKUP}", "level": level} for number in (1, 2)]
+    return Case.model_validate(data | {"site": MARKUP, "origin": demo.HOUR_0, "time_zone": demo.ZONE.key})
+
+
+def _keep_ledger(mine):
+    mixer = Unit.objects.get(code=f"mixer{MARKUP}")
+    common = {"unit": mixer, "note": MARKUP}
+    MeterReading.objects.create(**common, at=mine.at(-900), meter_h=0, age_h=0)
+    SiloReading.objects.create(**common, at=mine.at(-900), stock_t=100)
+    for hour in (-800, -600, -400):
+        Usage.objects.create(**common, start=mine.at(hour), end=mine.at(hour + 100), hours=-hour / 10)
+        Failure.objects.create(**common, at=mine.at(hour + 110), mode=MARKUP, downtime_h=2)
+    for model in (Maintenance, Refill, Outage):
+        model.objects.create(**common, start=mine.at(-100), end=mine.at(-90))
+    proposals.propose(mixer.equipment_type).save()
