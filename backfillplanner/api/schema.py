@@ -5,10 +5,24 @@ from typing import Any
 from drf_spectacular.openapi import AutoSchema
 
 _DETAIL = {"type": "object", "properties": {"detail": {"type": "string"}}, "required": ["detail"]}
+_USUAL = {
+    "list": "List them",
+    "retrieve": "Read one",
+    "create": "Add one",
+    "partial_update": "Change the fields that are sent",
+    "destroy": "Delete one",
+}
 _BY_FIELD = {"type": "object", "additionalProperties": {}}
 
 
 class Schema(AutoSchema):
+    def get_summary(self) -> str:
+        """The first sentence of its own description, or what the method does for one that has none."""
+        view: Any = self.view
+        if own := getattr(view, view.action).__doc__:
+            return own.split(". ")[0].removesuffix(".")
+        return _USUAL[view.action]
+
     def get_operation(self, *args: Any, **kwargs: Any) -> Any:
         operation = super().get_operation(*args, **kwargs)
         if operation is None:

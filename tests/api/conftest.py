@@ -1,6 +1,12 @@
+from contextlib import ExitStack
+
 import pytest
+from django.db import transaction
 from rest_framework.authtoken.models import Token
 from rest_framework.test import APIClient
+
+from scheduling.demo import load_mine
+from tests.mine import Mine
 
 
 class Api:
@@ -35,6 +41,24 @@ class Api:
 
     def delete(self, route, expect=204):
         return self.call("delete", route, None, expect)
+
+
+@pytest.fixture(scope="module")
+def loaded_mine(django_db_setup, django_db_blocker):
+    """Loaded once for a module. Each test's own transaction lies inside this one."""
+    with ExitStack() as stack:
+        with django_db_blocker.unblock():
+            stack.enter_context(transaction.atomic())
+            load_mine()
+        yield
+        with django_db_blocker.unblock():
+            transaction.set_rollback(True)
+            stack.close()
+
+
+@pytest.fixture
+def demo(loaded_mine, db):
+    return Mine()
 
 
 @pytest.fixture

@@ -26,9 +26,9 @@ def test_a_login_reads_but_writes_only_with_the_csrf_token(planner):
     client = APIClient(enforce_csrf_checks=True)
     client.force_login(planner)
     assert client.get("/api/v1/levels/").status_code == 200
-    assert client.post("/api/v1/levels/", {"name": "1"}).status_code == 403
+    assert client.post("/api/v1/levels/", {"name": "-500"}).status_code == 403
     token = client.get("/api/v1/docs/").cookies["csrftoken"].value
-    assert client.post("/api/v1/levels/", {"name": "1"}, headers={"X-CSRFToken": token}).status_code == 201
+    assert client.post("/api/v1/levels/", {"name": "-500"}, headers={"X-CSRFToken": token}).status_code == 201
 
 
 def test_each_role_keeps_to_its_own(as_viewer, as_engineer, as_planner):
@@ -58,6 +58,11 @@ def test_json_however_it_was_saved(as_planner, encoding):
 )
 def test_a_body_that_cannot_be_read_is_a_400(as_planner, content):
     assert send(as_planner, content).status_code == 400
+
+
+def test_an_address_that_no_route_takes_is_answered_in_json(as_viewer):
+    assert "/api/v1/docs/" in as_viewer.get("runs/latest/", expect=404)["detail"]
+    assert as_viewer.get("stopes/", level="\0", expect=400)["detail"]
 
 
 def test_a_body_past_the_limit(as_planner):
