@@ -6,6 +6,7 @@ _FILE = {
     "unreadable": gettext_noop("The file cannot be read: %(cause)s."),
     "file_too_large": gettext_noop("The file is larger than %(most)s MB."),
     "file_empty": gettext_noop("The file is empty."),
+    "unknown_encoding": gettext_noop("The file's encoding is not plain to see. Save it as UTF-8."),
     "not_json": gettext_noop("Line %(line)s, column %(column)s: this is not valid JSON (%(cause)s)."),
     "nested_too_deep": gettext_noop("The file is nested too deeply to be a case or a plan."),
     "wrong_format": gettext_noop('The format is %(value)s, but "%(expected)s" is needed here.'),

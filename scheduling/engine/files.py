@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 from pydantic import ValidationError
 
 from backfillplanner.output import write_whole
+from backfillplanner.tabular.questions import Undecided
 from backfillplanner.tabular.text import decode
 from scheduling.engine import limits
 from scheduling.engine.case import Case
@@ -83,7 +84,10 @@ def _parse(model: type[Document], content: bytes | Mapping[str, Any], name: str,
 def _load(content: bytes, name: str, refusal: type[Refusal]) -> Any:
     if len(content) > limits.FILE_BYTES:
         raise refusal([Fault("file_too_large", {"most": limits.FILE_BYTES // 2**20})], name)
-    text = decode(content, name).text if content else ""
+    try:
+        text = decode(content, name).text if content else ""
+    except Undecided:
+        raise refusal([Fault("unknown_encoding")], name) from None
     if not text.strip():
         raise refusal([Fault("file_empty")], name)
     try:

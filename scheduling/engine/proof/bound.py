@@ -22,6 +22,8 @@ from scheduling.engine.proof.relaxation import Relaxation
 
 #: A period of this many stopes is not halved.
 SHORT = 10
+#: Rather bound only some periods than give each too little time to begin.
+LEAST_SHARE_S = 0.1
 #: Core-guided search raises the bound of a sum of delays far sooner than CP-SAT's usual search does.
 _SEARCH = {"num_workers": 1, "optimize_with_core": True, "linearization_level": 0}
 
@@ -43,7 +45,7 @@ def bound_within(case: Case, clock: Clock, plan: Plan | None) -> float:
             known = sum(cost(case, stope, starts[stope.id]) for stope in period.stopes) / 60 if starts else None
             if known is None or period.bound() < known - 1e-9:
                 # Most periods need far less than an even share, so each may take two.
-                share = clock.within(2 * clock.left / (len(periods) - done))
+                share = clock.within(max(LEAST_SHARE_S, 2 * clock.left / (len(periods) - done)))
                 with suppress(OutOfTime):
                     period.proved = max(period.proved, _relaxed(Problem(parts.of(period.stopes), known), share))
     return round(whole.bound(), 4)

@@ -1,0 +1,126 @@
+"""`solve` and `verify`, as a user runs them."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+
+import pytest
+
+from backfillplanner.cli import main
+from tests.cases import CASES
+from tests.engine.builders import SILO, case_data, mixer, plan_data, stope
+from tests.processes import PATIENCE, ROOT, needs_posix
+
+CASE = case_data(stope("A"), stope("B"), mixers=[mixer(silo=SILO)])
+COMMAND = [sys.executable, "-m", "backfillplanner"]
+
+
+@pytest.fixture
+def command(tmp_path, monkeypatch, capsys):
+    """Runs in a folder that holds case.json. Returns the exit status, standard output and standard error."""
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "case.json").write_text(json.dumps(CASE))
+
+    def run(line, **files):
+        for name, data in files.items():
+            (tmp_path / f"{name}.json").write_text(json.dumps(data))
+        monkeypatch.setattr(sys, "argv", ["backfillplanner", *line.split()])
+        with pytest.raises(SystemExit) as exit:
+            main()
+        return exit.value.code, *capsys.readouterr()
+
+    return run
+
+
+def test_solve_writes_a_plan_that_verify_accepts(command, tmp_path):
+    status, out, error = command("solve case.json -o plan.json --generations 1 --seed 7")
+    plan = json.loads((tmp_path / "plan.json").read_text())
+    assert (status, error) == (0, "")
+    assert (plan["format"], plan["solver"], plan["seed"]) == ("backfill-plan/1", "ga", 7)
+    assert "Total delay: 14 h" in out
+    assert command("verify case.json plan.json") == (0, "The plan obeys every rule.\n" + out, "")
+
+
+def test_exact_tells_of_its_proof(command):
+    assert "Lower bound: 14. No plan is better." in command("solve case.json -o plan.json --solver exact")[1]
+
+
+def test_a_plan_can_be_improved_in_place(command, tmp_path):
+    late = plan_data({"A": 0, "B": 50}, [("PM-1", "refill", 20)])
+    assert command("solve case.json -o plan.json --from plan.json --generations 1", plan=late)[0] == 0
+    assert json.loads((tmp_path / "plan.json").read_text())["figures"]["objective"] == 14
+
+
+def test_the_papers_settings_are_taken_and_others_are_told_that_they_are_ignored(command, tmp_path):
+    settings = "--generations 3 --population 4 --crossover-rate 0.5 --mutation-rate 1"
+    assert command(f"solve case.json -o plan.json --solver paper {settings}")[::2] == (0, "")
+    assert json.loads((tmp_path / "plan.json").read_text())["history"][-1]["generation"] == 3
+    status, _, error = command("solve case.json -o plan.json --solver traditional --population 4")
+    assert (status, error) == (0, "The solver traditional ignores --population.\n")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ("none.json -o plan.json", "none.json: The file cannot be read"),
+        ("bad.json -o plan.json", 'bad.json: stopes["A"].weight must be at least 0'),
+        ("impossible.json -o plan.json", "impossible.json: This case is impossible. Stope A needs 2000 t"),
+        ("case.json -o plan.json --from bad.json", "bad.json: The format is"),
+        ("case.json -o plan.json --seconds 3601", "seconds must be from 0 to 3600"),
+        ("case.json -o plan.json --seconds 1 --generations 1", "not allowed with"),
+        ("case.json -o plan.json --solver paper --mutation-rate 2", "must be from 0 to 1"),
+        ("case.json -o nowhere/plan.json --seconds 3600", "Cannot write nowhere"),
+        ("case.json -o . --seconds 3600", "Cannot write ."),
+        ("case.json -o case.json", "the command reads that file"),
+    ],
+)
+def test_bad_input_exits_2_and_writes_nothing(command, tmp_path, arguments, message):
+    files = {"bad": case_data(stope("A", weight=-1)), "impossible": CASE | {"stopes": [stope("A", 2000)]}}
+    status, out, error = command(f"solve {arguments}", **files)
+    assert (status, out) == (2, "")
+    assert message in error
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["bad.json", "case.json", "impossible.json"]
+    assert json.loads((tmp_path / "case.json").read_text()) == CASE
+
+
+def test_verify_lists_broken_rules_and_still_gives_the_figures(command):
+    status, out, _ = command("verify case.json plan.json", plan=plan_data({"A": 0, "B": 4}))
+    assert status == 1
+    assert "The silo of PM-1 is 200 t short for stope B." in out
+    assert "Total delay: 4 h" in out
+
+
+def test_verify_of_a_plan_for_another_case(command):
+    status, out, _ = command("verify case.json plan.json", plan=plan_data({"A": 0}))
+    assert (status, out) == (1, "The plan is not valid:\n  Stope B is missing from the plan.\n")
+
+
+def test_verify_loads_nothing_heavy(tmp_path):
+    (tmp_path / "case.json").write_text(json.dumps(case_data(stope("A"))))
+    (tmp_path / "plan.json").write_text(json.dumps(plan_data({"A": 0})))
+    line = [sys.executable, "-X", "importtime", *COMMAND[1:], "verify", tmp_path / "case.json", tmp_path / "plan.json"]
+    imports = subprocess.run(line, cwd=ROOT, capture_output=True, text=True, check=True).stderr.split()
+    assert "pydantic" in imports
+    assert not {"django", "numba", "ortools", "scipy"} & set(imports)
+
+
+@needs_posix
+def test_a_terminal_shows_progress_and_ctrl_c_keeps_the_best_plan(command, tmp_path):
+    case, plan = CASES / "busy-80.json", tmp_path / "plan.json"
+    screen, terminal = os.openpty()
+    line = [*COMMAND, "solve", case, "-o", plan, "--seconds", "3600"]
+    with subprocess.Popen(line, cwd=ROOT, stdout=subprocess.DEVNULL, stderr=terminal) as process:
+        os.close(terminal)
+        try:
+            shown = b""
+            while b"objective" not in shown:
+                shown += os.read(screen, 1000)
+            process.send_signal(signal.SIGINT)
+            assert process.wait(PATIENCE) == 0
+        finally:
+            process.kill()
+            os.close(screen)
+    (tmp_path / "case.json").write_bytes(case.read_bytes())
+    assert command("verify case.json plan.json")[0] == 0
