@@ -1,0 +1,132 @@
+from datetime import UTC, datetime
+
+import pytest
+
+from backfillplanner.errors import InputError
+from backfillplanner.models import SiteSettings
+from backfillplanner.tabular.layout import ColumnsMissing
+from scheduling import services
+from scheduling.models import Fill, Level
+from tests.imports.files import STOPE_HEADER, actions, faults, load, row_counts
+
+LIST = STOPE_HEADER + "007,2,2027-03-10 08:00,11,1018.3\n101,12,2027-03-07 16:00,,950\n"
+
+
+def test_new_stopes_are_saved_in_site_time_with_their_author(demo, planner):
+    preview = load("stopes", LIST, user=planner)
+    assert actions(preview) == ["new", "new"]
+    fill = demo.fill("007")
+    assert (fill.ready, fill.total_tonnes) == (datetime(2027, 3, 10, 0, tzinfo=UTC), 1018.3)
+    assert fill.history.get().history_user == planner
+    assert preview.data[1]["hours"] == [8, 0.5, 10, 0, 0.5]
+    assert "New levels: 12." in preview.notes[0]
+    assert "Missing hours" in preview.notes[1]
+
+
+def test_a_second_import_changes_nothing(demo):
+    load("stopes", LIST)
+    before = row_counts()
+    assert actions(load("stopes", LIST)) == ["unchanged", "unchanged"]
+    assert row_counts() == before
+
+
+def test_a_dry_run_saves_nothing(demo):
+    before = row_counts()
+    assert actions(load("stopes", LIST, dry_run=True)) == ["new", "new"]
+    assert row_counts() == before
+
+
+@pytest.mark.parametrize(
+    ("row", "fault"),
+    [
+        ("a,2,soon,11,900", "row 4, column “Ready”: “soon” is not a date. Write it like 2027-03-04 08:00."),
+        ("a,2,2027-03-10,-1,900", "row 4, column “Bottom fill (h)”: Enter a number from 0 to 10,000."),
+        ("a,,2027-03-10,11,900", "row 4, column “Level”: A value is needed here."),
+        ("007,2,2027-03-10,11,900", "row 4, column “Stope”: 007 appears more than once."),
+    ],
+)
+def test_one_faulty_row_keeps_all_out(demo, row, fault):
+    before = row_counts()
+    preview = load("stopes", LIST + row)
+    assert (actions(preview), faults(preview), preview.saved) == (["new", "new", "faulty"], [fault], False)
+    assert row_counts() == before
+
+
+def test_a_few_columns_change_only_what_they_give(demo):
+    hours = demo.fill("1-1").hours
+    (line,) = load("stopes", "Stope,Ready\n1-1,2027-03-02 09:30\n").lines
+    assert [str(change) for change in line.changes] == ["Ready: 2027-03-01 08:00 → 2027-03-02 09:30"]
+    assert demo.fill("1-1").hours == hours
+
+
+def test_chinese_headers_on_a_site_set_up_in_english(demo):
+    text = (
+        "采场编号;中段;就绪时间;底部充填（小时）;底部充填量;备注\n三中段1号采场;3;2027年3月4日 8:00;7,5;1.018,3;东侧\n"
+    )
+    preview = load("stopes", text.encode("gb18030"))
+    assert (preview.data[0]["hours"][2], preview.data[0]["tonnes"][2]) == (7.5, 1018.3)
+    assert demo.fill("三中段1号采场").note == "东侧"
+
+
+def test_own_headers_are_matched_once(demo):
+    text = "Room,Horizon,Free from,Sand\n{},3,2027-03-04,950\n"
+    with pytest.raises(ColumnsMissing, match="--column stope=Room"):
+        load("stopes", text.format("a"))
+    with pytest.raises(ColumnsMissing, match="--column level=Horizon"):
+        load("stopes", text.format("a"), {"column:stope": "Room"})
+    columns = {"stope": "Room", "level": "Horizon", "ready": "Free from", "Bottom fill (t)": "Sand"}
+    load("stopes", text.format("a"), {f"column:{field}": heading for field, heading in columns.items()})
+    assert load("stopes", text.format("b")).saved
+    assert demo.fill("b").total_tonnes == 950
+
+
+@pytest.mark.parametrize("heading", ["Botom fill (h)", "Bottom fill (min)", "Bottom fill"])
+def test_hours_under_a_doubtful_heading_are_not_replaced_by_proposed_ones(demo, heading):
+    with pytest.raises(ColumnsMissing, match=r"Bottom fill \(h\)"):
+        load("stopes", LIST.replace("Bottom fill (h)", heading))
+
+
+def test_a_finished_fill_is_never_overwritten_but_gets_a_new_lift(demo):
+    demo.set_clock(48)
+    services.record_fill(demo.fill("1-1"), None, started=demo.at(0), finished=demo.at(13), units=[])
+    assert actions(load("stopes", STOPE_HEADER + "1-1,1,2027-03-01 08:00,9,900")) == ["skipped"]
+    (line,) = load("stopes", STOPE_HEADER + "1-1,1,2027-04-01 08:00,9,900").lines
+    assert line.remark == "It becomes 1-1/2, a new lift."
+    assert (demo.fill("1-1").total_tonnes, demo.fill("1-1/2").total_tonnes) == (337.3, 900)
+
+
+def test_cure_links(demo):
+    def links():
+        return [(link.after.label, link.cure_hours) for link in demo.fill("1-1").cure_links.all()]
+
+    header = "Stope,Waits for,Cure (h)\n"
+    load("stopes", header + "1-1,1-2; 2-1,72")
+    assert links() == [("1-2", 72), ("2-1", 72)]
+    load("stopes", header + '1-1,"1-2, 2-1","72; 1,5"')
+    assert links() == [("1-2", 72), ("2-1", 1.5)]
+    assert "Give one cure time" in faults(load("stopes", header + "1-1,1-2,"))[0]
+    assert "wait for each other" in faults(load("stopes", header + "1-2,1-1,8"))[0]
+    load("stopes", header + "1-1,,")
+    assert links() == []
+
+
+def test_a_time_that_the_clocks_skip_is_a_fault(demo):
+    SiteSettings.objects.update(time_zone="Europe/Stockholm")
+    (fault,) = faults(load("stopes", "Stope,Ready\n1-1,2027-03-28 02:30"))
+    assert fault.startswith("row 2, column “Ready”: The site’s clocks skip this time")
+
+
+def test_a_level_written_as_a_decimal_is_no_new_level(demo):
+    load("stopes", STOPE_HEADER + "a,3.0,2027-03-10,11,900")
+    assert (demo.fill("a").stope.level.name, Level.objects.count()) == ("3", 11)
+
+
+def test_dropped_zeros_are_pointed_out(demo):
+    load("stopes", LIST)
+    assert "Has Excel dropped its zeros?" in load("stopes", LIST.replace("007", "7"), dry_run=True).notes[-1]
+
+
+def test_a_site_without_steps_is_told_so(db):
+    with pytest.raises(InputError, match="no steps yet"):
+        load("stopes", LIST)
+    assert not Fill.objects.exists()
