@@ -1,0 +1,103 @@
+"""Makes the pictures in docs/images, by working through a throwaway demo in Chromium.
+
+Run it with the Python of the environment that scripts/test.py makes.
+"""
+
+import os
+import re
+import secrets
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from io import BytesIO
+from pathlib import Path
+
+import chromium
+from PIL import Image
+from playwright.sync_api import Page, sync_playwright
+
+ROOT = Path(__file__).resolve().parent.parent
+IMAGES = ROOT / "docs" / "images"
+WIDTH = 1280
+PASSWORD = secrets.token_urlsafe()
+
+
+@contextmanager
+def demo_site() -> Iterator[str]:
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+        environment = {name: value for name, value in os.environ.items() if not name.startswith("BACKFILL_")}
+        environment |= {"BACKFILL_DATA_DIR": folder, "BACKFILL_DEMO_PASSWORD": PASSWORD, "DATABASE_URL": ""}
+        command = [sys.executable, "-u", "-m", "backfillplanner", "serve", "--demo", "--port", "0"]
+        with subprocess.Popen(command, cwd=ROOT, env=environment, stdout=subprocess.PIPE, text=True) as server:
+            try:
+                addresses = (re.search(r"http://\S+:\d+", line) for line in server.stdout or ())
+                yield next(found[0] for found in addresses if found)
+            finally:
+                server.terminate()
+
+
+def save(page: Page, name: str, down_to: str) -> None:
+    """The page from its top to the foot of one element, in few colours so that the file is small."""
+    page.wait_for_load_state("networkidle")
+    page.mouse.move(0, 0)
+    foot = page.locator(down_to).first.evaluate("(part) => part.getBoundingClientRect().bottom + scrollY")
+    picture = page.screenshot(full_page=True, clip={"x": 0, "y": 0, "width": WIDTH, "height": foot + 14})
+    path = IMAGES / f"{name}.png"
+    Image.open(BytesIO(picture)).convert("RGB").quantize(255, Image.Quantize.FASTOCTREE).save(path, optimize=True)
+    print(f"{path.relative_to(ROOT)}: {path.stat().st_size // 1024} kB")
+
+
+def click(page: Page, *names: str) -> None:
+    for name in names:
+        page.get_by_role("button", name=name, exact=True).or_(
+            page.get_by_role("link", name=name, exact=True)
+        ).first.click()
+        page.wait_for_load_state()
+
+
+def generate(page: Page) -> None:
+    click(page, "Generate")
+    page.locator("#stope-gantt").wait_for()
+
+
+def walk(page: Page) -> None:
+    page.goto("/")
+    page.get_by_label("Username").fill("planner")
+    page.get_by_label("Password").fill(PASSWORD)
+    click(page, "Sign in", "Generate")
+    page.get_by_label("Name").fill("Week 9")
+    generate(page)
+    click(page, "Approve", "Approve", "Publish", "Publish")
+    page.reload()
+    save(page, "schedule", "#stope-gantt")
+
+    click(page, "Change the date")
+    page.get_by_label("Planning date").fill("2027-03-02T06:00")
+    click(page, "Save", "Record work")
+    save(page, "record", "#due")
+    click(page, "Accept all as planned", "Overview")
+    save(page, "overview", "#mixers")
+
+    click(page, "Generate")
+    page.get_by_text("What if…").click()
+    page.get_by_label("Out of service").first.select_option("SC-3")
+    generate(page)
+    click(page, "Compare with version 1")
+    save(page, "compare", "#moved tbody tr:nth-child(3)")
+
+
+def main() -> None:
+    IMAGES.mkdir(parents=True, exist_ok=True)
+    with sync_playwright() as playwright:
+        if not (path := chromium.find(playwright)):
+            sys.exit(chromium.HOW_TO_GET)
+        with demo_site() as address, chromium.launch(playwright, path) as browser:
+            page = browser.new_page(base_url=address, viewport={"width": WIDTH, "height": 900}, locale="en-GB")
+            page.set_default_timeout(300_000)  # The first run compiles the search.
+            walk(page)
+
+
+if __name__ == "__main__":
+    main()
