@@ -1,9 +1,13 @@
 """The demonstration mine as a fixture, with short ways to a version."""
 
 import pytest
+from django.apps import apps
+from django.core.management.color import no_style
+from django.db import connection, transaction
 
+from backfillplanner.models import SiteSettings
 from equipment.generated import add_history
-from equipment.models import Unit
+from equipment.models import Kind, Unit
 from scheduling import services
 from scheduling.clock import hours_between, moment
 from scheduling.demo import HOUR_0, load_mine
@@ -65,7 +69,28 @@ class Mine:
         return services.publish(services.approve(self.version(solver, user, **options), user), user)
 
 
+_rows_left_by = {}
+
+
+def load_quickly(load):
+    """Call `load` the first time. From then on insert the rows that it left, which is far quicker."""
+    configs = map(apps.get_app_config, ("equipment", "scheduling"))
+    models = [SiteSettings, SiteSettings.history.model]
+    models += [model for config in configs for model in config.get_models(include_auto_created=True)]
+    if SiteSettings.objects.exists() or Kind.objects.exists():
+        load()
+    elif load not in _rows_left_by:
+        load()
+        _rows_left_by[load] = {model: rows for model in models if (rows := list(model._base_manager.values()))}
+    else:
+        with transaction.atomic(), connection.cursor() as cursor:
+            for model, rows in _rows_left_by[load].items():
+                model._base_manager.bulk_create(model(**row) for row in rows)
+            for statement in connection.ops.sequence_reset_sql(no_style(), _rows_left_by[load]):
+                cursor.execute(statement)
+
+
 @pytest.fixture
 def demo(db):
-    load_mine()
+    load_quickly(load_mine)
     return Mine()

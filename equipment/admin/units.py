@@ -4,6 +4,7 @@ from typing import Any
 
 from django.contrib import admin, messages
 from django.core.paginator import Paginator
+from django.db.models import QuerySet
 from django.forms import BaseInlineFormSet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
@@ -84,6 +85,9 @@ class UnitAdmin(ParametersAdmin):
         ),
     ]
 
+    def get_queryset(self, request: HttpRequest) -> QuerySet[Unit]:
+        return super().get_queryset(request).prefetch_related("members")
+
     def get_urls(self) -> list[URLPattern]:
         return [
             self.route("audit/", self.audit_view, "audit"),
@@ -132,7 +136,7 @@ class UnitAdmin(ParametersAdmin):
 
     @admin.display(description=_("due at (h)"))
     def due_at(self, unit: Unit) -> str | None:
-        return number(unit.wear.due_age_h) if unit.wear else None
+        return number(unit.wear.hours_left([0] * unit.member_count)) if unit.wear else None
 
     @admin.display(description=_("own parameters"))
     def own_parameters(self, unit: Unit) -> str:

@@ -50,7 +50,7 @@ class GenerateForm(ServiceForm):
         widget=forms.RadioSelect,
         choices={
             "as_planned": _("Yes, as planned: record all of it now"),
-            "not_done": _("No: plan it again"),
+            "not_done": _("No: it is still to be done"),
         },
     )
 

@@ -16,11 +16,13 @@ from backfillplanner.models import SiteSettings
 from equipment.models import Kind, Unit
 from scheduling.clock import moment, to_minute
 from scheduling.engine import case as engine
+from scheduling.engine import limits
 from scheduling.engine.case import Case
 from scheduling.engine.faults import MOST_FAULTS
 from scheduling.engine.files import parse_case
 from scheduling.models import Fill, Level, Step, Stope
 from scheduling.models.layout import fill_label
+from scheduling.services import values
 from scheduling.services.actuals import store_record
 from scheduling.services.case_units import save_state, save_unit
 from scheduling.services.course import all_steps
@@ -54,6 +56,7 @@ def load_case(case: Case, user: User | None, *, dry_run: bool = False) -> list[L
 
     A site without stopes also takes its name, its time zone and its planning date from the case.
     """
+    _refuse_unstorable(case)
     with sole_writer(), acting_as(user):
         loaded, origin = _load_site(case)
         loaded += _load_steps(case)
@@ -76,6 +79,15 @@ def load_case(case: Case, user: User | None, *, dry_run: bool = False) -> list[L
                     save_state(Unit.objects.get(code=unit.id), unit, origin)
         transaction.set_rollback(dry_run)
     return loaded
+
+
+def _refuse_unstorable(case: Case) -> None:
+    names = [case.site or "", *case.kinds, *(step.name for step in case.steps)]
+    names += [name for unit in case.units for name in (unit.id, unit.kind, *(unit.levels or ()))]
+    names += [name for stope in case.stopes for name in (stope.id, stope.level)]
+    for name in dict.fromkeys(names):
+        with _naming(repr(name)):
+            values.text(name, limits.TITLE_LENGTH)
 
 
 @contextmanager
@@ -163,8 +175,6 @@ def _new_step(case: Case, index: int) -> Step:
 
 def _added(row: Any, place: str) -> Any:
     with _naming(place % {"name": row.name}):
-        if "\x00" in row.name:
-            raise ValidationError(_("The text holds a character that cannot be stored."))
         row.clean_fields(exclude=["sort_key"])
     row.save()
     return row

@@ -48,7 +48,7 @@ def _loosen(snapshot: Snapshot, own_pins: dict[str, Data], start: datetime) -> b
     loosened = set()
     for fault in faults:
         frozen = sorted(stopes_named(fault) & own_pins.keys())
-        if not frozen or not fault.code.startswith("pin") or loosened & stopes_named(fault):
+        if not frozen or loosened & stopes_named(fault):
             continue
         label = max(frozen, key=lambda label: snapshot.stopes[label]["pin"]["start_h"])
         stope, own = snapshot.stopes[label], own_pins[label]

@@ -54,6 +54,9 @@ def review(schedule: Schedule) -> Review:
 def _broken(schedule: Schedule, planned: Mapping[int, PlannedFill], snapshot: Snapshot) -> list[Note]:
     now = snapshot.site.now()
     to_come = _pours_as_in_version(schedule, planned, snapshot)
+    for label, course in list(snapshot.courses.items()):
+        if snapshot.fills[label].awaiting_pour and label not in to_come and course.pour < now:
+            snapshot.set_course(label, course.pouring_at(now))
     plan = carried_over(schedule, snapshot)
     to_come |= {
         label for label, course in snapshot.courses.items() if in_preparation(snapshot.fills[label], course, now)

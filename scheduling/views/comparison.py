@@ -33,7 +33,14 @@ def compare(request: Request) -> HttpResponse:
     if form.is_valid():
         before, after = (Schedule.objects.get(pk=form.cleaned_data[side].pk) for side in ("before", "after"))
         comparison = services.compare(before, after)
-        context |= {"before": before, "after": after, "pairs": _pairs(before, after), "comparison": comparison}
+        context |= {
+            "before": before,
+            "after": after,
+            "pairs": _pairs(before, after),
+            "comparison": comparison,
+            "same_work": before.origin == after.origin and not (comparison.added or comparison.dropped),
+            "finished": [each for each in comparison.dropped if each.finished],
+        }
     return render(request, "scheduling/schedules/compare.html", context)
 
 

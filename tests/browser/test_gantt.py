@@ -14,11 +14,12 @@ def redrawn(page, action):
 
 def test_it_zooms_scrolls_explains_filters_and_prints(demo, page):
     page.set_viewport_size({"width": 1366, "height": 600})
-    page.goto(f"/schedules/{demo.published().pk}/", wait_until="networkidle")
+    version = demo.published()
+    page.goto(f"/schedules/{version.pk}/", wait_until="networkidle")
     chart = page.locator("#stope-gantt")
     assert chart.evaluate(OVERFLOW) == 0
 
-    page.locator('[data-stope="3-3"] rect').first.hover()
+    page.locator(f'[data-stope="{version.plan.reasons[0].stope}"] rect').first.hover()
     expect(page.locator(".tip")).to_contain_text("Waited")
 
     redrawn(page, lambda: press(page, "Zoom in"))

@@ -50,7 +50,7 @@ def test_the_revise_cycle(open_site, site, demo, planner, engineer):
     assert under_way.items() <= dict(second.entries.values_list("label", "start")).items()
 
     follow(page, "Compare with version 1")
-    expect(page.locator("#dropped .finished")).to_have_count(finished)
+    expect(page.locator("#dropped .chip")).to_have_count(finished)
     expect(row(page.locator("#changed-units"), "7-3")).to_contain_text(f"{broken} →")
     follow(page, "Version 2")
     approve_and_publish(page)

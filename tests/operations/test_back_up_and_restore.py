@@ -88,7 +88,7 @@ def test_a_backup_is_of_one_moment_and_holds_up_no_writer(tmp_path):
 
 
 def test_data_is_not_overwritten_unasked(viewer, tmp_path):
-    with pytest.raises(InputError, match="holds data.*--overwrite"):
+    with pytest.raises(InputError, match=r"holds data.*--overwrite"):
         restore(small_backup(tmp_path / "backup.zip"))
 
     assert User.objects.get() == viewer

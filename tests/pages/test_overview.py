@@ -5,7 +5,7 @@ from scheduling import services
 def test_it_shows_waiting_stopes_by_level_and_each_mixer(demo, as_planner):
     page = as_planner.visit("overview")
     assert "Stopes waiting 27" in page
-    assert page.part("waiting").row("Level 1").text == "Level 1 1-1 ready 1-2 Mar 3 438"
+    assert page.part("waiting").row("Level 1").text == "Level 1 1-1 ready 1-2 March 3 438"
     assert page.part("mixers").row("PM-2").text == "PM-2 1,424 t 95.4% 247.7 h"
     assert "Overdue for maintenance 2 PM-1, PM-5" in page
     assert "None yet" in page.part("published")

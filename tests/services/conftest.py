@@ -3,7 +3,7 @@ import pytest
 from scheduling import services
 from scheduling.demo import HOUR_0
 from scheduling.engine.files import parse_case
-from tests.mine import Mine
+from tests.mine import Mine, load_quickly
 
 MIXER = {
     "kind": "mixer",
@@ -26,11 +26,15 @@ SMALL = {
 }
 
 
+def load_small():
+    services.load_case(parse_case(SMALL), None)
+
+
 @pytest.fixture
 def small(db):
     """Two mixers and four stopes of 13 h, so that every figure can be worked out by hand.
 
     A and B start at 0, C at 20 and D at 40. Each empties a silo, so there are two refills.
     """
-    services.load_case(parse_case(SMALL), None)
+    load_quickly(load_small)
     return Mine()

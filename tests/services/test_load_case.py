@@ -89,14 +89,14 @@ def test_a_dry_run_saves_nothing(db):
         ("stopes", "1-1", {"weight": 5000}, "Stope 1-1, priority"),
         ("stopes", "1-1", {"level": "x" * 150}, "at most 100 characters"),
         ("stopes", "1-1", {"level": "a\x00"}, "cannot be stored"),
-        ("units", "PM-1", {"id": "a\x00"}, "Unit a"),
+        ("units", "PM-1", {"id": "a\x00"}, "cannot be stored"),
         ("units", "PM-1", {"silo": {"capacity_t": 5, "reserve_t": 5, "refill_h": 1}}, "Unit PM-1, reserve_t"),
     ],
 )
 def test_what_the_site_cannot_hold_is_named_and_nothing_is_saved(db, part, id, values, words):
     with pytest.raises(services.Invalid, match=words):
         services.load_case(edited(case_named("shandong"), part, id, **values), None)
-    assert not (Unit.objects.exists() or Level.objects.exists() or SiteSettings.objects.exists())
+    assert [model.objects.count() for model in (Unit, Level, SiteSettings)] == [0, 0, 0]
 
 
 def test_other_steps_are_refused_once_there_are_stopes(demo):

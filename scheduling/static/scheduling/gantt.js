@@ -8,8 +8,10 @@ const form = document.getElementById("gantt-view");
 
 const scaleOf = (chart) => Number(chart.dataset.pxPerHour);
 const widthOf = (chart, part) => chart.querySelector(`.gantt-${part} svg`).width.baseVal.value;
-const roomIn = (chart) => chart.clientWidth - widthOf(chart, "labels");
 const charts = () => [...document.querySelectorAll(".gantt")];
+// The same for both charts, so that a time lies at the same place in each.
+const labelsWidth = () => Math.max(...charts().map((chart) => widthOf(chart, "labels")));
+const roomIn = (chart) => chart.clientWidth - labelsWidth();
 
 // One tab stop a chart; the up and down arrows go from stope to stope.
 function allowKeys(chart) {
@@ -34,6 +36,7 @@ function prepare(chart) {
   attachTips(chart);
   allowKeys(chart);
   if (chart.dataset.moveForm) allowMoves(chart, document.getElementById(chart.dataset.moveForm));
+  chart.style.setProperty("--labels", `${labelsWidth()}px`);
   // On paper the parts shrink to the page, in these proportions.
   chart.style.setProperty("--parts", `${widthOf(chart, "labels")}fr ${widthOf(chart, "body")}fr`);
 }
@@ -70,9 +73,10 @@ document.addEventListener("htmx:afterSwap", () => {
 
 charts().forEach(prepare);
 
-// They come at a usual width. A much wider or a slightly narrower window gets them to measure; a phone scrolls.
+// They open at now, and come at a usual width. A much wider or a slightly narrower window gets them to measure; a phone scrolls.
 const [first] = charts();
 if (first) {
+  for (const chart of charts()) chart.scrollLeft = (chart.querySelector(".gantt-now")?.getBBox().x ?? 0) - roomIn(chart) / 4;
   const share = roomIn(first) / widthOf(first, "body");
   if (share > 1.03 || (share > 0.75 && share < 1)) redraw("");
 }
