@@ -20,7 +20,9 @@ _FLAGS = [
 def find(playwright: Playwright) -> str | None:
     """The system's, or else Playwright's own."""
     installed = [shutil.which(name) for name in ("chromium", "chromium-browser", "google-chrome")]
-    return next((path for path in [*installed, playwright.chromium.executable_path] if path and Path(path).exists()), None)
+    return next(
+        (path for path in [*installed, playwright.chromium.executable_path] if path and Path(path).exists()), None
+    )
 
 
 def launch(playwright: Playwright, path: str) -> Browser:
