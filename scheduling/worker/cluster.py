@@ -34,7 +34,7 @@ def work(stop: Event) -> None:
     _start_django_q(stop)
     log.info("Worker %s is ready", name)
     try:
-        _keep_watch(name, stop)
+        keep_watch(name, stop)
     finally:
         supervisor.hand_back()
         try:
@@ -67,12 +67,13 @@ def _keep_running(loop: Callable[..., None], arguments: tuple[Any, ...], stop: E
         stop.wait(BEAT_SECONDS)
 
 
-def _keep_watch(name: str, stop: Event) -> None:
+def keep_watch(name: str, stop: Event) -> None:
     settled_at = last_beat = 0.0
     away = False
     while not stop.is_set():
         try:
             health.show_alive(name)
+            supervisor.vouch_for_run()
             now = time.time()
             if now - last_beat > health.SILENCE.total_seconds() / 2:
                 settled_at = now + SETTLE_SECONDS

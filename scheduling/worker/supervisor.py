@@ -32,6 +32,7 @@ GRACE_SECONDS_PER_STOPE = 0.05
 
 _busy = Lock()
 _stopping = Event()
+_in_hand: list[Run] = []
 
 
 def work_next_run() -> None:
@@ -40,11 +41,20 @@ def work_next_run() -> None:
         if _stopping.is_set() or (run := _claim()) is None:
             return
         log.info("Run %s started: %s, %g s", run.pk, run.solver, run.seconds)
+        _in_hand.append(run)
         try:
             _supervise(run)
         except Exception:
             log.exception("Run %s failed through a fault in the program", run.pk)
             _fail(run, "internal_error")
+        finally:
+            _in_hand.clear()
+
+
+def vouch_for_run() -> None:
+    """For another thread. Checking and storing a very large plan can take longer than a run may be silent."""
+    for run in _in_hand:
+        _still_ours(run).update(heartbeat_at=Now())
 
 
 def is_idle() -> bool:

@@ -3,14 +3,16 @@
 import re
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
+from threading import Event
 
 import psutil
 from django.db import connection
+from django.utils import timezone
 from django_q.models import OrmQ
 
 from scheduling import services
 from scheduling.models import Run, Schedule
-from scheduling.worker import supervisor
+from scheduling.worker import cluster, health, supervisor, sweep
 from tests.operations.runs import SOLVER, endless_run, outcome, quick_run, searching, when
 from tests.processes import PATIENCE, is_gone, needs_posix, wait_for
 
@@ -83,6 +85,33 @@ def test_a_worker_that_is_stopped_hands_its_run_back(site, demo):
     assert is_gone(solver)
     assert Run.objects.get(pk=run.pk).status == "queued"
     assert "Traceback" not in worker.output
+
+
+def test_a_plan_that_is_slow_to_store_is_not_taken_for_lost(transactional_db, demo, monkeypatch):
+    finish_run, stop = services.finish_run, Event()
+
+    def after_a_long_silence(run, *result):
+        long_ago = timezone.now() - 2 * health.SILENCE
+        Run.objects.update(heartbeat_at=long_ago)
+        wait_for(Run.objects.exclude(status="running", heartbeat_at=long_ago).exists, "the worker to look round")
+        sweep.end_lost_runs()
+        return finish_run(run, *result)
+
+    def keep_watch():
+        cluster.keep_watch("this worker", stop)
+        connection.close()
+
+    monkeypatch.setattr(services, "finish_run", after_a_long_silence)
+    run = quick_run()
+
+    with ThreadPoolExecutor() as pool:
+        pool.submit(keep_watch)
+        try:
+            supervisor.work_next_run()
+        finally:
+            stop.set()
+
+    assert outcome(run) == ["done"]
 
 
 @needs_posix
