@@ -53,7 +53,7 @@ TABLE = {
     **rows("upload forget", ADMINISTRATOR, ADMINISTRATOR, "imports:"),
     # The admin
     "admin:login": (ANYONE - {"no role"}, ANYONE),
-    "admin:logout": (ANYONE, ANYONE),
+    "admin:logout": (SIGNED_IN, SIGNED_IN),
     **rows("password_change", ANY_ROLE, ANY_ROLE, "admin:"),
     **rows("index app_list jsi18n autocomplete view_on_site password_change_done", ANY_ROLE, None, "admin:"),
     **admin("equipment_kind equipment_equipmenttype equipment_unit", ANY_ROLE, ENGINEER),
