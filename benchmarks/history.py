@@ -1,6 +1,6 @@
 """Times every page of a mine with ten years of history.
 
-    python -m benchmarks.history [--keep FOLDER] [--only TEXT]
+    python -m benchmarks.history [--keep FOLDER] [--only TEXT] [--cpu]
 
 It builds the mine in a temporary SQLite database, or in the empty one that DATABASE_URL names. A page's time is that of
 the whole request inside the process, the median of five after one to warm up. Exits 1 if a target is missed.
@@ -12,7 +12,7 @@ import os
 import sys
 import tempfile
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from statistics import median
 from typing import Any
 
@@ -29,13 +29,14 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=(__doc__ or "").splitlines()[0])
     parser.add_argument("--keep", metavar="FOLDER", help="build the mine in this folder, or use the one already there")
     parser.add_argument("--only", metavar="TEXT", default="", help="time only the addresses that contain this")
+    parser.add_argument("--cpu", action="store_true", help="count this process's CPU time, for a busy machine")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         os.environ["BACKFILL_DATA_DIR"] = arguments.keep or folder
         os.environ["DJANGO_SETTINGS_MODULE"] = "backfillplanner.settings"
         django.setup()
         logging.getLogger("django.request").setLevel(logging.ERROR)
-        return _report(_client(), arguments.only)
+        return _report(_client(), arguments.only, time.process_time if arguments.cpu else time.perf_counter)
 
 
 def _client() -> Any:
@@ -53,16 +54,16 @@ def _client() -> Any:
         print("Building ten years of history ...", flush=True)
         old_mine.build()
         User.objects.create_superuser(USER)
-    client = Client(SERVER_NAME="localhost")
+    client = Client(SERVER_NAME="localhost", raise_request_exception=False)
     client.force_login(User.objects.get(username=USER))
     return client
 
 
-def _report(client: Any, only: str) -> int:
+def _report(client: Any, only: str, clock: Callable[[], float]) -> int:
     from django.db import connection
     from django.test.utils import CaptureQueriesContext
 
-    rows = []
+    rows, broken = [], []
     for address, target in _addresses().items():
         if only not in address:
             continue
@@ -71,19 +72,21 @@ def _report(client: Any, only: str) -> int:
             status = client.get(address).status_code
         if status == 200:
             count = len(queries)
-            rows.append((median(_seconds(client, address) for _ in range(REPEATS)), target, count, address))
+            rows.append((median(_seconds(client, address, clock) for _ in range(REPEATS)), target, count, address))
+        elif status >= 500:
+            broken.append(address)
     print(f"{'seconds':>8} {'target':>7} {'queries':>8}  page ({connection.vendor})")
     for seconds, target, count, address in sorted(rows, reverse=True):
         print(f"{seconds:8.3f} {target:7.1f} {count:8}  {address}{'  MISSED' if seconds >= target else ''}")
     missed = sum(seconds >= target for seconds, target, *_rest in rows)
-    print(f"{len(rows)} pages, {missed} over their target")
-    return 1 if missed else 0
+    print(f"{len(rows)} pages, {missed} over their target", *(f"{address} fails" for address in broken), sep="\n")
+    return 1 if missed or broken else 0
 
 
-def _seconds(client: Any, address: str) -> float:
-    began = time.perf_counter()
+def _seconds(client: Any, address: str, clock: Callable[[], float]) -> float:
+    began = clock()
     client.get(address)
-    return time.perf_counter() - began
+    return clock() - began
 
 
 def _routes(patterns: Any, prefix: str = "") -> Iterator[str]:
