@@ -18,6 +18,8 @@ from typing import Any
 
 import django
 
+from backfillplanner import memory
+
 PAGE_SECONDS, VERSION_SECONDS = 1.0, 0.5
 REPEATS = 5
 USER = "history-benchmark"
@@ -63,8 +65,10 @@ def _report(client: Any, only: str, clock: Callable[[], float]) -> int:
     from django.db import connection
     from django.test.utils import CaptureQueriesContext
 
+    addresses = _addresses()
+    memory.settle()  # As `serve` does.
     rows, broken = [], []
-    for address, target in _addresses().items():
+    for address, target in addresses.items():
         if only not in address:
             continue
         connection.queries_log.clear()

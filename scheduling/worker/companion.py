@@ -9,6 +9,7 @@ from threading import Event, Thread
 from django.db import Error as DatabaseFault
 from django.db import connection
 
+from backfillplanner import memory
 from scheduling.worker import health, sweep, tether
 
 log = logging.getLogger(__name__)
@@ -68,3 +69,4 @@ def _warm_up() -> None:
     from scheduling.engine.search import ga
 
     ga.warm_up()
+    memory.settle()

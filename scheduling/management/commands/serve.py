@@ -16,7 +16,7 @@ from django.core.wsgi import get_wsgi_application
 from django.db import connection
 from django.utils.translation import gettext as _
 
-from backfillplanner import backups, database, environment
+from backfillplanner import backups, database, environment, memory
 from backfillplanner.errors import InputError
 from scheduling.worker import companion
 
@@ -41,6 +41,7 @@ class Command(BaseCommand):
         with suppress(KeyboardInterrupt), _listen(host, port) as listener:
             self._prepare_database(demo)
             server = _web_server(listener, host)
+            memory.settle()
             with nullcontext() if no_worker else companion.worker_beside():
                 companion.warm_up_in_background()
                 self._say(_("Backfill Planner is running at %(address)s") % {"address": _address(listener)})
