@@ -6,6 +6,7 @@ from zoneinfo import available_timezones
 
 from axes import admin as lockout_admin
 from django import forms
+from django.apps import apps
 from django.contrib import admin
 from django.contrib.auth import admin as auth_admin
 from django.contrib.auth.models import Group, User
@@ -26,7 +27,8 @@ from backfillplanner.models import Preference, SiteSettings
 admin.site.unregister([Group, User])
 admin.site.unregister([queue_admin.Schedule, queue_admin.Success, queue_admin.Failure, queue_admin.OrmQ])
 # Of django-axes only the attempts are kept; deleting one lifts its lock.
-admin.site.unregister([lockout_admin.AccessLog, lockout_admin.AccessFailureLog])
+admin.site.unregister([lockout_admin.AccessAttempt, lockout_admin.AccessLog, lockout_admin.AccessFailureLog])
+apps.get_app_config("axes").verbose_name = _("Sign-in locks")
 
 
 class SiteSettingsForm(forms.ModelForm):
@@ -121,3 +123,14 @@ class UserAdmin(auth_admin.UserAdmin):
     def role_names(self, user: User) -> str:
         names = {group.name for group in user.groups.all()} | ({roles.ADMINISTRATOR} if user.is_superuser else set())
         return ", ".join(str(roles.LABELS.get(name, name)) for name in sorted(names))
+
+
+@admin.register(lockout_admin.AccessAttempt)
+class AccessAttemptAdmin(admin.ModelAdmin):
+    """The library's own page has labels that cannot be translated."""
+
+    list_display = fields = readonly_fields = ["username", "failures_since_start", "attempt_time", "ip_address"]
+    search_fields = ["username"]
+
+    def has_add_permission(self, request: HttpRequest) -> bool:
+        return False

@@ -4,7 +4,7 @@ from typing import Any
 
 from django import forms
 from django.db.models import Q
-from django.utils.translation import gettext
+from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 
 from backfillplanner.models import SiteSettings
@@ -16,7 +16,9 @@ from scheduling.models import Fill
 
 class FillRecordForm(RevisionForm, UnitsByKind):
     started = SiteTimeField(label=_("Started"), help_text=_("When its first step began."))
-    finished = SiteTimeField(label=_("Finished"), required=False, help_text=_("Empty: it is still under way."))
+    finished = SiteTimeField(
+        label=pgettext_lazy("time", "Finished"), required=False, help_text=_("Empty: it is still under way.")
+    )
     tonnes_placed = AmountField(label=_("Tonnes placed"), required=False, help_text=_("Empty: as many as planned."))
     awaiting_pour = forms.BooleanField(
         label=_("The pour has not begun"),

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from reportlab.platypus import Flowable, PageBreak, Spacer
 
 from backfillplanner.words import gettext as _
+from backfillplanner.words import pgettext
 from scheduling.engine.case import StopType
 from scheduling.reports.charts.convergence import draw_convergence
 from scheduling.reports.charts.shapes import Placed
@@ -56,8 +57,8 @@ def _lists(timetable: Timetable) -> Iterator[Flowable]:
         columns = [Column(_("Stope")), Column(_("Delay (h)"), right=True), Column(_("Reason"))]
         rows = [(stope.id, number(stope.delay_h), stope.reason) for stope in delayed]
         yield from blocks.section(_("Why stopes wait"), blocks.table(columns, rows, _ROOM))
-    yield from blocks.section(_("Refills"), _stops(timetable, "refill"))
-    yield from blocks.section(_("Maintenances"), _stops(timetable, "maintenance"))
+    yield from blocks.section(pgettext("list", "Refills"), _stops(timetable, "refill"))
+    yield from blocks.section(pgettext("list", "Maintenances"), _stops(timetable, "maintenance"))
     yield from blocks.section(_("Unit use"), _units(timetable))
 
 

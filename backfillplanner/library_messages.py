@@ -1,0 +1,16 @@
+"""Messages of the libraries' admin pages that have no Chinese, or none that fits.
+
+Nothing imports this file. It puts them into the product's catalogue, which goes before the libraries' own.
+"""
+
+from django.utils.translation import gettext_noop
+
+DJANGO = (gettext_noop("%(model)s instance with %(field)s %(value)r is not a valid choice."),)
+AXES = (
+    gettext_noop("access attempt"),
+    gettext_noop("access attempts"),
+    gettext_noop("Attempt Time"),
+    gettext_noop("Failed Logins"),
+    gettext_noop("IP Address"),
+)
+REST_FRAMEWORK = (gettext_noop("Created"), gettext_noop("Key"))
