@@ -7,6 +7,7 @@ from zoneinfo import ZoneInfo
 from django.utils.translation import gettext as _
 
 from scheduling import services
+from scheduling.engine.case import Case
 from scheduling.engine.files import read_case
 
 ZONE = ZoneInfo("Asia/Shanghai")
@@ -15,6 +16,19 @@ HOUR_0 = datetime(2027, 3, 1, 8, tzinfo=ZONE)
 
 def load_mine() -> None:
     """Its steps, units and stopes. The planning date becomes its hour 0."""
-    case = read_case(Path(__file__).with_name("shandong.json"))
+    case = _translated(read_case(Path(__file__).with_name("shandong.json")))
     on_the_calendar = {"site": _("Shandong metal mine (demo)"), "origin": HOUR_0, "time_zone": ZONE.key}
     services.load_case(case.model_copy(update=on_the_calendar), None)
+
+
+def _translated(case: Case) -> Case:
+    """Once stored, names are the site's own text, so they take their language now.
+
+    The steps and kinds are those that a new site is offered, which puts them in the catalogue.
+    """
+    ids = {f"Team {number}": _("Team %(number)s") % {"number": number} for number in (1, 2, 3)}
+    ids |= {"Water": _("Water"), "Cement": _("Cement")}
+    data = case.model_dump(exclude_none=True)
+    data["steps"] = [{"name": _(step.name), "needs": [*map(_, step.needs)]} for step in case.steps]
+    data["units"] = [unit | {"id": ids.get(unit["id"], unit["id"]), "kind": _(unit["kind"])} for unit in data["units"]]
+    return Case.model_validate(data)
