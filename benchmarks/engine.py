@@ -28,7 +28,6 @@ from scheduling.engine.options import Options
 from scheduling.engine.plan import Figures, Progress
 from scheduling.engine.proof import cold
 from scheduling.engine.search import ga
-from scheduling.engine.search.problem import lay_out
 from scheduling.engine.solve import solve
 
 Rows = Iterator[tuple[object, ...]]
@@ -103,11 +102,11 @@ def proofs() -> Rows:
 def scaling() -> Rows:
     yield "Case", "Time per move (µs)", "Peak memory (MB)", "`solve` beyond its search (s)"
     for name in ("shandong", "busy-270", "busy-2700"):
-        search = ga.Search(lay_out(stored(name)), Options(seconds=3, workers=1))
+        search = ga.Search(stored(name), Options(seconds=3, workers=1))
         search.run()
         runs = [_command(name, seconds=2) for _ in range(3)]
         overhead, memory = median(took for took, _ in runs) - 2, max(memory for _, memory in runs)
-        yield name, f"{3e6 / search.moves:.1f}", round(memory / 1e6), f"{overhead:.2f}"
+        yield name, f"{3e6 / search.nursery.annealers[0].moves:.1f}", round(memory / 1e6), f"{overhead:.2f}"
 
 
 def _command(name: str, seconds: float) -> tuple[float, int]:

@@ -13,6 +13,7 @@ class Window(NamedTuple):
     first: int
     end: int
     knock_on: Table  # by stope
+    dear_budgets: Table
     # Stopes that queue beyond the window suffer when its last ones end late. This is their weight, for each.
     pressure: float
     pressed_from: int
@@ -22,6 +23,7 @@ class Cooling(NamedTuple):
     """Temperatures and prices are in weighted minutes; work is in stopes placed."""
 
     work: int
+    wandering: int  # the first part of the work, after which even a better genome is forgotten
     hot: float
     cold: float
     breach_price: float
@@ -30,6 +32,7 @@ class Cooling(NamedTuple):
     patience: float  # how much worse a change may look at first, and still be followed
     fading: float  # what is left of that after each further stope
     reorder_share: float
+    dull_share: float  # how often a change is dropped that seems to make no difference
 
 
 class Bench(NamedTuple):
@@ -57,6 +60,27 @@ def _price(cost: Cost, breach_price: float, fuss_price: float) -> float:
 
 
 @inlined
+def _debt(window: Window, units: Table) -> float:
+    """What the stops cost that the window leaves to the stopes beyond it."""
+    debt = 0.0
+    for index in range(len(window.dear_budgets)):
+        budget = window.dear_budgets[index]
+        lacking = budget.demand - units[budget.unit].left[budget.type]
+        debt += budget.price * lacking + budget.stop_price if lacking > 0 else 0.0
+    return debt
+
+
+@inlined
+def _in_hand(window: Window, trial: Table, kept: Table) -> float:
+    """The worth of stops that the trial has made early: they cost now, and pay later."""
+    worth = 0.0
+    for index in range(len(window.dear_budgets)):
+        budget = window.dear_budgets[index]
+        worth += budget.price * max(0, trial[budget.unit].left[budget.type] - kept[budget.unit].left[budget.type])
+    return worth
+
+
+@inlined
 def _step(problem: Problem, bench: Bench, trace: Trace, window: Window, position: int, source: int, slot: int) -> Cost:
     """Place one stope of the trial on a copy of the plant in `source`."""
     before, after = bench.units[source], bench.units[slot]
@@ -68,6 +92,8 @@ def _step(problem: Problem, bench: Bench, trace: Trace, window: Window, position
     beyond = knock_on.weight * max(0, start - knock_on.after)
     if position >= window.pressed_from:
         beyond += window.pressure * (start + problem.stopes[which].length)
+    if position == window.end - 1:
+        beyond += _debt(window, after)
     cost = add(Cost(cost.breach, cost.objective + beyond, cost.fuss), _cost_at(bench, source))
     bench.costs[slot, 0], bench.costs[slot, 1], bench.costs[slot, 2] = cost
     return cost
@@ -114,7 +140,7 @@ def _try(
     """Decode the trial from its first change. Returns whether to keep it, and the place at which decoding ended."""
     prices = cooling.breach_price, cooling.fuss_price
     limit = _price(_cost_at(bench, bench.kept_slot[window.end - window.first]), *prices) + allowed
-    source, patience, same_starts = bench.kept_slot[low - window.first], cooling.patience, True
+    source, patience, same_starts = (bench.kept_slot[low - window.first], cooling.patience, True)
     for position in range(low, window.end):
         kept = bench.kept_slot[position + 1 - window.first]
         cost = _step(problem, bench, trace, window, position, source, kept ^ 1)
@@ -132,7 +158,10 @@ def _try(
             return not idle_gene, position + 1
         # A breach further on is worth any detour, so impatience waits until there is none.
         breach_ahead = bench.costs[bench.kept_slot[window.end - window.first], 0] > former.breach
-        if price - _price(former, *prices) > allowed + patience and not breach_ahead:
+        excess = price - _price(former, *prices) - allowed - patience
+        if excess > 0 and not breach_ahead and excess > 2 * _in_hand(window, bench.units[source], bench.units[kept]):
+            return False, position + 1
+        if position == high + 2 and cost == former and not breach_ahead and chance(bench.dice) < cooling.dull_share:
             return False, position + 1
         patience *= cooling.fading
     return True, window.end
@@ -171,7 +200,7 @@ def anneal(
     best_cost = _cost_at(bench, 2 * size)
 
     work = moves = rounds = 0
-    temperature = cooling.hot
+    temperature, wandering = cooling.hot, cooling.wandering > 0
     while work < cooling.work:
         rounds += 1
         if rounds % 64 == 0:
@@ -179,6 +208,9 @@ def anneal(
             temperature = cooling.hot * (cooling.cold / cooling.hot) ** (work / cooling.work)
             if bench.halt[0]:
                 break
+            if wandering and work >= cooling.wandering:
+                wandering, best_cost = False, _cost_at(bench, bench.kept_slot[size])
+                _copy(problem, bench.kept, best, window.first, window.end)
         low, high = _propose(problem, bench, window, cooling)
         if high < low:
             continue

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
+import numpy as np
 from numba.extending import intrinsic
 
 from backfillplanner.paths import data_dir
@@ -15,7 +16,8 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Without numba's runtime there is no reference counting, which would take most of the time. The price is that
 # compiled code cannot allocate: callers pass in every array.
-_OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy"}
+_OPTIONS: dict[str, Any] = {"nogil": True, "_nrt": False, "error_model": "numpy"}
+_INNER_OPTIONS = _OPTIONS | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 _COMPILED_FILES = ("compiler.py", "tables.py", "units.py", "decoder.py", "moves.py", "annealing.py")
 
 
@@ -27,24 +29,27 @@ def _cache_dir() -> Path:
 
 def entry_point(function: Function) -> Function:
     """Compile a function that Python calls, and keep it on disk."""
-    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(_cache_dir())
+    config: Any = numba.config
+    usual, config.CACHE_DIR = config.CACHE_DIR, str(_cache_dir())
     try:
         return numba.njit(cache=True, **_OPTIONS)(function)
     except RuntimeError:  # no folder can be written
         return numba.njit(**_OPTIONS)(function)
     finally:
-        numba.config.CACHE_DIR = usual
+        config.CACHE_DIR = usual
 
 
 def compiled(function: Function) -> Function:
     """Compile a function that only compiled code calls."""
-    return numba.njit(forceinline=False, no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+    return numba.njit(**_INNER_OPTIONS)(function)
 
 
-@intrinsic
-def out_of_line(_typing: Any) -> Any:
-    """Call this first in a function that is seldom needed. Copied into a hot loop, it would crowd the registers."""
+def inlined(function: Function) -> Function:
+    """The same, copied into each caller."""
+    return numba.njit(forceinline=True, **_INNER_OPTIONS)(function)
 
+
+def _mark_out_of_line(_typing: Any) -> Any:
     def mark(context: Any, builder: Any, _signature: Any, _arguments: Any) -> Any:
         builder.function.attributes.add("noinline")
         return context.get_dummy_value()
@@ -52,6 +57,8 @@ def out_of_line(_typing: Any) -> Any:
     return numba.void(), mark
 
 
-def inlined(function: Function) -> Function:
-    """The same, copied into each caller."""
-    return numba.njit(forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+#: Call this first in a function that is seldom needed. Copied into a hot loop, it would crowd the registers.
+out_of_line: Any = intrinsic(_mark_out_of_line)
+#: Casts. An unsigned index needs no check for a negative one, but mixed with a signed number it makes a float.
+signed: Any = np.int64
+unsigned: Any = np.uint32

@@ -1,8 +1,6 @@
 """From a genome to a plan: each stope in turn starts as early as the ones before it allow."""
 
-import numpy as np
-
-from scheduling.engine.search.compiler import compiled, entry_point, inlined
+from scheduling.engine.search.compiler import compiled, entry_point, inlined, signed, unsigned
 from scheduling.engine.search.tables import (
     INSIST,
     MAINTENANCE,
@@ -68,7 +66,7 @@ def _misfit(spec: Row, state: Row, at: int) -> int:
 def _choose(problem: Problem, plant: Plant, trace: Trace, hold: Row, gene: Row, at: int) -> int:
     """The best candidate at this time, or the one that the gene ranks or names."""
     if gene.flags & INSIST and trace.ready[gene.unit] < NEVER:
-        return np.uint32(gene.unit)
+        return unsigned(gene.unit)
     chosen = NONE
     for _rank in range(gene.rank + 1):
         best = _NO_KEY
@@ -76,7 +74,7 @@ def _choose(problem: Problem, plant: Plant, trace: Trace, hold: Row, gene: Row, 
             unit = problem.candidates[index]
             late = min(max(0, trace.ready[unit] - at), _LATEST)
             misfit = 0 if unit == gene.unit else _misfit(problem.units[unit], plant.units[unit], at)
-            key = (late << _FIT_BITS | misfit) << _PLACE_BITS | np.int64(index - hold.first_candidate)
+            key = (late << _FIT_BITS | misfit) << _PLACE_BITS | signed(index - hold.first_candidate)
             best = min(best, key if key > chosen else _NO_KEY)
         if chosen == NONE or best >> (_FIT_BITS + _PLACE_BITS) < _LATEST:
             chosen = best

@@ -1,5 +1,7 @@
 """First come, first served, with the best free units and stops made ahead."""
 
+from random import Random
+
 import numpy as np
 
 from scheduling.engine.case import Case
@@ -13,7 +15,7 @@ from scheduling.engine.search.orders import first_come
 from scheduling.engine.search.population import whole
 from scheduling.engine.search.problem import Layout, lay_out, plant_of
 from scheduling.engine.search.tables import Genome
-from scheduling.engine.search.windows import scale_of, windows
+from scheduling.engine.search.windows import Windows, scale_of
 
 _WORK_PER_STOPE = 4000
 
@@ -42,9 +44,9 @@ def _refitted(layout: Layout, genome: Genome, options: Options) -> Genome:
     individual = whole(layout, genome)
     scale = scale_of(layout.problem, individual.starts)
     annealer = Annealer(layout, scale, np.zeros(1, np.uint8))
-    for window in windows(layout.problem, scale, genome.order, individual.starts):
+    for window in Windows(layout, scale, genome.order, individual.starts, Random(0)):
         for work in (0, _WORK_PER_STOPE // 16, _WORK_PER_STOPE // 4, _WORK_PER_STOPE):
-            individual = annealer.improve(individual, window, Treatment(work * scale.window, work, reorder_share=0))
+            individual = annealer.improve(individual, window, Treatment(work, seed=work, reorder_share=0))
             if not individual.cost.breach:
                 break
         if individual.settled_cost.breach or options.cancel.is_set():

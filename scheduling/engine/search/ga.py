@@ -1,10 +1,7 @@
-"""The genetic algorithm. Every child is improved by annealing, one window of its order at a time."""
+"""The genetic algorithm. It sweeps along the order of the stopes, and evolves one window of it at a time."""
 
-import os
-from concurrent.futures import ThreadPoolExecutor, wait
-from dataclasses import replace
+from functools import cache
 from random import Random
-from time import perf_counter
 
 import numpy as np
 
@@ -13,113 +10,124 @@ from scheduling.engine.check import broken_rules
 from scheduling.engine.faults import Fault, NoPlanFound
 from scheduling.engine.figures import figures
 from scheduling.engine.options import Options
-from scheduling.engine.plan import Plan, Progress
+from scheduling.engine.plan import Plan
 from scheduling.engine.search import orders
 from scheduling.engine.search.annealing import Window
 from scheduling.engine.search.genomes import like_former, plain_genome, plan_of
-from scheduling.engine.search.knobs import K
-from scheduling.engine.search.local_search import Annealer, Treatment
-from scheduling.engine.search.pace import Pace
+from scheduling.engine.search.local_search import Treatment
+from scheduling.engine.search.logbook import Logbook
+from scheduling.engine.search.nursery import Child, Nursery
+from scheduling.engine.search.pace import Effort, Pace
 from scheduling.engine.search.population import Individual, cross, fittest, tournament, whole
 from scheduling.engine.search.problem import Layout, lay_out
-from scheduling.engine.search.windows import scale_of, window_count, windows
+from scheduling.engine.search.windows import Windows, scale_of
 
-POPULATION = 12
+_LOOKS_PER_SWEEP = 20  # at the whole plan, which costs a decoding of every stope
 
 
 def solve(case: Case, options: Options) -> Plan:
-    warm_up()
     if not case.stopes:
         return Plan(stopes=())
-    pace = Pace(options, perf_counter())
-    layout = lay_out(case, options.start)
-    search = Search(layout, options, pace)
-    best = search.run()
-    plan = None if best.cost.breach else plan_of(layout, best.genome)
-    if options.start:
-        start = Plan(stopes=options.start.stopes, stops=options.start.stops)
-        if not broken_rules(case, start) and (not plan or figures(case, start).objective <= figures(case, plan).objective):
-            plan = start
-    if not plan:
-        raise NoPlanFound([Fault("cancelled" if options.cancel.is_set() else "no_plan_in_time")])
-    return plan.model_copy(update={"history": tuple(search.history)})
+    warm_up()
+    return Search(case, options).run()
 
 
+@cache
 def warm_up() -> None:
-    case = Case.model_validate({"steps": [{"name": "a", "needs": []}], "units": [], "stopes": [{"id": "a", "level": "a", "ready_h": 0, "hours": [1], "tonnes": [0]}]})
-    options = Options(generations=1, workers=1)
-    Search(lay_out(case), options, Pace(options, perf_counter())).run()
+    """Compile the search, or load it from the cache, so that no run's clock counts that."""
+    stope = {"id": "a", "level": "a", "ready_h": 0, "hours": [1], "tonnes": [0]}
+    case = Case.model_validate({"steps": [{"name": "a", "needs": []}], "units": [], "stopes": [stope]})
+    Search(case, Options(generations=1, workers=1)).run()
 
 
 class Search:
-    def __init__(self, layout: Layout, options: Options, pace: Pace) -> None:
-        self.layout, self.options, self.pace = layout, options, pace
-        self.random = Random(options.seed)
-        self.history: list[Progress] = []
-        self.population: list[Individual] = []
-        self.reported = -1.0
-        problem = layout.problem
-        self.admit([whole(layout, plain_genome(problem, rule(layout))) for rule in (orders.first_come, orders.quickest_first)])
-        if options.start:
-            order = orders.as_before(layout)
-            self.admit([whole(layout, genome) for genome in (plain_genome(problem, order), like_former(layout, order, options.start))])
-        self.scale = scale_of(problem, self.population[0].starts)
-        self.windows = window_count(self.scale, len(problem.stopes))
-        self.workers = options.workers or os.cpu_count() or 1
-        self.brood = K("BROOD", self.workers if options.generations is None else 4)
-        self.halt = np.zeros(1, np.uint8)
-        self.annealers = [Annealer(layout, self.scale, self.halt) for _ in range(self.brood)]
+    def __init__(self, case: Case, options: Options) -> None:
+        self.pace, self.options, self.random = (Pace(options), options, Random(options.seed))
+        self.layout = lay_out(case, options.start)
+        self.logbook = Logbook(self.layout, self.pace, _founder(self.layout, options.start))
+        self.scale = scale_of(self.layout.problem, self.logbook.best.starts)
+        self.is_short = self.scale.window == len(case.stopes)
+        self.nursery = Nursery(self.layout, self.scale, options)
 
-    def run(self) -> Individual:
-        with ThreadPoolExecutor(self.workers) as self.pool:
-            try:
-                while self.pace.next_generation(self.scale, self.windows):
-                    self.admit(self.generation())
-            finally:
-                self.halt[0] = 1
-        return self.population[0]
+    def run(self) -> Plan:
+        plan, objective = self._valid_start()
+        with self.nursery:
+            for effort in self.pace.sweeps(self.nursery.brood):
+                self._sweep(effort)
+        best, history = self.logbook.best, tuple(self.logbook.history)
+        if not best.cost.breach and best.cost.objective / 60 < objective - 1e-4:
+            plan = plan_of(self.layout, best.genome)
+        if not plan:
+            raise NoPlanFound([Fault("cancelled" if self.options.cancel.is_set() else "no_plan_in_time")])
+        return plan.model_copy(update={"history": history})
 
-    def generation(self) -> list[Individual]:
-        problem, best = self.layout.problem, self.population[0]
-        if self.windows == 1:
-            parents = [self.breed() for _ in range(self.brood)]
-        else:
-            parents = [best] * self.brood
-        for index, window in enumerate(windows(problem, self.scale, best.genome.order, best.starts)):
-            work = self.pace.work(self.windows - index)
-            children = fittest(self.improve(parents, window, work), K("BEAM", 1))
-            if self.pace.interrupted:
-                break
-            parents = [children[place % len(children)] for place in range(self.brood)]
-        return [whole(self.layout, child.genome) for child in children]
+    def _valid_start(self) -> tuple[Plan | None, float]:
+        """The plan to beat, and its objective. Only a strict gain replaces it."""
+        case, start = self.layout.case, self.options.start
+        if not start or broken_rules(case, start):
+            return None, float("inf")
+        known = figures(case, start)
+        self.logbook.note(known.objective, known.total_delay_h)
+        return Plan(stopes=start.stopes, stops=start.stops), known.objective
 
-    def breed(self) -> Individual:
-        mother, father = tournament(self.population, self.random), tournament(self.population, self.random)
-        genome = cross(self.layout.problem, mother.genome, father.genome, self.random.randrange(self.scale.window))
-        return replace(mother, genome=genome)
+    def _sweep(self, effort: Effort) -> None:
+        """The population moves on from window to window. The elder, the best before the sweep, runs beside it."""
+        elder, assess = self.logbook.best, self.nursery.assess
+        windows = Windows(self.layout, self.scale, elder.genome.order, elder.starts, self.random)
+        deadlines = self.pace.spent + effort.budget * np.cumsum(windows.shares())
+        population = [elder]
+        for number, (window, deadline) in enumerate(zip(windows, deadlines, strict=True), 1):
+            population = fittest([assess(individual, window) for individual in population], effort.population)
+            elder = assess(elder, window)
+            spliced = assess(cross(self.layout.problem, population[0], elder, window.first), window)
+            population = self._evolve(population, window, effort, deadline, len(windows))
+            population = fittest([*population, elder, spliced], effort.population)
+            is_over = self.pace.interrupted
+            if is_over or (len(windows) - number) % (1 + len(windows) // _LOOKS_PER_SWEEP) == 0:
+                self.logbook.admit(whole(self.layout, population[0].genome))
+            if is_over:
+                return
 
-    def improve(self, parents: list[Individual], window: Window, work: int) -> list[Individual]:
-        began = perf_counter()
-        tasks = [
-            self.pool.submit(annealer.improve, parent, window, Treatment(work, self.random.getrandbits(64), tidying=K("TIDY", 0.1)))
-            for annealer, parent in zip(self.annealers, parents, strict=True)
-        ]
-        while wait(tasks, 0.02).not_done:
-            self.halt[0] = self.pace.interrupted
-            self.report()
-        self.pace.record(work, perf_counter() - began)
-        return [task.result() for task in tasks]
+    def _evolve(
+        self, population: list[Individual], window: Window, effort: Effort, deadline: float, windows: int
+    ) -> list[Individual]:
+        born, size = 0, self.nursery.brood
+        while not born or (self.pace.spent < deadline - 1e-9 and not self._must_halt()):
+            breed = self._mutant if born < effort.population else self._offspring
+            brood = [breed(population, window, effort.work) for _ in range(size)]
+            population = fittest(population + self.nursery.improve(brood, window, self._must_halt), effort.population)
+            born += size
+            self.pace.count_generation(size * effort.work, windows)
+            if self.is_short:
+                self.logbook.admit(population[0])
+        self.logbook.report()
+        return population
 
-    def admit(self, newcomers: list[Individual]) -> None:
-        self.population = fittest(self.population + newcomers, POPULATION)
-        best = self.population[0]
-        objective = round(best.cost.objective / 60, 4)
-        if not best.cost.breach and (not self.history or objective < self.history[-1].objective):
-            delay = np.maximum(0, best.starts - self.layout.problem.stopes["ready"]).sum() / 60
-            self.history.append(Progress(seconds=round(self.pace.seconds, 4), generation=self.pace.generation, objective=objective, total_delay_h=round(delay, 4)))
-        self.report()
+    def _mutant(self, population: list[Individual], _window: Window, work: int) -> Child:
+        """A window's first children are shaken hard, for variety. A short case has no other source of it."""
+        parent, treatment = (tournament(population, self.random), self._treatment(work, heat=0.7))
+        if self.is_short:
+            treatment = treatment._replace(heat=self.random.choice((0.7, 0.7, 1.5, 6)), wandering=0.3)
+        return parent, treatment
 
-    def report(self) -> None:
-        if self.history and self.pace.seconds > self.reported + 0.2:
-            self.reported = self.pace.seconds
-            self.options.on_progress(self.history[-1].model_copy(update={"seconds": self.reported, "generation": self.pace.generation}))
+    def _offspring(self, population: list[Individual], window: Window, work: int) -> Child:
+        mother, father = (tournament(population, self.random), tournament(population, self.random))
+        child = cross(self.layout.problem, mother, father, self.random.randrange(window.first, window.end))
+        return child, self._treatment(work, heat=self.random.choice((0.2, 0.35, 0.6)))
+
+    def _treatment(self, work: int, heat: float) -> Treatment:
+        tidying = 0.1 if self.is_short or self.options.start else 0.03
+        return Treatment(work, self.random.getrandbits(64), heat, tidying)
+
+    def _must_halt(self) -> bool:
+        self.logbook.report()
+        return self.pace.interrupted
+
+
+def _founder(layout: Layout, start: Plan | None) -> Individual:
+    """The best of a few plain rules, and of the given plan."""
+    genomes = [plain_genome(layout.problem, rule(layout)) for rule in (orders.first_come, orders.quickest_first)]
+    if start:
+        order = orders.as_before(layout)
+        genomes += [plain_genome(layout.problem, order), like_former(layout, order, start)]
+    return fittest([whole(layout, genome) for genome in genomes], 1)[0]

@@ -8,7 +8,6 @@ from scheduling.engine.search import tables
 from scheduling.engine.search.annealing import Bench, Cooling, Window, anneal
 from scheduling.engine.search.decoder import decode
 from scheduling.engine.search.genomes import blank_trace, copy_of, plain_genome
-from scheduling.engine.search.knobs import K
 from scheduling.engine.search.population import Individual
 from scheduling.engine.search.problem import Layout, plant_of
 from scheduling.engine.search.tables import Cost, Table
@@ -18,11 +17,11 @@ from scheduling.engine.search.windows import Scale
 class Treatment(NamedTuple):
     """What the local search does to one child."""
 
-    work: int  # in stopes placed
-    seed: int
+    work: int  # how often each stope of the window is placed; 0 only finds the cost
+    seed: int = 0
     heat: float = 1  # times the usual temperature
-    breach_price: float = 30
     tidying: float = 0  # the share of the work that goes into fewer stops and changes, at no cost in delay
+    wandering: float = 0  # the share after which the parent is forgotten, even if it was better
     reorder_share: float = 0.6
 
 
@@ -61,22 +60,31 @@ class Annealer:
         return Individual(genome, trace.starts, _sum(settled_cost, cost), window.first, settled_cost, cells)
 
     def _coolings(self, treatment: Treatment, window: Window) -> list[Cooling]:
-        scale, tidying = self.scale, round(treatment.work * treatment.tidying)
-        usual = scale.minutes * scale.weight  # the cost of one stope waiting for another
-        pressed = 1 + K("PT", 0.03) * window.pressure * scale.width / scale.weight
-        fuss_price = 1e-6 * scale.weight
+        scale, work = self.scale, treatment.work * (window.end - window.first)
+        tidying, fuss_price = round(work * treatment.tidying), 1e-6 * scale.weight
+        pressed = 1 + 0.03 * window.pressure * scale.width / scale.weight
+        usual = scale.minutes * scale.weight * pressed  # the cost of one stope waiting for another
         search = Cooling(
-            work=treatment.work - tidying,
-            hot=K("HOT", 0.07) * usual * treatment.heat * pressed,
-            cold=K("COLD", 0.012) * usual * min(1, treatment.heat) * pressed,
-            breach_price=treatment.breach_price * scale.weight * pressed,
+            work=work - tidying,
+            wandering=round(work * treatment.wandering),
+            hot=0.15 * usual * treatment.heat,
+            cold=0.025 * usual * min(1, treatment.heat) ** 0.5,
+            breach_price=30 * scale.weight * pressed,
             fuss_price=fuss_price,
-            reach=max(K("REACH", 10), 2 * scale.width),
-            patience=K("PAT", 0.23) * usual * pressed,
-            fading=K("FADE", 0.9),
-            reorder_share=treatment.reorder_share * K("RS", 1),
+            reach=max(10, 2 * scale.width),
+            patience=0.23 * usual,
+            fading=0.9,
+            reorder_share=treatment.reorder_share,
+            dull_share=0.9,
         )
-        tidy = search._replace(work=tidying, hot=K("TH", 1.0) * fuss_price, cold=0.2 * fuss_price, reorder_share=search.reorder_share / 2)
+        tidy = search._replace(
+            work=tidying,
+            wandering=0,
+            hot=fuss_price,
+            cold=fuss_price / 5,
+            reorder_share=search.reorder_share / 2,
+            dull_share=0.5,
+        )
         return [search, tidy] if tidying else [search]
 
 

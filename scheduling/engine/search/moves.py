@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from scheduling.engine.search.compiler import compiled, inlined
+from scheduling.engine.search.compiler import compiled, inlined, signed
 from scheduling.engine.search.tables import (
     CONTRARY,
     INSIST,
@@ -22,7 +22,7 @@ NO_MOVE = (0, -1)
 def _next(dice: Table) -> int:
     """32 random bits, from a linear congruential generator with Knuth's MMIX constants."""
     dice[0] = dice[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-    return np.int64(dice[0] >> np.uint64(32))  # type: ignore[return-value]
+    return signed(dice[0] >> np.uint64(32))
 
 
 @inlined
@@ -113,9 +113,9 @@ def change_gene(problem: Problem, genome: Genome, dice: Table, position: int) ->
     stope = problem.stopes[genome.order[position]]
     if stope.first_hold == stope.end_hold:
         return NO_MOVE
-    index = stope.first_hold + below(dice, np.int64(stope.end_hold - stope.first_hold))
+    index = stope.first_hold + below(dice, signed(stope.end_hold - stope.first_hold))
     hold, gene = problem.holds[index], genome.genes[index]
-    choices = np.int64(hold.end_candidate - hold.first_candidate)
+    choices = signed(hold.end_candidate - hold.first_candidate)
     if hold.former_unit != NONE and not below(dice, 3):
         gene.unit, gene.rank = hold.former_unit, 0
         gene.flags &= INSIST - 1

@@ -8,8 +8,8 @@ import numpy as np
 
 from scheduling.engine.search.decoder import decode
 from scheduling.engine.search.genomes import blank_trace, plain_genome
-from scheduling.engine.search.problem import Layout, links_of, plant_of
-from scheduling.engine.search.tables import NEVER, UNBOUND, Problem, Table
+from scheduling.engine.search.problem import Layout, links_of, owners, plant_of
+from scheduling.engine.search.tables import NEVER, UNBOUND, Table
 
 _PINS_AHEAD = 12  # how many pinned stopes each other stope must leave room for
 
@@ -34,8 +34,8 @@ def quickest_first(layout: Layout) -> Table:
 
 def _claims(layout: Layout) -> Table:
     """The minutes for which each stope keeps the busiest kind of unit, with its share of the refills."""
-    problem, units, kinds = layout.problem, layout.case.units, np.array(layout.hold_kinds)
-    holds, owners = problem.holds, _owners(problem)
+    problem, units, kinds = (layout.problem, layout.case.units, np.array(layout.hold_kinds))
+    holds = problem.holds
     busiest, claims = 0.0, problem.stopes["length"].astype(float)
     for kind in dict.fromkeys(layout.hold_kinds):
         own = [index for index, unit in enumerate(units) if unit.kind == kind]
@@ -44,12 +44,8 @@ def _claims(layout: Layout) -> Table:
         kept = holds["span"][held] + refills
         load = kept.sum() / sum(units[index].capacity for index in own)
         if load > busiest:
-            busiest, claims = load, np.bincount(owners[held], kept, len(problem.stopes))
+            busiest, claims = (load, np.bincount(owners(problem)[held], kept, len(problem.stopes)))
     return claims
-
-
-def _owners(problem: Problem) -> Table:
-    return np.repeat(np.arange(len(problem.stopes)), problem.stopes["end_hold"] - problem.stopes["first_hold"])
 
 
 class _Queue:
@@ -61,7 +57,7 @@ class _Queue:
         self.trace, self.cells = blank_trace(problem), layout.opening.copy()
         self.plant, self.placed = plant_of(self.cells), 0
         self.done = [False] * len(problem.stopes)
-        self.arrivals, self.latest = arrivals.tolist(), problem.stopes["latest"].tolist()
+        self.arrivals, self.latest = (arrivals.tolist(), problem.stopes["latest"].tolist())
         self.lengths = problem.stopes["length"].tolist()
         self.longest_stops = int(problem.units["stop_length"].sum(axis=1).max(initial=0))
         waits = links_of(problem.stopes, problem.links)
@@ -96,7 +92,7 @@ class _Queue:
     def _place(self, stope: int) -> int:
         self.genome.order[self.placed] = stope
         decode(self.problem, self.plant, self.genome, self.trace, self.placed, self.placed + 1)
-        self.placed, self.done[stope], start = self.placed + 1, True, int(self.trace.starts[stope])
+        self.placed, self.done[stope], start = (self.placed + 1, True, int(self.trace.starts[stope]))
         for heir, lag in self.heirs.get(stope, ()):
             self.arrivals[heir] = max(self.arrivals[heir], start + lag)
             self.unmet[heir] -= 1

@@ -1,53 +1,69 @@
-"""How much work each generation gets, so that a search ends on time."""
+"""How a search divides its seconds, or its generations, among sweeps."""
 
+from collections.abc import Iterator
+from math import sqrt
 from time import perf_counter
+from typing import NamedTuple
 
 from scheduling.engine.options import Options
-from scheduling.engine.search.knobs import K
-from scheduling.engine.search.windows import Scale
+
+_GROWTH = 4
+_FIRST_WORK, _COUNTED_WORK = 60, 300
+_MOST_WORK = 200_000  # for all the children of one window; a longer search sweeps again instead
+
+
+class Effort(NamedTuple):
+    """What one sweep may spend. Each window gets one generation at least."""
+
+    budget: float  # seconds or generations
+    work: int  # for each child: how often each stope of its window is placed
+    population: int
 
 
 class Pace:
-    """Early generations are short, to give a good plan at once. Work is counted in stopes placed for one child."""
+    """The first sweeps are short, to give a good plan at once. The last one takes most of the time."""
 
-    def __init__(self, options: Options, began: float) -> None:
-        self.options, self.began = options, began
-        self.generation = 0
-        self._work_done, self._seconds_worked = 0, 0.0
-        self._work, self._is_last = 0, False
+    def __init__(self, options: Options) -> None:
+        self.options, self.began = options, perf_counter()
+        self.is_timed = options.generations is None
+        #: How many each window has had, on average.
+        self.generations = 0.0
+        self._work_done = 0.0
 
     @property
     def seconds(self) -> float:
         return perf_counter() - self.began
 
     @property
+    def spent(self) -> float:
+        return self.seconds if self.is_timed else self.generations
+
+    @property
     def interrupted(self) -> bool:
-        timed = self.options.generations is None
-        return self.options.cancel.is_set() or (timed and self.seconds >= self.options.seconds)
+        return self.options.cancel.is_set() or (self.is_timed and self.seconds >= self.options.seconds)
 
-    def next_generation(self, scale: Scale, windows: int) -> bool:
-        """Begin one, unless the search is over."""
-        if self.interrupted or self.generation == self.options.generations:
-            return False
-        timed = self.options.generations is None
-        growth, most = (1.5, K("MOST1", 8000)) if windows == 1 else (K("GROW", 4), K("MOST", 40_000) if timed else 2000)
-        self._work = round(min(self._work * growth or K("LEAST", 150) * scale.window, most * scale.window))
-        self._is_last = timed and self._affordable(windows) < self._work * (1 + min(growth, most * scale.window / self._work))
-        self.generation += 1
-        return True
+    def count_generation(self, work: int, windows: int) -> None:
+        self.generations += 1 / windows
+        self._work_done += work / windows
 
-    def work(self, windows_left: int) -> int:
-        """The last generation takes all the time that is left. None may take more."""
-        if self.options.generations is not None or not self._work_done:
-            return self._work
-        affordable = round(self._affordable(windows_left))
-        return affordable if self._is_last else min(self._work, affordable)
+    def sweeps(self, brood: int) -> Iterator[Effort]:
+        effort = Effort(0, _FIRST_WORK if self.is_timed else _COUNTED_WORK, population=2)
+        while not self.interrupted and self._left > (0 if self.is_timed else 0.5):
+            spent, work_done = self.spent, self._work_done
+            yield effort
+            took = max(self.spent - spent, 1e-9)
+            effort = self._next_effort(took, (self._work_done - work_done) / took, brood)
 
-    def record(self, work: int, seconds: float) -> None:
-        self._work_done, self._seconds_worked = 0.9 * self._work_done + work, 0.9 * self._seconds_worked + seconds
+    @property
+    def _left(self) -> float:
+        total = self.options.generations
+        return (0.99 * self.options.seconds if total is None else total) - self.spent
 
-    def _affordable(self, windows: int) -> float:
-        if not self._work_done:
-            return float("inf")
-        left = 0.99 * self.options.seconds - self.seconds
-        return max(100, left / windows * self._work_done / self._seconds_worked)
+    def _next_effort(self, took: float, rate: float, brood: int) -> Effort:
+        """More work buys more children, longer annealing of each, and a larger population, all at once."""
+        budget, left = (min(_GROWTH * took, _MOST_WORK / max(rate, 1e-9)), max(0, self._left))
+        if left < 3 * budget:
+            budget = left
+        children = max(brood, 0.8 * sqrt(budget * rate))
+        work = max(10, round(budget * rate / children)) if self.is_timed else _COUNTED_WORK
+        return Effort(budget, work, population=round(1.2 * sqrt(children)))

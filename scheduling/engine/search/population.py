@@ -1,6 +1,6 @@
 """The individuals of the genetic algorithm, and how they are chosen and crossed."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from random import Random
 
 import numpy as np
@@ -47,14 +47,15 @@ def tournament(population: list[Individual], random: Random) -> Individual:
     return population[min(random.randrange(len(population)), random.randrange(len(population)))]
 
 
-def cross(problem: Problem, mother: Genome, father: Genome, cut: int) -> Genome:
+def cross(problem: Problem, mother: Individual, father: Individual, cut: int) -> Individual:
     """The mother's stopes up to the cut, then the rest in the father's order, each with that parent's genes.
 
     Both parents keep the cure links, and so does the child.
     """
-    child, from_father = copy_of(mother), np.ones(len(mother.order), bool)
-    from_father[mother.order[:cut]] = False
-    child.order[cut:] = father.order[from_father[father.order]]
+    child, (order, genes) = copy_of(mother.genome), father.genome
+    from_father = np.ones(len(order), bool)
+    from_father[child.order[:cut]] = False
+    child.order[cut:] = order[from_father[order]]
     holds = np.repeat(from_father, problem.stopes["end_hold"] - problem.stopes["first_hold"])
-    np.copyto(child.genes.view(np.uint32), father.genes.view(np.uint32), where=holds)
-    return child
+    np.copyto(child.genes.view(np.uint32), genes.view(np.uint32), where=holds)
+    return replace(mother, genome=child)

@@ -4,6 +4,7 @@ from collections import defaultdict
 from dataclasses import dataclass
 from graphlib import TopologicalSorter
 from itertools import permutations
+from typing import NamedTuple
 
 import numpy as np
 
@@ -16,7 +17,8 @@ from scheduling.engine.wear import service_minutes
 STOP_TYPES: tuple[StopType, StopType] = ("refill", "maintenance")
 _CELLS_PER_UNIT = tables.UNIT_STATE.itemsize // 8
 _SCARCITY = 6000  # minutes of idle time that it is worth to spare the unit that reaches every stope
-from scheduling.engine.search.knobs import K
+_FULL_SILO = 3  # the same for a full silo over an empty one, in refill times
+_LOW_UNDER_CAP = (0.6, 0.3)  # where stops compete, an idle gap gets one only below this share of the budget
 
 
 @dataclass(frozen=True)
@@ -41,6 +43,15 @@ def lay_out(case: Case, former: Plan | None = None) -> Layout:
     return builder.finish()
 
 
+class _Pool(NamedTuple):
+    """The units that could take a hold."""
+
+    first: int  # in the list of candidates
+    end: int
+    stoppable: int
+    least_full: list[int]
+
+
 class _Builder:
     def __init__(self, case: Case, former: Plan | None) -> None:
         self.case = case
@@ -57,10 +68,10 @@ class _Builder:
         self.hold_kinds: list[str] = []
         self.settled_units: list[dict[str, str]] = []
         self.candidates: list[int] = []
-        self.pools: dict[tuple[str, str, str | None], tuple[int, int, int]] = {}
+        self.pools: dict[tuple[str, str, str | None], _Pool] = {}
 
     def add_stope(self, stope: Stope) -> None:
-        first_hold, first_link, pinned = len(self.holds), len(self.links), stope.pinned_start
+        first_hold, first_link, pinned = (len(self.holds), len(self.links), stope.pinned_start)
         self.settled_units.append({})
         for kind, (begin, end) in self.case.holds(stope).items():
             self._add_hold(stope, kind, begin, end)
@@ -99,8 +110,7 @@ class _Builder:
         self.holds.append((begin, end - begin, use, first, last, former_unit, stoppable, is_fact, is_large))
         self.hold_kinds.append(kind)
 
-    def _pool(self, kind: str, level: str, pinned: str | None) -> tuple[int, int, int]:
-        """Where the candidates for such a hold are listed, and which stops they take."""
+    def _pool(self, kind: str, level: str, pinned: str | None) -> _Pool:
         key = (kind, level, pinned)
         if key not in self.pools:
             units = [
@@ -110,13 +120,13 @@ class _Builder:
             ]
             stoppable = any(unit.silo for unit in units) + 2 * any(unit.wear for unit in units)
             least_full = np.min([self._budgets(unit)[1] for unit in units], axis=0).tolist()
-            self.pools[key] = (len(self.candidates), len(self.candidates) + len(units), stoppable, least_full)
+            self.pools[key] = _Pool(len(self.candidates), len(self.candidates) + len(units), stoppable, least_full)
             self.candidates += [self.unit_index[unit.id] for unit in units]
         return self.pools[key]
 
     def finish(self) -> Layout:
         case = self.case
-        stopes, links = np.array(self.stopes, tables.STOPE), np.array(self.links, tables.LINK)
+        stopes, links = (np.array(self.stopes, tables.STOPE), np.array(self.links, tables.LINK))
         _pass_deadlines_back(stopes, links)
         holds = np.array(self.holds, tables.HOLD)
         cells = [0] * (_CELLS_PER_UNIT * len(case.units))
@@ -126,7 +136,7 @@ class _Builder:
         for index, unit in enumerate(case.units):
             left, full = self._budgets(unit)
             lengths = [self._stop_minutes(unit, type) for type in STOP_TYPES]
-            low = [int(full[type] * (K("LOW", (0.6, 0.3))[type] if caps[type]["most"] else 1)) for type in range(2)]
+            low = [int(full[type] * (_LOW_UNDER_CAP[type] if caps[type]["most"] else 1)) for type in range(2)]
             never_full = unit.capacity >= crowds.get(unit.kind, 0)
             lanes = 0 if never_full else unit.capacity
             first_lane = len(cells)
@@ -136,7 +146,7 @@ class _Builder:
                     [length is not None for length in lengths],
                     [length or 0 for length in lengths],
                     min((length for length in lengths if length is not None), default=NEVER),
-                    *(full, low, K("MPS", 1) * (lengths[0] or 0) / max(1, full[0]), round(K("SC", 6000) * reach[index])),
+                    *(full, low, _FULL_SILO * (lengths[0] or 0) / max(1, full[0]), round(_SCARCITY * reach[index])),
                     *(first_lane, len(cells), never_full),
                 )
             )
@@ -192,9 +202,9 @@ class _Builder:
         facts = sum(stope.under_way for stope in case.stopes)  # these may overfill any unit
         for kind, other in permutations(case.kinds, 2):
             # Only one way round, lest two kinds each rely on the other.
-            if (places[other], case.kinds.index(other)) < (places[kind], case.kinds.index(kind)):
-                if all(other in step.needs for step in case.steps if kind in step.needs):
-                    crowds[kind] = min(crowds[kind], places[other] + facts)
+            is_scarcer = (places[other], case.kinds.index(other)) < (places[kind], case.kinds.index(kind))
+            if is_scarcer and all(other in step.needs for step in case.steps if kind in step.needs):
+                crowds[kind] = min(crowds[kind], places[other] + facts)
         return crowds
 
     def _cap(self, type: StopType, cells: list[int]) -> tuple[int, int, int, int]:
@@ -222,6 +232,11 @@ def _blocks(unit: Unit) -> list[tuple[int, int, int]]:
         start = minutes(stop.start_h)
         blocks.append((start, start + (unit.stop_minutes(stop.type) or 0), 1 << STOP_TYPES.index(stop.type)))
     return sorted(blocks)
+
+
+def owners(problem: Problem) -> Table:
+    """The stope of each hold."""
+    return np.repeat(np.arange(len(problem.stopes)), problem.stopes["end_hold"] - problem.stopes["first_hold"])
 
 
 def links_of(stopes: Table, links: Table) -> dict[int, list[tuple[int, int]]]:

@@ -77,6 +77,9 @@ UNIT_STATE = _record(
 # What a start later than `after` costs the stopes beyond a window that wait for this one's cure.
 KNOCK_ON = _record(("after", "i8"), ("weight", "f8"))
 
+# A budget whose stop holds up much of the plant, and what it costs to leave less of it than later stopes demand.
+DEAR_BUDGET = _record(("unit", "u4"), ("type", "u4"), ("demand", "i8"), ("price", "f8"), ("stop_price", "f8"))
+
 GENE = _record(("unit", "i2"), ("rank", "i1"), ("flags", "u1"))
 # Flags of a gene. The first three are shifted left by the type of stop.
 STOP_BEFORE, STOP_AFTER, CONTRARY, INSIST = 1, 4, 16, 64
