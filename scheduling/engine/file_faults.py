@@ -1,11 +1,12 @@
 """Says where in a case or plan file a fault lies, and what it is."""
 
 import json
+import sys
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from difflib import get_close_matches
 from itertools import islice
-from typing import Any, get_args
+from typing import Any, Self, get_args
 
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
@@ -52,9 +53,13 @@ class Numeral(float):
     """A number that remembers how it was written, for where it is an id: stope 3.10 is not stope 3.1."""
 
     __slots__ = ("written",)
+    written: str
 
-    def __init__(self, written: str) -> None:
-        self.written = written
+    def __new__(cls, written: str) -> Self:
+        # What was written is finite, however large. It is refused as too large, not as infinite.
+        number = super().__new__(cls, min(max(float(written), -sys.float_info.max), sys.float_info.max))
+        number.written = written
+        return number
 
     def __str__(self) -> str:
         return self.written

@@ -101,4 +101,4 @@ def _load(content: bytes, name: str, refusal: type[Refusal]) -> Any:
 
 def _integer(digits: str) -> int | float:
     """Python refuses to read an integer of thousands of digits. As a float it is out of range like any other."""
-    return int(digits) if len(digits) < 100 else float(digits)
+    return int(digits) if len(digits) < 100 else Numeral(digits)

@@ -31,22 +31,27 @@ def _least(case, order, placed, so_far, best):
                 return best
             entry = PlannedStope(id=stope.id, start_h=start / 60, units=dict(zip(kinds, units, strict=True)))
             more = placed | {stope.id: entry}
-            if _stops_can_be_placed(part, tuple(more[s.id] for s in part.stopes), ()):
+            if _stops_can_be_placed(part, tuple(more[s.id] for s in part.stopes)):
                 best = min(best, _least(case, order[1:], more, total, best))
     return best
 
 
-def _stops_can_be_placed(case, stopes, stops):
+def _stops_can_be_placed(case, stopes, stops=(), tried=None):
+    """The first hold that finds its unit short gets a stop, at each minute in turn."""
     faults = broken_rules(case, Plan(stopes=stopes, stops=stops))
     if not faults or any(fault.code not in CURED_BY for fault in faults):
         return not faults
-    unit, type = faults[0].params["unit"], CURED_BY[faults[0].code]
-    (start,) = (minutes(entry.start_h) for entry in stopes if entry.id == faults[0].params["stope"])
-    (stope,) = (stope for stope in case.stopes if stope.id == faults[0].params["stope"])
+    lacks = [(fault.params["unit"], CURED_BY[fault.code], fault.params["stope"]) for fault in faults]
+    # Only the last stop before a hold decides, so one that leaves the hold short is of no use to it.
+    if tried in lacks:
+        return False
+    unit, type, id = lacks[0]
+    (start,) = (minutes(entry.start_h) for entry in stopes if entry.id == id)
+    (stope,) = (stope for stope in case.stopes if stope.id == id)
     (kind,) = (one.kind for one in case.units if one.id == unit)
     # Faults come in order of time, so the stops of this type that the unit has so far lie before the one it lacks.
     first = max([0, *(minutes(stop.start_h) + 1 for stop in stops if (stop.unit, stop.type) == (unit, type))])
     return any(
-        _stops_can_be_placed(case, stopes, (*stops, Stop(unit=unit, type=type, start_h=at / 60)))
+        _stops_can_be_placed(case, stopes, (*stops, Stop(unit=unit, type=type, start_h=at / 60)), lacks[0])
         for at in range(start + case.holds(stope)[kind][0], first - 1, -1)
     )

@@ -1,4 +1,4 @@
-"""Malformed and impossible cases are refused with the place and the cause; ordinary files read however they were saved."""
+"""Malformed and impossible cases are refused with the place and the cause; sound files read however they were saved."""
 
 import json
 
