@@ -66,20 +66,26 @@ def _as_text(data: LifeData, estimate: Estimate) -> str:
         "power-law": _("Power-law fit of repaired units. Units: %(machines)s. Failures: %(failures)s."),
     }
     title = titles[data.model] % {"machines": data.machines, "failures": estimate.failures}
-    figures = [
-        _figure(_("shape β"), estimate.beta, estimate.beta_interval),
-        _figure(_("scale η (h)"), estimate.eta, estimate.eta_interval),
+    fitted = [
+        (_("shape β"), estimate.beta, estimate.beta_interval),
+        (_("scale η (h)"), estimate.eta, estimate.eta_interval),
     ]
+    if estimate.verdict == Verdict.TOO_FEW:
+        return "\n".join([title, estimate.trend_text, *(_span(name, interval) for name, _value, interval in fitted)])
+    figures = [_figure(*each) for each in fitted]
     if estimate.gamma:
         figures.append(f"  {_('location γ (h)')} = {rounded(estimate.gamma)}")
     if estimate.supports_maintenance:
         label = _("age at which R falls to %(threshold)s (h)") % {"threshold": estimate.threshold}
         figures.append(_figure(label, estimate.due_age, estimate.due_age_interval))
-    if estimate.verdict == Verdict.TOO_FEW:
-        return "\n".join([title, estimate.trend_text, *figures])
     return "\n".join([title, *figures, estimate.trend_text, estimate.goodness_text])
 
 
 def _figure(label: str, value: float, interval: Sequence[float]) -> str:
     numbers = {"name": label, "value": rounded(value, 5), "low": rounded(interval[0]), "high": rounded(interval[1])}
     return "  " + _("%(name)s = %(value)s (95%% interval: %(low)s to %(high)s)") % numbers
+
+
+def _span(label: str, interval: Sequence[float]) -> str:
+    numbers = {"name": label, "low": rounded(interval[0]), "high": rounded(interval[1])}
+    return "  " + _("%(name)s: from %(low)s to %(high)s (95%% interval)") % numbers

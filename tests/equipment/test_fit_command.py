@@ -70,11 +70,12 @@ def test_the_location_and_threshold_are_the_users(command):
     assert "age at which R falls to 0.8 (h) = " in command(LIFE_DATA)
 
 
-def test_too_few_failures_give_no_due_age(command):
+def test_too_few_failures_give_only_intervals(command):
     few = "hours,event\n100,failure\n150,failure\n170,failure\n"
     assert command(few, "--json")["due_age"] is None
     assert "Too few failures: 3" in command(few)
-    assert "R falls to" not in command(few)
+    assert "shape β: from " in command(few)
+    assert "=" not in command(few)
 
 
 @pytest.mark.parametrize(
