@@ -14,9 +14,10 @@ from backfillplanner.paths import data_dir
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
+_njit: Any = numba.njit  # its stubs lack the options below
 # Without numba's runtime there is no reference counting, which would take most of the time. The price is that
 # compiled code cannot allocate: callers pass in every array.
-_OPTIONS: dict[str, Any] = {"nogil": True, "_nrt": False, "error_model": "numpy"}
+_OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy"}
 _INNER_OPTIONS = _OPTIONS | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 _COMPILED_FILES = ("compiler.py", "tables.py", "units.py", "decoder.py", "moves.py", "annealing.py")
 
@@ -32,21 +33,21 @@ def entry_point(function: Function) -> Function:
     config: Any = numba.config
     usual, config.CACHE_DIR = config.CACHE_DIR, str(_cache_dir())
     try:
-        return numba.njit(cache=True, **_OPTIONS)(function)
+        return _njit(cache=True, **_OPTIONS)(function)
     except RuntimeError:  # no folder can be written
-        return numba.njit(**_OPTIONS)(function)
+        return _njit(**_OPTIONS)(function)
     finally:
         config.CACHE_DIR = usual
 
 
 def compiled(function: Function) -> Function:
     """Compile a function that only compiled code calls."""
-    return numba.njit(**_INNER_OPTIONS)(function)
+    return _njit(forceinline=False, **_INNER_OPTIONS)(function)  # or it would follow its first caller
 
 
 def inlined(function: Function) -> Function:
     """The same, copied into each caller."""
-    return numba.njit(forceinline=True, **_INNER_OPTIONS)(function)
+    return _njit(forceinline=True, **_INNER_OPTIONS)(function)
 
 
 def _mark_out_of_line(_typing: Any) -> Any:
