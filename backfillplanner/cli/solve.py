@@ -36,6 +36,10 @@ def _solve(flags: Namespace) -> None:
     require_writable(flags.output, flags.case)
     for flag in _unused(flags):
         print(_("The solver %(solver)s ignores %(flag)s.") % {"solver": flags.solver, "flag": flag}, file=sys.stderr)
+    for unit in case.units:
+        if unit.kind not in case.kinds:
+            note = _("%(unit)s is not used, because no step needs a %(kind)s.")
+            print(note % {"unit": unit.id, "kind": unit.kind}, file=sys.stderr)
     with _stopped_by_ctrl_c() as cancel:
         try:
             with _progress_line() as show:

@@ -4,12 +4,11 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Collection, Iterator
-from difflib import get_close_matches
 from itertools import islice
 from typing import TYPE_CHECKING
 
 from scheduling.engine import limits
-from scheduling.engine.faults import MOST_FAULTS, Fault
+from scheduling.engine.faults import MOST_FAULTS, Fault, nearest
 
 if TYPE_CHECKING:
     from scheduling.engine.case import Case, Stope, Unit
@@ -54,11 +53,10 @@ def _of_stope(stope: Stope, steps: int, stopes: Collection[str], kind_of: dict[s
             yield Fault("one_entry_a_step", {"stope": stope.id, "key": key, "count": len(entries), "steps": steps})
     for link in stope.after:
         if link.stope not in stopes:
-            yield Fault("after_unknown_stope", {"stope": stope.id, "other": link.stope})
+            others = (id for id in stopes if id != stope.id)
+            yield Fault("after_unknown_stope", {"stope": stope.id, "other": link.stope} | nearest(link.stope, others))
     for kind, unit in stope.pinned_units.items():
         if unit not in kind_of:
-            nearest = get_close_matches(unit, kind_of, n=1)
-            hint = {"nearest": nearest[0]} if nearest else {}
-            yield Fault("pin_unknown_unit", {"stope": stope.id, "unit": unit} | hint)
+            yield Fault("pin_unknown_unit", {"stope": stope.id, "unit": unit} | nearest(unit, kind_of))
         elif kind_of[unit] != kind:
             yield Fault("wrong_kind", {"stope": stope.id, "unit": unit, "kind": kind, "actual": kind_of[unit]})

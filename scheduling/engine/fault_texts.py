@@ -13,6 +13,7 @@ _FILE = {
     "not_a_document": gettext_noop('The file must hold one JSON object in the format "%(expected)s".'),
     "repeated_key": gettext_noop("%(place)s is given twice. Keep one of the two."),
     "unknown_key": gettext_noop("%(place)s is not a known key."),
+    "no_such_key": gettext_noop("%(place)s is not a known key. The keys here are: %(known)s."),
     "missing_key": gettext_noop("%(place)s is missing."),
     "null": gettext_noop("%(place)s is null. Give a value, or leave the key out if it is optional."),
     "not_a_number": gettext_noop("%(place)s must be a number, not %(value)s."),

@@ -1,7 +1,9 @@
 """What is wrong with a case or a plan: stored as a code with parameters, put into words when shown."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
+from difflib import get_close_matches
 from typing import Any, Self
 
 from backfillplanner.errors import InputError
@@ -21,6 +23,11 @@ def number(value: float) -> str:
     """With up to two decimals, or as many as it takes not to read as 0."""
     rounded = f"{value:.2f}".rstrip("0").rstrip(".")
     return f"{value + 0:.2g}" if float(rounded) == 0 else rounded
+
+
+def nearest(name: str, known: Iterable[str]) -> dict[str, str]:
+    """The parameter that makes a fault ask "Did you mean…?", if a known name is much like this one."""
+    return {"nearest": match for match in get_close_matches(name, list(known), n=1)}
 
 
 def by_the_hour(hours: float) -> str:
@@ -55,7 +62,10 @@ class Fault:
 def _shown(value: object) -> str:
     if isinstance(value, list):
         return ", ".join(map(_shown, value[:MOST_FAULTS])) + (", …" if len(value) > MOST_FAULTS else "")
-    return number(value) if isinstance(value, float) else str(value)
+    if isinstance(value, float):
+        return number(value)
+    # A line break or a terminal's escape code in an id would garble the message.
+    return re.sub(r"[\x00-\x1f\x7f-\x9f]", lambda match: ascii(match[0])[1:-1], str(value))
 
 
 class Refusal(InputError):

@@ -9,7 +9,7 @@ from itertools import islice
 from scheduling.engine.candidates import Candidates, Need
 from scheduling.engine.case import TOLERANCE, Case, Stope, minutes
 from scheduling.engine.cure import soonest_starts
-from scheduling.engine.faults import MOST_FAULTS, Fault, Impossible
+from scheduling.engine.faults import MOST_FAULTS, Fault, Impossible, nearest
 from scheduling.engine.pins import pin_conflicts
 
 
@@ -17,9 +17,26 @@ def refuse_impossible(case: Case) -> None:
     """Raises `Impossible`, with faults that name the stope or unit and what to change."""
     candidates = Candidates(case)
     needs = {stope.id: candidates.needs(stope) for stope in case.stopes}
-    for faults in (_unserved(candidates, needs), _pinned_too_early(case), pin_conflicts(candidates, needs)):
+    for faults in (
+        _kinds_without_units(case, needs),
+        _unserved(candidates, needs),
+        _pinned_too_early(case),
+        pin_conflicts(candidates, needs),
+    ):
         if found := list(islice(faults, MOST_FAULTS)):
             raise Impossible(found)
+
+
+def _kinds_without_units(case: Case, needs: dict[str, list[Need]]) -> Iterator[Fault]:
+    """Once for each kind, since nearly every stope would repeat it."""
+    kinds = {unit.kind for unit in case.units}
+    first_to_need: dict[str, str] = {}
+    for id, its_needs in needs.items():
+        for need in its_needs:
+            first_to_need.setdefault(need.kind, id)
+    for kind, id in first_to_need.items():
+        if kind not in kinds:
+            yield Fault("no_unit", {"stope": id, "kind": kind} | nearest(kind, kinds))
 
 
 def _unserved(candidates: Candidates, needs: dict[str, list[Need]]) -> Iterator[Fault]:
@@ -34,8 +51,6 @@ def _unserved(candidates: Candidates, needs: dict[str, list[Need]]) -> Iterator[
 
 def _why_unserved(candidates: Candidates, stope: Stope, need: Need) -> Fault:
     who = {"stope": stope.id, "kind": need.kind}
-    if all(unit.kind != need.kind for unit in candidates.case.units):
-        return Fault("no_unit", who)
     if not need.allowed:
         return Fault("level_unreached", who | {"level": stope.level})
     asked = who | {"tonnes": need.tonnes, "hours": need.length / 60}

@@ -4,14 +4,13 @@ import json
 import sys
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
-from difflib import get_close_matches
 from itertools import islice
 from typing import Any, Self, get_args
 
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from scheduling.engine.faults import MOST_FAULTS, Fault
+from scheduling.engine.faults import MOST_FAULTS, Fault, nearest
 
 Path = Sequence[str | int]
 
@@ -96,15 +95,15 @@ def structure_faults(data: Mapping[str, Any], nulls_allowed: bool) -> list[Fault
 
 def format_faults(model: type[BaseModel], data: Mapping[str, Any], error: ValidationError) -> list[Fault]:
     details = error.errors(include_url=False)[: 2 * MOST_FAULTS]
-    nearest = {
-        detail["loc"]: get_close_matches(str(detail["loc"][-1]).lower(), _keys(model, detail["loc"][:-1]), 1, 0)[0]
+    hints = {
+        detail["loc"]: _hint(str(detail["loc"][-1]), _keys(model, detail["loc"][:-1]))
         for detail in details
         if detail["type"] == "extra_forbidden"
     }
     # A misspelt key is one fault, though it also leaves the right key missing.
-    misspelt = {(*path[:-1], key) for path, key in nearest.items()}
+    misspelt = {(*path[:-1], hint.get("nearest")) for path, hint in hints.items()}
     faults = [
-        _fault(data, detail, nearest.get(detail["loc"]))
+        _fault(data, detail, hints.get(detail["loc"]))
         for detail in details
         if not (detail["type"] == "missing" and detail["loc"] in misspelt)
         # A list counts as too short when its entries were refused.
@@ -113,10 +112,14 @@ def format_faults(model: type[BaseModel], data: Mapping[str, Any], error: Valida
     return faults[:MOST_FAULTS]
 
 
-def _fault(data: Mapping[str, Any], detail: ErrorDetails, nearest: str | None) -> Fault:
+def _hint(key: str, known: list[str]) -> Mapping[str, Any]:
+    return nearest(key.lower(), known) or {"known": known}
+
+
+def _fault(data: Mapping[str, Any], detail: ErrorDetails, hint: Mapping[str, Any] | None) -> Fault:
     params: dict[str, Any] = {"place": _place(data, detail["loc"])}
-    if nearest:
-        return Fault("unknown_key", params | {"nearest": nearest})
+    if hint:
+        return Fault("unknown_key" if "nearest" in hint else "no_such_key", {**params, **hint})
     if detail["input"] is None:
         return Fault("null", params)
     params["value"] = brief(detail["input"])

@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 
 from pydantic import ValidationError
 
+from backfillplanner.errors import InputError
 from backfillplanner.output import write_whole
 from backfillplanner.tabular.questions import Undecided
 from backfillplanner.tabular.text import decode
@@ -82,12 +83,15 @@ def _parse(model: type[Document], content: bytes | Mapping[str, Any], name: str,
 
 
 def _load(content: bytes, name: str, refusal: type[Refusal]) -> Any:
+    """The file's JSON data, or None if it is not text."""
     if len(content) > limits.FILE_BYTES:
         raise refusal([Fault("file_too_large", {"most": limits.FILE_BYTES // 2**20})], name)
     try:
         text = decode(content, name).text if content else ""
     except Undecided:
         raise refusal([Fault("unknown_encoding")], name) from None
+    except InputError:  # a workbook, say
+        return None
     if not text.strip():
         raise refusal([Fault("file_empty")], name)
     try:

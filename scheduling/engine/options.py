@@ -45,5 +45,5 @@ class Options:
             if value is not None and not least <= value <= most:
                 raise InputError(
                     _("%(option)s must be from %(least)s to %(most)s, not %(value)s.")
-                    % {"option": option, "least": least, "most": most, "value": value}
+                    % {"option": option, "least": least, "most": most, "value": str(value).removesuffix(".0")}
                 )

@@ -27,6 +27,10 @@ MALFORMED = {
     'units["PM-1"].silo.stok_t is not a known key. Did you mean "stock_t"?': case_data(
         mixers=[mixer(silo=SILO | {"stok_t": 1})]
     ),
+    "at_once.crane is not a known key. The keys here are: refill, maintenance.": case_data(at_once={"crane": 1}),
+    'stope 7_1, which is not in the case. Did you mean "7-1"?': case_data(stope("7-1"), stope("B", after=after("7_1"))),
+    r"Stope A\n\x1b is listed more": case_data(stope("A\n\x1b"), stope("A\n\x1b")),
+    'one JSON object in the format "backfill-case/1"': b"PK\x03\x04" + bytes(range(1, 32)) * 9,
     'stopes["A"].level is missing': case_data({key: v for key, v in stope("A").items() if key != "level"}),
     'stopes["A"].due_h is null': case_data(stope("A", due_h=None)),
     'stopes["A"].ready_h must be a finite number, not NaN': case_data(stope("A", ready_h=float("nan"))),
@@ -67,7 +71,9 @@ def test_a_malformed_case_is_refused(message):
 
 
 IMPOSSIBLE = {
-    "Stope A needs a unit of kind mixer, and there is none": case_of(stope("A"), mixers=[]),
+    'impossible. Stope A needs a unit of kind mixer, and there is none. Add one. Did you mean "mixr"?': case_of(
+        stope("A"), stope("B"), mixers=[mixer(kind="mixr")]
+    ),
     "Stope A is on level 1, which no mixer reaches": case_of(stope("A"), mixers=[mixer(levels=["2"])]),
     "Stope A needs 901 t, but the most that a mixer open to it can give is 900 t (PM-1)": case_of(
         stope("A", 901), mixers=[mixer(silo=SILO | {"reserve_t": 100})]

@@ -1,3 +1,5 @@
+import pytest
+
 from scheduling.engine.options import Options
 from scheduling.engine.solve import solve
 from tests.cases import case_named
@@ -56,3 +58,12 @@ def test_an_odd_mixer_operates_beside_the_pair():
     mixers = [mixer(f"PM-{number}", silo=SILO) for number in (1, 2, 3)]
     plan = solve(case_of(*(stope(id, 100) for id in "ABC"), mixers=mixers, crews=[crew(capacity=3)]), TRADITIONAL)
     assert [(entry.units["mixer"], entry.start_h) for entry in plan.stopes] == [("PM-1", 0), ("PM-3", 0), ("PM-1", 4)]
+
+
+@pytest.mark.parametrize("options", [PAPER, TRADITIONAL], ids=["paper", "traditional"])
+def test_a_stope_does_not_refill_for_ever_before_a_later_refill(options):
+    """B starts before the booked refill, and reaches the mixer after it, when A has the stock."""
+    shared = mixer(capacity=2, silo=SILO | {"refill_h": 0}, booked=[{"type": "refill", "start_h": 1}])
+    plan = solve(case_of(stope("A"), stope("B"), mixers=[shared]), options)
+    assert starts(plan) == [0, 4]
+    assert plan.figures.refills == 1

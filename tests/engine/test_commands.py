@@ -61,6 +61,12 @@ def test_the_papers_settings_are_taken_and_others_are_told_that_they_are_ignored
     assert (status, error) == (0, "The solver traditional ignores --population.\n")
 
 
+def test_a_unit_of_a_misspelt_kind_is_pointed_out(command):
+    case = case_data(stope("A"), mixers=[mixer(), mixer("PM-2", kind="mixr")])
+    status, _, error = command("solve typo.json -o plan.json --solver traditional", typo=case)
+    assert (status, error) == (0, "PM-2 is not used, because no step needs a mixr.\n")
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [

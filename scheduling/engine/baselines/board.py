@@ -67,7 +67,8 @@ class Board:
             return free
         for need, diary in holds:
             for account in diary.unfit(start + need.first, need.length, need.tonnes):
-                at = self.stop_slot(diary, account, max(start, diary.turn), need)
+                # A stop made before the last one would do nothing for this hold.
+                at = self.stop_slot(diary, account, max(start, diary.turn, account.last_stop(start + need.first)), need)
                 booked = account.next_stop(start + need.first)
                 if at is not None and at < booked:
                     return max(start + account.budget.stop_minutes, self.stop(diary, account, at) - need.first)
@@ -86,7 +87,7 @@ class Board:
             idle = diary.first_free(at, length, whole=True)
             at = cap.first_free(idle, length, cap.room) if cap and length else idle
             if at == idle:
-                if account.promised(at) + use <= budget.restored:
+                if use <= budget.restored - account.promised(at):
                     return at
                 at = int(account.next_change(at))
 

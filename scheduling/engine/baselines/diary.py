@@ -60,6 +60,10 @@ class Account:
         first, beyond = bisect_left(self.uses, (at,)), bisect_left(self.uses, (self.next_stop(at),))
         return sum(amount for _, amount in self.uses[first:beyond])
 
+    def last_stop(self, at: int) -> int:
+        stint = bisect_right(self.stops, at)
+        return self.stops[stint - 1] if stint else 0
+
     def next_stop(self, at: int) -> float:
         stint = bisect_right(self.stops, at)
         return self.stops[stint] if stint < len(self.stops) else inf

@@ -4,6 +4,7 @@ Units with a silo are paired within their kind in the order of the case, an odd 
 operates until it needs a stop; then the two change places and the stop is made.
 """
 
+from collections.abc import Iterator
 from itertools import zip_longest
 from typing import NamedTuple
 
@@ -52,28 +53,34 @@ class _Plant:
         ready = not_before = allowed_start(stope, self.board.ends)
         units = []
         for need in self.board.needs[stope.id]:
-            offer = min(self._offers(need, ready), key=lambda offer: offer.start)
+            offer = self._best_offer(need, ready)
             if offer.handover is not None:
                 self._change_places(offer.diary, need, offer.handover)
                 not_before = max(not_before, offer.handover)
             units.append(offer.diary.unit.id)
         self.board.place(stope, units, not_before)
 
-    def _offers(self, need: Need, ready: int) -> list[_Offer]:
+    def _best_offer(self, need: Need, ready: int) -> _Offer:
+        later = []
+        for offer in self._offers(need, ready):
+            if offer.start == ready:
+                return offer
+            later.append(offer)
+        return min(later, key=lambda offer: offer.start)
+
+    def _offers(self, need: Need, ready: int) -> Iterator[_Offer]:
         able = {unit.id: self.board.diaries[unit.id] for unit in need.able}
-        offers = []
         for id, diary in able.items():
             partner = able.get(self.partners.get(id, ""))
             if partner is None:
                 # It stands alone, or a pin, a level or the stope's size rules its partner out.
-                offers.append(_Offer(_soonest(diary, need, ready), diary))
+                yield _Offer(_soonest(diary, need, ready), diary)
             elif id not in self.on_standby:
                 free = _free(diary, need, ready)
                 if diary.unfit(free + need.first, need.length, need.tonnes):
-                    offers.append(_Offer(_soonest(partner, need, free), partner, handover=free))
+                    yield _Offer(_soonest(partner, need, free), partner, handover=free)
                 else:
-                    offers.append(_Offer(free, diary))
-        return offers
+                    yield _Offer(free, diary)
 
     def _change_places(self, standby: Diary, need: Need, handover: int) -> None:
         spent = self.board.diaries[self.partners[standby.unit.id]]
