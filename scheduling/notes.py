@@ -34,6 +34,7 @@ _WARNINGS = {
     "unit_not_recorded": gettext_noop("No %(kind)s is recorded for stope %(stope)s, so the ledger charges none."),
     "broken_fact": gettext_noop("What was recorded breaks a rule. %(fault)s"),
     "frozen": gettext_noop("Until %(end)s the published schedule is kept as it is. Stopes pinned for this: %(count)s."),
+    "frozen_out": gettext_noop("These stopes are ready before then, but are kept out of those hours: %(stopes)s."),
     "frozen_unit_given_up": gettext_noop(
         "Stope %(stope)s keeps its published start, but can no longer count on %(units)s."
     ),

@@ -34,11 +34,22 @@ class FillRecordForm(RevisionForm, UnitsByKind):
 
     def __init__(self, data: Any, fill: Fill) -> None:
         proposed = services.proposed_record(fill)
+        due = next((work for work in services.unrecorded_work() if work.fill == fill), None)
+        if due and due.end <= SiteSettings.load().now():
+            proposed["finished"] = due.end
         super().__init__(data, initial=proposed | {"revision": fill.revision})
         # A unit that has been retired since may well have done the work.
         then = Unit.objects.in_service(min(fill.ready, proposed["started"])) | Unit.objects.filter(fills=fill)
         units = Unit.objects.filter(pk__in=then.exclude(kind__steps=None).values("pk"))
         self.offer_units(units.values_list("kind__name", "code"), proposed["units"], gettext("Not known"))
+
+    def clean(self) -> dict[str, Any]:
+        # A finish that the form proposed must not outweigh what the planner has just said.
+        given = self.cleaned_data
+        unfinished = any(given.get(name) for name in {"awaiting_pour", "expected_finish"} & {*self.changed_data})
+        if unfinished and given.get("finished"):
+            self.add_error("finished", _("Leave this empty while the stope is still under way."))
+        return super().clean()
 
     def record(self) -> dict[str, Any]:
         """Keywords for `services.record_fill`."""

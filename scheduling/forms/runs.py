@@ -1,6 +1,7 @@
 """Asking for a run."""
 
 from collections.abc import Iterator
+from itertools import count
 from typing import Any
 
 from django import forms
@@ -16,6 +17,7 @@ from scheduling.engine import limits
 from scheduling.engine.options import Options
 from scheduling.engine.solve import SOLVERS
 from scheduling.forms.base import AmountField, ServiceForm, SiteTimeField
+from scheduling.models import Run
 
 OUTAGE_ROWS = 2
 USUAL_OUTAGE_H = 72
@@ -71,7 +73,8 @@ class GenerateForm(ServiceForm):
     crossover_rate = AmountField(label=_("Crossover rate"), initial=Options.crossover_rate, required=False)
     mutation_rate = AmountField(label=_("Mutation rate"), initial=Options.mutation_rate, required=False)
 
-    def __init__(self, data: Any) -> None:
+    def __init__(self, data: Any, again: Run | None = None) -> None:
+        """`again` is a run that made no version. The form proposes what it asked for."""
         now = SiteSettings.load().now()
         super().__init__(data, initial={"start": now})
         self.units = list(Unit.objects.in_service(now).select_related("kind", "equipment_type"))
@@ -84,6 +87,29 @@ class GenerateForm(ServiceForm):
             self.fields[f"out_from_{row}"] = SiteTimeField(label=_("From"), required=False, initial=now)
             until = moment(now, USUAL_OUTAGE_H)
             self.fields[f"out_until_{row}"] = SiteTimeField(label=_("Until"), required=False, initial=until)
+        if again:
+            self.initial |= self._asked_by(again)
+
+    def _asked_by(self, run: Run) -> dict[str, Any]:
+        asked = {name: getattr(run, name) for name in ("name", "solver", "seconds", "seed", "generations")}
+        rows = count()
+        for note in [*run.what_if_changes, *run.warnings]:
+            given = note.params
+            if note.code == "unit_out":
+                row = next(rows)
+                asked |= {
+                    f"out_{row}": given["unit"],
+                    f"out_from_{row}": given["start"],
+                    f"out_until_{row}": given["end"],
+                }
+            elif note.code == "extra_unit":
+                asked["extra_unit"] = given["like"]
+            elif note.code == "other_threshold":
+                keys = (key for key, (_label, codes) in self._wearing().items() if codes == given["units"])
+                asked |= {"threshold_of": next(keys, ""), "threshold": given["percent"]}
+            elif note.code == "frozen":
+                asked["freeze_hours"] = given.get("hours")
+        return asked | run.solver_settings
 
     def _wearing(self) -> dict[str, tuple[str, list[str]]]:
         """What can be given another threshold, a kind or one unit: its label and its units."""
@@ -105,11 +131,13 @@ class GenerateForm(ServiceForm):
         fields = [self["extra_unit"], self["threshold_of"], self["threshold"]]
         times = [field for _unit, *pair in self.outage_rows() for field in pair]
         fields += [row[0] for row in self.outage_rows()]
-        return any(field.data for field in fields) or any(field.errors for field in times)
+        return any(field.value() for field in fields) or any(field.errors for field in times)
 
     def settings_are_used(self) -> bool:
+        if not self.is_bound:
+            return self.initial.get("generations") is not None
         names = {"afresh", "seed", "generations", *PAPER_SETTINGS}
-        return self.is_bound and bool(names & {*self.changed_data, *self.errors})
+        return bool(names & {*self.changed_data, *self.errors})
 
     def clean(self) -> dict[str, Any]:
         together = [(unit.name, time.name) for unit, *times in self.outage_rows() for time in times]

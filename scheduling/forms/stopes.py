@@ -12,6 +12,8 @@ from equipment.models import Unit
 from scheduling.forms.base import AmountField, RevisionForm, SiteTimeField, UnitsByKind
 from scheduling.models import Fill, Level, Step
 from scheduling.models.fills import FillQuerySet
+from scheduling.models.layout import fill_label
+from scheduling.services.cure import held_back
 from scheduling.services.fill_rows import FillRow, propose_hours
 from scheduling.services.stopes import MOST_LIFTS_OF_A_SPLIT
 
@@ -21,8 +23,8 @@ SPARE_LINK_ROWS = 2
 class FillFilter(forms.Form):
     STATES = {
         "": Q(status__in=[Fill.Status.WAITING, Fill.Status.UNDER_WAY]),
-        "waiting": Q(status=Fill.Status.WAITING, on_hold=False),
-        "held": Q(on_hold=True),
+        "waiting": Q(status=Fill.Status.WAITING),
+        "held": Q(status=Fill.Status.WAITING),
         "under_way": Q(status=Fill.Status.UNDER_WAY),
         "finished": Q(status=Fill.Status.FINISHED),
         "all": Q(),
@@ -58,12 +60,21 @@ class FillFilter(forms.Form):
         """A filter that makes no sense is left out, and shows its error."""
         self.is_valid()
         chosen = self.cleaned_data
-        fills = Fill.objects.filter(self.STATES[chosen.get("state", "")])
+        state = chosen.get("state", "")
+        fills = Fill.objects.filter(self.STATES[state])
+        if state in ("waiting", "held"):
+            fills = fills.filter(self._held() if state == "held" else ~self._held())
         if chosen.get("q"):
             fills = fills.filter(stope__code__icontains=chosen["q"])
         if chosen.get("level"):
             fills = fills.filter(stope__level=chosen["level"])
         return fills.order_by(*self.ORDERS[chosen.get("order", "")], *(Fill._meta.ordering or ()))
+
+    @staticmethod
+    def _held() -> Q:
+        """On hold, or held back by one that is."""
+        labels, places = held_back(), Fill.objects.open().values_list("pk", "stope__code", "lift")
+        return Q(on_hold=True) | Q(pk__in=[pk for pk, code, lift in places if fill_label(code, lift) in labels])
 
 
 class QuickFillForm(RevisionForm):

@@ -4,7 +4,7 @@ A service that refuses raises a `Refusal`, and has then saved nothing. Who may c
 """
 
 from scheduling.services.actuals import Actual, actuals_of, clear_record, proposed_record, record_fill, record_stop
-from scheduling.services.approval import approve, publish, reject
+from scheduling.services.approval import approve, publish, refuse_approver, reject
 from scheduling.services.case_file import Loaded, export_case, load_case
 from scheduling.services.comparison import Comparison, compare
 from scheduling.services.cure import held_back
@@ -71,6 +71,7 @@ __all__ = [
     "publish",
     "record_fill",
     "record_stop",
+    "refuse_approver",
     "reject",
     "release_fill",
     "remove_fill",

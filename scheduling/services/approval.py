@@ -20,11 +20,16 @@ Status = Schedule.Status
 def approve(schedule: Schedule, user: User | None) -> Schedule:
     with sole_writer():
         schedule = _in_state(schedule, Status.DRAFT, _("Only a draft can be approved."))
-        _refuse_what_if(schedule)
-        if user and schedule.created_by_id == user.pk and SiteSettings.load().second_person_approves:
-            raise WrongState(_("You made this version, so somebody else has to approve it."))
+        refuse_approver(schedule, user)
         _refuse_broken(schedule)
         return _move(schedule, Status.APPROVED, user)
+
+
+def refuse_approver(schedule: Schedule, user: User | None) -> None:
+    """If this user could not approve the draft, however sound it is."""
+    _refuse_what_if(schedule)
+    if user and schedule.created_by_id == user.pk and SiteSettings.load().second_person_approves:
+        raise WrongState(_("You made this version, so somebody else has to approve it."))
 
 
 def reject(schedule: Schedule, user: User | None, reason: str) -> Schedule:

@@ -18,6 +18,7 @@ class Placement:
     units: dict[str, str]
     #: Whether the fill is finished by now, which is the usual reason why a later version drops it.
     finished: bool
+    delay_h: float
 
 
 @dataclass(frozen=True)
@@ -42,6 +43,8 @@ class Comparison:
     moved: list[Difference]
     changed_units: list[Difference]
     unchanged: int
+    #: Before and after, of the fills that both versions have.
+    shared_delay_h: tuple[float, float]
 
 
 def compare(before: Schedule, after: Schedule) -> Comparison:
@@ -59,6 +62,7 @@ def compare(before: Schedule, after: Schedule) -> Comparison:
         moved=[difference for difference in both if difference.shift_h],
         changed_units=[difference for difference in both if difference.changed_units],
         unchanged=sum(not (difference.shift_h or difference.changed_units) for difference in both),
+        shared_delay_h=(sum(each.before.delay_h for each in both), sum(each.after.delay_h for each in both)),
     )
 
 
@@ -69,8 +73,11 @@ def unit_pks(schedule: Schedule) -> dict[str, int]:
 
 def _placements(schedule: Schedule) -> dict[int, Placement]:
     units = {stope.id: stope.units for stope in schedule.plan.stopes}
+    ready = {stope["id"]: schedule.at(stope["ready_h"]) for stope in schedule.case_data["stopes"]}
     entries = schedule.entries.order_by("start", "pk").values_list("fill_id", "label", "start", "end", "fill__status")
     return {
-        pk: Placement(label, start, end, units[label], status == Fill.Status.FINISHED)
+        pk: Placement(
+            label, start, end, units[label], status == Fill.Status.FINISHED, max(0, hours_between(ready[label], start))
+        )
         for pk, label, start, end, status in entries
     }

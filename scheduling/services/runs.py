@@ -94,10 +94,10 @@ def request_run(
     if start > now and _idle_until(start, snapshot, planned):
         snapshot = Snapshot(start)
     run.what_if, run.what_if_data = bool(what_if), note_data(try_out(what_if, snapshot))
-    if failure := _prepare(snapshot, planned, start, freeze_hours):
+    if failure := _prepare(snapshot, published, start, freeze_hours):
         run.status, run.fault_data, run.finished_at = Status.FAILED, note_data(failure), timezone.now()
     else:
-        snapshot.warnings += broken_facts(_recorded_lately(published))
+        snapshot.warnings = broken_facts(_recorded_lately(published)) + snapshot.warnings
         if published and not afresh:
             run.start_plan_data = carried_over(published, snapshot).to_data()
     run.origin, run.frozen_at, run.sources = snapshot.origin, frozen_at, snapshot.sources()
@@ -157,9 +157,7 @@ def _idle_until(start: datetime, snapshot: Snapshot, planned: Mapping[int, Plann
     return all(time >= start for time in times)
 
 
-def _prepare(
-    snapshot: Snapshot, planned: Mapping[int, PlannedFill], start: datetime, freeze_hours: float
-) -> list[Note]:
+def _prepare(snapshot: Snapshot, published: Schedule | None, start: datetime, freeze_hours: float) -> list[Note]:
     """Make the snapshot ready for a search, or say why it cannot be."""
     if not snapshot.steps:
         return [Note("no_steps")]
@@ -169,14 +167,22 @@ def _prepare(
         snapshot.case()
         fit_round_facts(snapshot)
         if (until := moment(start, freeze_hours)) > snapshot.origin:
-            count = freeze(snapshot, planned, start, until)
+            earliest = {label: stope.get("not_before_h") for label, stope in snapshot.stopes.items()}
+            count = freeze(snapshot, published, start, until)
             if start > snapshot.origin:
                 snapshot.warn("later_start", start=snapshot.written(start))
             if freeze_hours:
-                snapshot.warn("frozen", end=snapshot.written(until), count=count)
+                snapshot.warn("frozen", end=snapshot.written(until), count=count, hours=freeze_hours)
+                _warn_of_kept_out(snapshot, earliest, until)
     except engine.Refusal as refusal:
         return on_the_calendar(refusal.faults, snapshot.origin, snapshot.site.zone)
     return []
+
+
+def _warn_of_kept_out(snapshot: Snapshot, earliest: Mapping[str, float | None], until: datetime) -> None:
+    end = snapshot.hours(until)
+    if labels := [label for label, own in earliest.items() if own != snapshot.stopes[label].get("not_before_h") == end]:
+        snapshot.warn("frozen_out", stopes=labels)
 
 
 def _recorded_lately(published: Schedule | None) -> Iterable[Fill]:

@@ -44,8 +44,11 @@ def record(request: Request) -> HttpResponse:
 @require_POST
 def accept(request: Request) -> HttpResponse:
     """Only the work that the page showed: more may have fallen due since."""
+    if not (keys := request.POST.getlist("only") or request.POST.getlist("key")):
+        messages.info(request, _("Nothing is ticked, so nothing was recorded."))
+        return redirect("record")
     try:
-        accepted = services.accept_as_planned(request.user, request.POST.getlist("key"))
+        accepted = services.accept_as_planned(request.user, keys)
     except services.Refusal as refusal:
         messages.error(request, refusal_text(refusal))
         return redirect("record")

@@ -8,10 +8,12 @@ from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 
+from backfillplanner.models import SiteSettings
 from scheduling import services
 from scheduling.forms.base import posted
 from scheduling.forms.schedules import RejectForm, ReviewedForm
-from scheduling.models import Schedule
+from scheduling.models import Fill, Schedule
+from scheduling.services.runs import JUST_NOW
 from scheduling.views.access import Request, needs
 
 
@@ -48,6 +50,12 @@ def _after_review(
     schedule = get_object_or_404(Schedule, pk=pk)
     if schedule.status != status:
         return _too_late(request, schedule)
+    if status == Schedule.Status.DRAFT:
+        try:
+            services.refuse_approver(schedule, request.user)
+        except services.WrongState as refusal:
+            messages.warning(request, str(refusal))
+            return redirect("schedule", pk)
     review = services.review(schedule)
     # The page names the broken rules and has no button, so there is nothing to submit.
     form = ReviewedForm(None if review.broken else posted(request), review.changes)
@@ -56,7 +64,14 @@ def _after_review(
             step(schedule, request.user)
             messages.success(request, done % {"number": schedule.number})
             return redirect("schedule", pk)
-    context = {"schedule": schedule, "review": review, "form": form, "published": Schedule.objects.listed().published()}
+    passed = schedule.entries.filter(start__lt=SiteSettings.load().now() - JUST_NOW, fill__status=Fill.Status.WAITING)
+    context = {
+        "schedule": schedule,
+        "review": review,
+        "form": form,
+        "published": Schedule.objects.listed().published(),
+        "passed": list(passed.order_by("start", "pk").values_list("label", flat=True)),
+    }
     return render(request, f"scheduling/schedules/{page}.html", context)
 
 

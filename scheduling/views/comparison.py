@@ -19,7 +19,8 @@ class Pair(NamedTuple):
     label: str
     before: float | None
     after: float | None
-    less_is_better: bool = True
+    #: Whether the lower of the two is the better.
+    judged: bool = False
 
     @property
     def change(self) -> float | None:
@@ -36,9 +37,9 @@ def compare(request: Request) -> HttpResponse:
         context |= {
             "before": before,
             "after": after,
-            "pairs": _pairs(before, after),
+            "pairs": _pairs(before, after, comparison),
             "comparison": comparison,
-            "same_work": before.origin == after.origin and not (comparison.added or comparison.dropped),
+            "same_work": _same_work(before, after, comparison),
             "finished": [each for each in comparison.dropped if each.finished],
         }
     return render(request, "scheduling/schedules/compare.html", context)
@@ -53,18 +54,25 @@ def _usual_pair() -> dict[str, object]:
     return {"before": published.pk if published else newest[1], "after": newest[0]}
 
 
-def _pairs(before: Schedule, after: Schedule) -> list[Pair]:
+def _same_work(before: Schedule, after: Schedule, comparison: services.Comparison) -> bool:
+    return before.origin == after.origin and not (comparison.added or comparison.dropped)
+
+
+def _pairs(before: Schedule, after: Schedule, comparison: services.Comparison) -> list[Pair]:
+    alike = _same_work(before, after, comparison)
     shares = [utilisation(schedule.case, schedule.plan) for schedule in (before, after)]
     old_share, new_share = (None if share is None else round(100 * share, 1) for share in shares)
-    pairs = [
-        Pair(_("Stopes"), before.stope_count, after.stope_count, less_is_better=False),
-        Pair(_("Total delay (h)"), before.total_delay_h, after.total_delay_h),
-        Pair(_("Past due times (h)"), before.overdue_h, after.overdue_h),
-        Pair(_("Makespan (h)"), before.makespan_h, after.makespan_h),
-        Pair(_("Utilisation (per cent)"), old_share, new_share, less_is_better=False),
-        Pair(_("Refills"), before.refills, after.refills),
-        Pair(_("Maintenances"), before.maintenances, after.maintenances),
-    ]
+    delays = [Pair(_("Total delay (h)"), before.total_delay_h, after.total_delay_h, alike)]
+    if comparison.added or comparison.dropped:
+        delays.append(Pair(_("Delay of the stopes in both (h)"), *comparison.shared_delay_h, judged=True))
     if any(schedule.objective != schedule.total_delay_h for schedule in (before, after)):
-        pairs.insert(3, Pair(_("Weighted delay (h)"), before.objective, after.objective))
-    return pairs
+        delays.append(Pair(_("Weighted delay (h)"), before.objective, after.objective, alike))
+    return [
+        Pair(_("Stopes"), before.stope_count, after.stope_count),
+        *delays,
+        Pair(_("Past due times (h)"), before.overdue_h, after.overdue_h, alike),
+        Pair(_("Makespan (h)"), before.makespan_h, after.makespan_h, alike),
+        Pair(_("Utilisation (per cent)"), old_share, new_share),
+        Pair(_("Refills"), before.refills, after.refills, alike),
+        Pair(_("Maintenances"), before.maintenances, after.maintenances, alike),
+    ]

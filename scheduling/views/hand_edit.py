@@ -6,6 +6,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
 
+from backfillplanner.templatetags.ui import hours
 from scheduling import services
 from scheduling.forms.base import posted
 from scheduling.forms.schedules import MoveForm
@@ -27,6 +28,8 @@ def move(request: Request, pk: int) -> HttpResponse:
             others = [each for each in services.compare(schedule, draft).moved if each.after.label != label]
             facts = {"number": draft.number, "stope": label, "count": len(others)}
             done = _("Saved as version %(number)s. Stopes that moved besides %(stope)s: %(count)s.")
-            messages.success(request, done % facts)
+            cost = _("The total delay was %(old)s, and is now %(new)s.")
+            delays = {"old": hours(schedule.total_delay_h), "new": hours(draft.total_delay_h)}
+            messages.success(request, f"{done % facts} {cost % delays}")
             return redirect("schedule", draft.pk)
     return render(request, "scheduling/schedules/move.html", {"schedule": schedule, "stope": label, "form": form})

@@ -4,7 +4,7 @@ from collections import defaultdict
 from datetime import datetime
 from typing import Any, NamedTuple
 
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 from django.http import HttpResponse
 from django.shortcuts import render
 
@@ -61,8 +61,11 @@ def overview(request: Request) -> HttpResponse:
 def alerts(request: Request) -> HttpResponse:
     """What takes a while to find out, so the overview asks for it once it is shown."""
     published = Schedule.objects.published()
+    review = services.review(published) if published else services.Review()
     context = {
-        "broken": services.review(published).broken if published else [],
+        "schedule": published,
+        "broken": review.broken,
+        "unplanned": [note.params["stope"] for note in review.changes if note.code == "stope_added"],
         "unrecorded": len(services.unrecorded_work()) if request.user.has_perm("scheduling.change_fill") else 0,
     }
     return render(request, "scheduling/overview/alerts.html", context)
@@ -80,7 +83,7 @@ def _waiting(now: datetime) -> dict[str, Any]:
         "waiting_count": len(chips),
         "waiting_tonnes": sum(chip.fill.total_tonnes for chip in chips),
         "ready_count": sum(chip.ready and not chip.held for chip in chips),
-        "held_count": sum(chip.held for chip in chips),
+        "held": {chip.fill.pk for chip in chips if chip.held},
         "under_way_count": Fill.objects.filter(status=Fill.Status.UNDER_WAY).count(),
     }
 
@@ -90,5 +93,7 @@ def _queue(level: Level, chips: list[Chip]) -> Queue:
 
 
 def _next_stopes(published: Schedule, now: datetime) -> QuerySet[ScheduledFill]:
-    entries = published.entries.filter(end__gt=now, fill__in=Fill.objects.open())
+    """A stope that overruns its planned end is still now."""
+    current = Q(end__gt=now, fill__status=Fill.Status.WAITING) | Q(fill__status=Fill.Status.UNDER_WAY)
+    entries = published.entries.filter(current)
     return entries.select_related("fill").order_by("start", "pk")[:NEXT_STOPES]

@@ -1,5 +1,7 @@
 """The Generate form, and a run until it has ended."""
 
+import re
+
 from django.contrib import messages
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -18,7 +20,9 @@ from scheduling.worker.health import worker_alive
 
 @needs("add_run")
 def generate(request: Request) -> HttpResponse:
-    form = GenerateForm(posted(request))
+    again = request.GET.get("again", "")
+    earlier = Run.objects.listed().filter(pk=again).first() if re.fullmatch("[0-9]{1,18}", again) else None
+    form = GenerateForm(posted(request), earlier)
     if form.is_valid():
         with form.showing_refusals():
             try:

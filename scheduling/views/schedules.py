@@ -20,7 +20,6 @@ from scheduling.models import Run, Schedule
 from scheduling.reports.charts.screen import View, convergence_chart, stope_gantt, unit_gantt
 from scheduling.reports.clock import Moment
 from scheduling.reports.documents import DOCUMENTS
-from scheduling.reports.rows import StopeRow
 from scheduling.reports.summary import key_figures
 from scheduling.reports.text import file_name
 from scheduling.reports.timetable import Timetable
@@ -61,18 +60,18 @@ def published(request: Request) -> HttpResponse:
 def schedule_page(request: Request, pk: int) -> HttpResponse:
     schedule = get_object_or_404(Schedule, pk=pk)
     timetable, actuals = Timetable(schedule.case, schedule.plan), services.actuals_of(schedule)
-    others = Schedule.objects.listed().exclude(pk=pk)
-    based_on = others.filter(pk=schedule.based_on_id).first() if schedule.based_on_id else None
+    fills = dict(schedule.entries.values_list("label", "fill"))
+    based_on = Schedule.objects.listed().filter(pk=schedule.based_on_id).first() if schedule.based_on_id else None
     context = _charts(request, schedule, timetable, actuals) | {
         "timetable": timetable,
         "begins": timetable.clock.moment(0),
         "ends": timetable.clock.moment(minutes(schedule.makespan_h)),
         "figures": key_figures(timetable),
-        "rows": [_with_actual(row, actuals.get(row.id), timetable) for row in timetable.stopes],
+        "rows": [(row, fills.get(row.id), *_times(actuals.get(row.id), timetable)) for row in timetable.stopes],
         "verdict": verdict_on(schedule),
         "convergence": convergence_chart(schedule.plan),
         "based_on": based_on,
-        "rival": based_on or others.published(),
+        "rival": _rival(schedule, based_on),
     }
     return render(request, "scheduling/schedules/schedule.html", context)
 
@@ -84,6 +83,14 @@ def charts(request: Request, pk: int) -> HttpResponse:
     schedule = get_object_or_404(Schedule, pk=pk)
     context = _charts(request, schedule, Timetable(schedule.case, schedule.plan), services.actuals_of(schedule))
     return render(request, "scheduling/schedules/gantts.html", context)
+
+
+@needs("view_schedule")
+def alerts(request: Request, pk: int) -> HttpResponse:
+    """Whether the version still holds. That takes a while to find out, so its page asks once it is shown."""
+    schedule = get_object_or_404(Schedule, pk=pk)
+    context = {"schedule": schedule, "broken": services.review(schedule).broken}
+    return render(request, "scheduling/schedules/alerts.html", context)
 
 
 @needs("view_schedule")
@@ -115,9 +122,18 @@ def _charts(
     }
 
 
-def _with_actual(
-    row: StopeRow, actual: services.Actual | None, timetable: Timetable
-) -> tuple[StopeRow, Moment | None, Moment | None]:
+def _rival(schedule: Schedule, based_on: Schedule | None) -> Schedule | None:
+    """The version that a reader most likely wants to set this one against."""
+    others = Schedule.objects.listed().exclude(pk=schedule.pk)
+    if schedule.published_at:
+        return others.filter(published_at__lte=schedule.published_at).order_by("-published_at").first()
+    if schedule.what_if and schedule.run_id:
+        real = others.filter(what_if=False, origin=schedule.origin).exclude(status=Schedule.Status.REJECTED)
+        return real.first() or based_on
+    return based_on if based_on and not schedule.run_id else others.published() or based_on
+
+
+def _times(actual: services.Actual | None, timetable: Timetable) -> tuple[Moment | None, Moment | None]:
     if actual is None:
-        return row, None, None
-    return row, timetable.clock.moment_at(actual.start), timetable.clock.moment_at(actual.end) if actual.end else None
+        return None, None
+    return timetable.clock.moment_at(actual.start), timetable.clock.moment_at(actual.end) if actual.end else None

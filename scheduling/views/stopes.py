@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from django.contrib import messages
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.core.paginator import Paginator
+from django.db.models import Q
 from django.http import HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
@@ -34,12 +35,15 @@ class Standing(NamedTuple):
     held_back_by: str | None
     #: If it is too large for any silo.
     lifts_needed: int | None
+    #: Its place in the published schedule or, once it has started, in the last published one that had it.
     published: ScheduledFill | None
 
 
 def standings(fills: Sequence[Fill]) -> list[Standing]:
     held, too_large = held_back(), lifts_needed(fills, largest_pours())
-    entries = ScheduledFill.objects.filter(schedule__status=Schedule.Status.PUBLISHED)
+    worked_to = Q(schedule__status=Schedule.Status.SUPERSEDED, fill__started__isnull=False)
+    entries = ScheduledFill.objects.filter(Q(schedule__status=Schedule.Status.PUBLISHED) | worked_to, fill__in=fills)
+    entries = entries.order_by("schedule__published_at")
     published = {entry.fill_id: entry for entry in entries}
     return [Standing(fill, held.get(fill.label), too_large.get(fill.pk), published.get(fill.pk)) for fill in fills]
 
@@ -97,9 +101,11 @@ def stope(request: Request, pk: int) -> HttpResponse:
             fill = update_fill(fill, form.row(), request.user, create_levels=True)
             messages.success(request, _("Stope %(stope)s is saved.") % {"stope": fill})
             return redirect("stope", pk)
+    (row,) = standings([fill])
     context = {
         "fill": fill,
-        "row": standings([fill])[0],
+        "row": row,
+        "published_units": _planned_units(row.published) if row.published else [],
         "form": form,
         "editable": fill.status != Fill.Status.FINISHED and request.user.has_perm("scheduling.change_fill"),
         "lifts": list(fill.stope.fills.select_related("stope")),
@@ -119,6 +125,10 @@ def proposed_hours(request: Request) -> HttpResponse:
             tonnes[index] = values.number(request.GET.get(f"tonnes_{index}"), 0, MAX_TONNES)
     hours = propose_hours(tonnes, steps, SiteSettings.load().pour_rate)
     return JsonResponse({f"hours_{index}": hours[index] for index in range(len(steps)) if tonnes[index]})
+
+
+def _planned_units(entry: ScheduledFill) -> list[str]:
+    return next(list(stope.units.values()) for stope in entry.schedule.plan.stopes if stope.id == entry.label)
 
 
 def _suggestions() -> dict[str, Any]:

@@ -11,7 +11,7 @@ AXE = {"resultTypes": ["violations"], "preload": False}
 PHONE, DESK = {"width": 375, "height": 740}, {"width": 1366, "height": 900}
 #: Parts of other pages, files, and addresses that only take a form or lead elsewhere.
 NOT_PAGES = {"alerts", "proposed-hours", "stope-row", "quick-edit", "schedule-charts", "download", "published"}
-NOT_PAGES |= {"accept-as-planned", "cancel-run", "stop-run"}
+NOT_PAGES |= {"accept-as-planned", "cancel-run", "stop-run", "schedule-alerts"}
 
 
 def findings(page):

@@ -54,8 +54,9 @@ def test_the_papers_mine_end_to_end(open_site, installation):
     expect(admin.get_by_text("was changed successfully")).to_be_visible()
 
     page.reload(wait_until="networkidle")
-    assert page.locator("main").inner_text() == as_it_read
-    follow(page, "Plan again")
+    # Only a warning above it may be new: at that η the version may no longer hold.
+    assert page.locator("main").inner_text().removeprefix(page.locator("#alerts").inner_text()).strip() == as_it_read
+    follow(page.locator(".page-head"), "Plan again")
     generate(page, 2)
     case, plan = (json.loads(download(page, f"{name} file (JSON)")) for name in ("Case", "Plan"))
     assert next(unit["wear"]["eta_h"] for unit in case["units"] if unit["id"] == "PM-2") == 400

@@ -18,6 +18,7 @@ def test_it_zooms_scrolls_explains_filters_and_prints(demo, page):
     page.goto(f"/schedules/{version.pk}/", wait_until="networkidle")
     chart = page.locator("#stope-gantt")
     assert chart.evaluate(OVERFLOW) == 0
+    assert page.url.endswith(f"/{version.pk}/")
 
     page.locator(f'[data-stope="{version.plan.reasons[0].stope}"] rect').first.hover()
     expect(page.locator(".tip")).to_contain_text("Waited")

@@ -34,6 +34,7 @@ def test_a_drag_saves_a_repaired_version(demo, draft, page):
 
     drag(page, "1-1", 6)
     expect_version(page, 2)
+    expect(page.get_by_text("Saved as version 2.")).to_be_visible()
     expect(row(page.locator("#stopes"), "1-1")).to_contain_text("2027-03-01 14:00")
     assert start_in(2, "1-1") == demo.at(6)
 

@@ -21,7 +21,7 @@ def test_the_revise_cycle(open_site, site, demo, planner, engineer):
     page.get_by_label("Finished").fill("2027-03-01T20:30")
     page.get_by_label("Tonnes placed").fill("320")
     press(page, "Save")
-    press(page, "Accept all as planned")
+    press(page, "Accept the ticked as planned")
     expect(page.get_by_text("Nothing is waiting to be recorded")).to_be_visible()
     finished = Fill.objects.filter(status="finished").count()
     under_way = {fill.label: fill.started for fill in Fill.objects.filter(status="under_way")}
@@ -33,7 +33,7 @@ def test_the_revise_cycle(open_site, site, demo, planner, engineer):
     admin = open_site(url, engineer)
     admin.goto("/admin/equipment/failure/add/")
     admin.locator("select[name=unit]").select_option(str(demo.unit(broken).pk))
-    for name, value in {"at_0": "2027-03-04", "at_1": "08:00", "mode": "Gearbox", "downtime_h": "96"}.items():
+    for name, value in {"at": "2027-03-04T08:00", "mode": "Gearbox", "downtime_h": "96"}.items():
         admin.locator(f"[name={name}]").fill(value)
     admin.locator("[name=_save]").click()
     expect(admin.get_by_text("was added successfully")).to_be_visible()

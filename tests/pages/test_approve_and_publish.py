@@ -53,11 +53,22 @@ def test_a_version_that_now_breaks_a_rule_is_refused_with_an_offer_to_replan(dem
 def test_the_author_may_have_to_ask_somebody_else(demo, planner, as_planner, as_administrator):
     SiteSettings.objects.update(second_person_approves=True)
     pk = demo.version(user=planner).pk
-    assert "somebody else has to approve it" in as_planner.visit("approve", pk).press("Approve")
+    assert "somebody else has to approve it" in as_planner.visit("approve", pk).all(css_class="warning")[0]
     assert "Version 1 is approved." in as_administrator.visit("approve", pk).press("Approve")
 
 
 def test_a_what_if_cannot_be_approved_from_its_address_either(demo, as_planner):
     pk = demo.version(what_if=[services.ExtraUnit("PM-1")]).pk
-    assert "cannot be approved or published" in as_planner.visit("approve", pk).press("Approve")
+    assert "cannot be approved or published" in as_planner.visit("approve", pk).all(css_class="warning")[0]
     assert statuses() == ["draft"]
+
+
+def test_a_draft_that_has_lain_too_long_names_the_starts_that_have_passed(demo, as_planner):
+    pk = demo.version().pk
+    demo.set_clock(0.5)
+    assert "should have started" not in as_planner.visit("approve", pk)
+    demo.set_clock(2)
+    services.record_fill(demo.fill("2-3"), None, started=demo.at(0), awaiting_pour=True)
+    (warning,) = [each for each in as_planner.visit("approve", pk).all("p") if "should have started" in each]
+    assert "1-1" in warning
+    assert "2-3" not in warning

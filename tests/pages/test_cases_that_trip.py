@@ -40,7 +40,7 @@ def test_every_stope_pinned(demo, as_planner):
 def test_no_stope_waiting(demo, as_planner):
     demo.published()
     demo.set_clock(400)
-    as_planner.visit("record").press("Accept all as planned")
+    as_planner.visit("record").press("Accept the ticked as planned")
     overview = as_planner.visit("overview")
     assert "No stope is waiting" in overview
     assert "It has no work left" in overview

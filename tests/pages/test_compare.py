@@ -22,3 +22,31 @@ def test_it_lists_what_moved_was_added_dropped_or_changed_units(demo, as_viewer)
     assert "sooner" in reverse.part("moved").row("9-2")
     assert "Unchanged 27" in page.press("Compare", after=before.pk)
     assert "Select a valid choice" in as_viewer.visit("compare", before="x")
+
+
+def test_a_revision_is_compared_on_the_stopes_that_both_versions_have(small, as_viewer):
+    services.pin_fill(small.fill("A"), None, small.at(2))
+    small.published()
+    small.set_clock(19)
+    services.pin_fill(small.fill("D"), None, small.at(45))
+    small.version(unrecorded="as_planned")
+    figures = as_viewer.visit("compare").part("figures")
+    assert figures.row("Total delay (h)").text.endswith(" 2 5 +3")
+    assert figures.row("Delay of the stopes in both (h)").text.endswith(" 0 5 +5")
+
+
+def test_a_what_if_is_set_against_a_real_version_with_the_same_beginning(small, as_viewer):
+    small.published()
+    small.set_clock(15)
+    supposed = small.version(unrecorded="as_planned", what_if=[services.ExtraUnit("M1")])
+    assert "Compare with version 1" in as_viewer.visit("schedule", supposed.pk).controls
+    small.version()
+    assert "Compare with version 3" in as_viewer.visit("schedule", supposed.pk).controls
+
+
+def test_a_hand_edit_is_set_against_its_draft_and_once_published_against_what_it_replaced(small, as_viewer):
+    small.published()
+    edited = services.move_stope(small.version(), None, "D", small.at(50))
+    assert "Compare with version 2" in as_viewer.visit("schedule", edited.pk).controls
+    services.publish(services.approve(edited, None), None)
+    assert "Compare with version 1" in as_viewer.visit("schedule", edited.pk).controls

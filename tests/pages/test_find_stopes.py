@@ -26,3 +26,10 @@ def test_a_viewer_gets_facts_and_no_form(demo, as_viewer):
     page = as_viewer.visit("stopes").follow("1-1")
     assert "Ready 2027-03-01 08:00" in page
     assert "Save" not in page.controls
+
+
+def test_a_stope_that_is_held_back_counts_as_on_hold(small, as_viewer):
+    services.update_fill(small.fill("C"), {"after": [("A", 1)]}, None)
+    services.hold_fill(small.fill("A"), None)
+    for state, labels in (("held", ["A", "C"]), ("waiting", ["B", "D"])):
+        assert [row.all("th")[0].text for row in as_viewer.visit("stopes", state=state).all("tr")[1:]] == labels

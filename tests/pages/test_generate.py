@@ -84,3 +84,13 @@ def test_a_case_that_cannot_be_planned_is_a_failed_run_that_names_the_stope(demo
     assert "The run failed" in message
     assert "9-2" in message
     assert "silo" in message
+
+
+def test_generating_again_proposes_what_the_cancelled_run_asked_for(small, as_planner):
+    small.published()
+    typed = {"name": "Trial", "solver": "exact", "seconds": "30", "freeze_hours": "12", "extra_unit": "Team"}
+    typed |= {"out_0": "M2", "out_until_0": "2027-03-02T10:00", "threshold": "70"}
+    typed["threshold_of"] = f"unit-{small.unit('M1').pk}"
+    form = as_planner.visit("generate").press("Generate", **typed).press("Cancel the run").follow("Generate again")
+    assert {name: form.values[name].replace(" ", "T") for name in typed} == typed
+    assert as_planner.visit("generate", again="²").values["name"] == ""

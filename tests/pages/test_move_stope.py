@@ -35,3 +35,14 @@ def test_only_a_planner_moves_and_only_in_a_draft(demo, as_planner, as_viewer):
     assert "Move" not in as_planner.visit("schedule", version.pk).controls
     assert "Only a draft can be edited" in form.press("Move and repair")
     assert as_planner.get("move-stope", version.pk, stope="99-9").status_code == 404
+
+
+def test_it_says_what_the_move_costs(small, as_planner):
+    page = move_form(as_planner, small.version(), "D").press("Move and repair", start="2027-03-03T05:00")
+    assert "besides D: 0. The total delay was 0 h, and is now 5 h." in page
+
+
+def test_a_stope_that_has_started_since_offers_no_move(small, as_planner):
+    version = small.version()
+    services.record_fill(small.fill("A"), None, started=small.at(0), units=["Team", "M1"])
+    assert "Move" not in as_planner.visit("schedule", version.pk).part("stopes").row("A").controls

@@ -58,3 +58,19 @@ def test_each_list_of_a_new_site_says_what_to_do(as_planner):
     assert "Nothing is waiting to be recorded" in as_planner.visit("record")
     assert "Set up the steps" in as_planner.visit("new-stope")
     assert "The run failed" in as_planner.visit("generate").press("Generate")
+
+
+def test_it_names_waiting_stopes_that_the_published_schedule_lacks(demo, as_viewer):
+    demo.published()
+    services.split_fill(demo.fill("9-2"), None, 2, 24)
+    assert "are not in the published schedule: 9-2/2" in as_viewer.visit("alerts")
+
+
+def test_now_and_next_keeps_an_overrunning_stope_and_marks_one_on_hold(demo, as_viewer):
+    demo.published()
+    demo.set_clock(14)
+    services.record_fill(demo.fill("1-1"), None, started=demo.at(0))
+    services.hold_fill(demo.fill("2-3"), None)
+    card = as_viewer.visit("overview").part("published")
+    assert "Under way" in card.row("1-1")
+    assert "On hold" in card.row("2-3")

@@ -15,7 +15,7 @@ def counts(demo, visitor):
     fill = demo.fill("2-1").pk
     pages = [(name,) for name in ("overview", "alerts", "stopes", "record", "generate", "schedules", "compare")]
     pages += [("schedule", published.pk), ("schedule-charts", published.pk), ("schedule", draft.pk)]
-    pages += [("approve", draft.pk), ("stope", fill), ("record-stope", fill)]
+    pages += [("schedule-alerts", draft.pk), ("approve", draft.pk), ("stope", fill), ("record-stope", fill)]
     found = []
     for name, *arguments in pages:
         with CaptureQueriesContext(connection) as queries:

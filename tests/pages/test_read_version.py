@@ -1,6 +1,7 @@
 import pytest
 
 from backfillplanner.models import SiteSettings
+from equipment.models import Outage
 from scheduling import services
 from scheduling.models import Fill, Schedule
 from scheduling.views.verdict import verdict_on
@@ -67,7 +68,7 @@ def test_names_stay_text(demo, as_planner):
     services.update_fill(demo.fill("1-1"), {"code": code, "level": "<i>"}, None, create_levels=True)
     services.publish(services.approve(demo.version(name="<u>"), None), None)
     draft = demo.version()
-    demo.set_clock(1)
+    demo.set_clock(40)
     pages = [as_planner.visit(page) for page in ("overview", "stopes", "record", "generate")]
     pages += [version := as_planner.visit("schedule", draft.pk), version.part("stopes").row(code).follow("Move")]
     for page in pages:
@@ -80,3 +81,18 @@ def test_the_list_filters_by_status(demo, as_viewer):
     demo.version()
     page = as_viewer.visit("schedules").press("Filter", status=Schedule.Status.PUBLISHED)
     assert [row.all("th")[0].text for row in page.all("tr")[1:]] == ["Version 1"]
+
+
+def test_whoever_reads_a_version_learns_that_it_no_longer_holds(demo, as_viewer):
+    published, draft = demo.published(), demo.version()
+    address = as_viewer.visit("published").part("alerts")["hx-get"]
+    assert as_viewer.client.get(address).text.strip() == ""
+    Outage.objects.create(unit=demo.unit("SC-3"), start=demo.at(0), end=demo.at(100))
+    assert "The published schedule no longer holds" in as_viewer.visit("schedule-alerts", published.pk)
+    assert "It now breaks a rule" in as_viewer.visit("schedule-alerts", draft.pk)
+
+
+def test_a_stope_leads_to_its_page_even_when_renamed(demo, as_viewer):
+    version = demo.version()
+    services.update_fill(demo.fill("1-1"), {"code": "1-1a"}, None)
+    assert "Stope 1-1a" in as_viewer.visit("schedule", version.pk).follow("1-1")

@@ -31,7 +31,7 @@ def test_one_click_accepts_a_stope_as_planned(demo, next_day, as_planner):
 def test_accepting_all_takes_only_what_the_page_showed(demo, next_day, as_planner):
     page = as_planner.visit("record")
     demo.set_clock(25)
-    page.press("Accept all as planned")
+    page.press("Accept the ticked as planned")
     assert demo.fill("1-1").finished
     assert demo.fill("2-1").started is None
 
@@ -80,3 +80,33 @@ def test_a_refill_that_no_plan_had(demo, as_planner):
     assert "silo" in form.press("Save", unit=demo.unit("Water").pk).all(css_class="card")[0]
     assert "ledger of PM-2" in form.press("Save", unit=demo.unit("PM-2").pk)
     assert Refill.objects.get().end == demo.at(10)
+
+
+def test_work_that_is_unticked_stays_on_the_list(demo, next_day, as_planner):
+    page = as_planner.visit("record")
+    assert "Nothing is ticked" in page.press("Accept the ticked as planned", key=[])
+    done = [work.key for work in services.unrecorded_work() if work.fill != demo.fill("2-3")]
+    page.press("Accept the ticked as planned", key=done)
+    assert [work.fill for work in services.unrecorded_work()] == [demo.fill("2-3")]
+
+
+def test_the_record_proposes_the_planned_finish_once_that_has_passed(demo, next_day, as_planner):
+    form = as_planner.visit("record-stope", demo.fill("1-1").pk)
+    for overrun in ({"expected_finish": "2027-03-02T10:00"}, {"awaiting_pour": "on"}):
+        assert "Leave this empty while the stope is still under way." in form.press("Save", **overrun)
+    form.press("Save", tonnes_placed="300")
+    assert (demo.fill("1-1").finished, demo.fill("1-1").tonnes_placed) == (demo.at(13), 300)
+    demo.set_clock(25)
+    assert as_planner.visit("record-stope", demo.fill("2-1").pk).values["finished"] == ""
+
+
+def test_a_finished_stope_still_shows_the_plan_that_it_was_worked_to(small, as_viewer):
+    mixer = small.published().plan.stopes[0].units["mixer"]
+    small.set_clock(15)
+    services.hold_fill(small.fill("D"), None)
+    small.published(unrecorded="as_planned")
+    page = as_viewer.visit("stope", small.fill("A").pk)
+    assert "Published in Version 1 Published start 2027-03-01 08:00" in page
+    assert f"Published units Team, {mixer}" in page
+    assert "Published in Version 2" in as_viewer.visit("stope", small.fill("C").pk)
+    assert "Published in –" in as_viewer.visit("stope", small.fill("D").pk)

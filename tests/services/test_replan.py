@@ -166,7 +166,8 @@ def test_frozen_hours_keep_their_work_and_take_no_other(small):
     version = small.version("ga", seconds=0.1, freeze_hours=24)
     assert starts(version) == {"A": 0, "B": 0, "C": 20, "D": 24}
     assert all(units(version)[label] == units(published)[label] for label in "ABC")
-    assert codes(version.warnings) == ["frozen"]
+    assert codes(version.warnings) == ["frozen", "frozen_out"]
+    assert version.warnings[1].text.endswith("kept out of those hours: D.")
     assert services.review(version) == services.Review()
 
 
@@ -176,6 +177,22 @@ def test_frozen_work_gives_way_where_it_no_longer_fits(small):
     version = small.version("ga", seconds=0.1, freeze_hours=10)
     assert sorted(starts(version).values())[:2] == [0, 18]
     assert "frozen_start_given_up" in codes(version.warnings)
+
+
+def test_frozen_work_gives_way_where_only_a_trial_shows_that_it_does_not_fit(small):
+    """Both silos are found empty. Either could be refilled in time for its pour, but only one is refilled at once."""
+    SiteSettings.objects.update(refills_at_once=1)
+    for label in "AB":
+        services.update_fill(small.fill(label), {"ready": small.at(8)}, None)
+    for label in "CD":
+        services.remove_fill(small.fill(label), None)
+    small.published()
+    small.set_clock(1)
+    for code in ("M1", "M2"):
+        SiloReading.objects.create(unit=small.unit(code), at=small.at(1), stock_t=0)
+    version = small.version("ga", seconds=0.1, freeze_hours=12)
+    assert sorted(starts(version).values()) == [8, 17]
+    assert codes(version.warnings) == ["frozen_start_given_up", "frozen"]
 
 
 def test_a_later_start_carries_the_published_work_before_it(small):
@@ -201,7 +218,7 @@ def test_a_pour_across_midnight_and_a_change_of_clocks_keeps_its_length(small):
     services.set_planning_date(datetime(2026, 10, 25, 10, tzinfo=zone), None)
     services.accept_as_planned(None)
     assert written(small.fill("A").finished, zone) == "2026-10-25 10:00"
-    assert state(units(version)["A"]["mixer"]).ages_h == (108,)
+    assert state(units(version)["A"]["mixer"]).ages_h == (8,)  # Its opening reading of 100 h is dated later.
 
 
 @pytest.mark.parametrize("seed", range(4))

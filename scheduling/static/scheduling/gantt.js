@@ -5,6 +5,7 @@ import { attachTips } from "./tips.js";
 
 const ZOOM_STEP = 1.75;
 const form = document.getElementById("gantt-view");
+const holder = document.getElementById("gantts");
 
 const scaleOf = (chart) => Number(chart.dataset.pxPerHour);
 const widthOf = (chart, part) => chart.querySelector(`.gantt-${part} svg`).width.baseVal.value;
@@ -57,14 +58,14 @@ form?.addEventListener("click", ({ target }) => {
 // The hour in the middle of each chart stays there when the chart is drawn again.
 let views = [];
 
-document.addEventListener("htmx:beforeSwap", () => {
+holder?.addEventListener("htmx:beforeSwap", () => {
   views = charts().map((chart) => ({
     hour: (chart.scrollLeft + Math.min(roomIn(chart), widthOf(chart, "body")) / 2) / scaleOf(chart),
     top: chart.scrollTop,
   }));
 });
 
-document.addEventListener("htmx:afterSwap", () => {
+holder?.addEventListener("htmx:afterSwap", () => {
   for (const [index, chart] of charts().entries()) {
     prepare(chart);
     if (views[index]) chart.scrollTo(views[index].hour * scaleOf(chart) - roomIn(chart) / 2, views[index].top);
@@ -74,9 +75,11 @@ document.addEventListener("htmx:afterSwap", () => {
 charts().forEach(prepare);
 
 // They open at now, and come at a usual width. A much wider or a slightly narrower window gets them to measure; a phone scrolls.
-const [first] = charts();
-if (first) {
+// Until the document is loaded htmx does not have the form, and sending it would load the whole page again.
+document.addEventListener("DOMContentLoaded", () => {
+  const [first] = charts();
+  if (!first) return;
   for (const chart of charts()) chart.scrollLeft = (chart.querySelector(".gantt-now")?.getBBox().x ?? 0) - roomIn(chart) / 4;
   const share = roomIn(first) / widthOf(first, "body");
   if (share > 1.03 || (share > 0.75 && share < 1)) redraw("");
-}
+});
