@@ -48,7 +48,7 @@ class Sheet(NamedTuple):
     name: str
     hidden: bool
     head: Callable[[], list[Line]]  # enough lines to find the header in
-    lines: Callable[[], list[Line]]
+    lines: Callable[[int], list[Line]]  # given how many rows stand above the data, and so do not count to the limit
 
 
 def tidy(text: str) -> str:
@@ -125,6 +125,17 @@ def brief(cell: Cell) -> str:
     """Short and printable, for a message."""
     text = "".join(character if character.isprintable() else "\ufffd" for character in shown(cell)[:61])
     return text if len(text) <= 60 else text[:59] + "…"
+
+
+def examples(cells: Iterable[Cell | None], most: int = 3) -> str:
+    """The first few different values, by which people know a column."""
+    found: dict[str, None] = {}
+    for cell in cells:
+        if cell is not None:
+            found[brief(cell)] = None
+            if len(found) == most:
+                break
+    return " · ".join(found)
 
 
 def letters(column: int) -> str:

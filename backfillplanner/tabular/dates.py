@@ -69,6 +69,16 @@ def written(text: str) -> Written | None:
     return None
 
 
+def time_of_day(cell: Cell) -> timedelta | None:
+    """Since midnight, if the cell holds a time and no date."""
+    if isinstance(cell, timedelta):
+        return cell if cell <= timedelta(days=1) else None
+    if isinstance(cell, str) and cell and (date := written(f"{SERIAL_ZERO:%Y-%m-%d} {cell}")):
+        with suppress(ValueError, TypeError):  # the second, for a time with a zone
+            return date.read("year-first") - SERIAL_ZERO
+    return None
+
+
 def _clock(found: re.Match[str]) -> str:
     hour = int(found["hour"])
     if (half := found["meridiem"] or found["half"]) and hour <= 12:

@@ -46,7 +46,7 @@ def _head(text: str, separator: str) -> list[Line]:
     return lines
 
 
-def _all(text: str, separator: str, name: str) -> list[Line]:
+def _all(text: str, separator: str, name: str, above: int) -> list[Line]:
     rows, number, cells = [], 0, 0
     well_quoted = cache(partial(_is_well_quoted, text, separator))
     try:
@@ -56,7 +56,7 @@ def _all(text: str, separator: str, name: str) -> list[Line]:
                     raise _open_quote(name, number)
                 rows.append((number, row))
                 cells += len(row)
-                limits.check_rows(len(rows) - limits.HEAD_ROWS, name)
+                limits.check_rows(len(rows) - above, name)
                 limits.check_cells(cells, name)
     except csv.Error:
         raise _open_quote(name, number + 1) from None

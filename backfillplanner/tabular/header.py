@@ -1,7 +1,9 @@
 """Finds the header among titles, and the rows below it that are no data."""
 
+import re
 from collections import Counter
 from collections.abc import Collection, Sequence
+from itertools import takewhile
 from typing import NamedTuple
 
 from backfillplanner.tabular import dates, numbers
@@ -12,6 +14,11 @@ from backfillplanner.tabular.columns import UNIT_WORDS, fold
 # Wrong units are listed too, so that they join the heading and stop it from matching.
 UNITS = {"", "min", "d", "days", "kg", "kt", "m3", "分钟", "天", *(word for w in UNIT_WORDS.values() for word in w)}
 TOTALS = {"total", "totals", "sum", "subtotal", "grandtotal", "合计", "总计", "小计", "共计"}
+FOOTER = re.compile(
+    r"(?:(?:prepared|compiled|checked|approved|printed) (?:by|on)|notes?|source"
+    r"|(?:制表|编制|填表|填报|审核|审批|批准|负责)人?|备?注|说明)\s*[:：]",
+    re.IGNORECASE,
+)
 
 
 class Header(NamedTuple):
@@ -60,7 +67,20 @@ def _units(line: Line, below: Line) -> dict[int, str] | None:
     return {column: text for column, text in own.items() if fold(text)}
 
 
-def is_aside(line: Line, header: Header) -> bool:
+def asides(lines: Sequence[Line], header: Header) -> set[int]:
+    """The numbers of the rows that are no data."""
+    footers = takewhile(_is_footer, reversed(lines))
+    return {line.number for line in footers} | {line.number for line in lines if _is_aside(line, header)}
+
+
+def _is_footer(line: Line) -> bool:
+    """A remark, or the names of those who sign. With a date or a number in a cell of its own, it may be a record."""
+    first, *others = map(shown, line.cells.values())
+    unlabelled = [cell for before, cell in zip([first, *others], others, strict=False) if before[-1] not in ":："]
+    return bool(FOOTER.match(first)) and not any(map(is_value, unlabelled))
+
+
+def _is_aside(line: Line, header: Header) -> bool:
     """A totals row, a comment, or the header printed again."""
     cells = list(line.cells.values())
     if len(cells) == 1 and isinstance(cells[0], str) and cells[0].startswith(("# ", "```")):

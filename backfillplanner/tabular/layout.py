@@ -8,6 +8,7 @@ from functools import cached_property
 from backfillplanner.errors import InputError
 from backfillplanner.tabular.cells import brief, letters
 from backfillplanner.tabular.columns import Column, fold
+from backfillplanner.tabular.dates import time_of_day
 from backfillplanner.tabular.header import Header
 from backfillplanner.tabular.questions import Answers, Question, Undecided
 from backfillplanner.tabular.source import Source, open_source
@@ -31,9 +32,21 @@ class Layout:
         """The heading of each expected column that the file has."""
         return {key: self.source.header.headings[place] for key, place in self.places.items()}
 
+    @cached_property
+    def clocks(self) -> dict[str, int]:
+        """For each date whose time of day has a column of its own, the place of that column."""
+        pairs = _time_columns(self.source)
+        places = {c.key: pairs.get(self.places.get(c.key, -1)) for c in self.columns if c.kind == "date"}
+        return {key: place for key, place in places.items() if place is not None and place not in self.places.values()}
+
+    @property
+    def used(self) -> set[int]:
+        return {*self.places.values(), *self.clocks.values()}
+
     @property
     def spare(self) -> list[str]:
-        return [heading for place, heading in self.source.header.headings.items() if place not in self.places.values()]
+        used = self.used
+        return [heading for place, heading in self.source.header.headings.items() if place not in used]
 
     def nearly_found(self, columns: Iterable[Column]) -> list[Column]:
         """Those of these that the file lacks, though a spare heading is much like theirs: misspelt, or in minutes."""
@@ -44,7 +57,7 @@ class Layout:
     def lessons(self) -> dict[str, str | None]:
         """For each heading, what must be remembered to read it so again: a key, "" to ignore it, or None."""
         keys = {place: key for key, place in self.places.items()}
-        plain = {place: key for key, place in _by_rank(self.source.header, self.columns, {}, {}).items()}
+        plain = {place: key for key, place in _by_rank(self.source, self.columns, {}, {}).items()}
         return {
             heading: None if keys.get(place) == plain.get(place) else keys.get(place, "")
             for place, heading in self.source.header.headings.items()
@@ -90,7 +103,7 @@ def read_layout(
         if any(place == other_place and key != other for other, other_place in chosen.items()):
             message = _("%(file)s: the column “%(heading)s” is chosen for more than one field.")
             raise InputError(message % {"file": name, "heading": brief(header.headings[place])})
-    places = _by_rank(header, [column for column in columns if column.key not in said], chosen, taught)
+    places = _by_rank(source, [column for column in columns if column.key not in said], chosen, taught)
     for place in places.values():
         _place_of(header.headings[place], header, name)  # refuses a heading that is there twice
     return Layout(name, source, columns, places, [key for key, heading in said.items() if not heading])
@@ -109,16 +122,29 @@ def _key_of(field: str, columns: Sequence[Column]) -> str:
     return named[0].key
 
 
+def _time_columns(source: Source) -> dict[int, int]:
+    """From the place of “Start date” to that of “Start time”, or of a plain “Time” beside it, if it holds times."""
+    headings = {place: fold(heading) for place, heading in source.header.headings.items()}
+    places, pairs = {heading: place for place, heading in headings.items()}, {}
+    for place, heading in headings.items():
+        twin = heading.replace("date", "time").replace("日期", "时间")
+        other = place + 1 if headings.get(place + 1) in ("time", "时间", "时刻") else places.get(twin, place)
+        first = next((line.cells[other] for line in source.lines if other in line.cells), "") if other != place else ""
+        if time_of_day(first) is not None:
+            pairs[place] = other
+    return pairs
+
+
 def _by_rank(
-    header: Header, columns: Sequence[Column], chosen: dict[str, int], taught: Mapping[str, str]
+    source: Source, columns: Sequence[Column], chosen: dict[str, int], taught: Mapping[str, str]
 ) -> dict[str, int]:
-    matches = []
-    for place, heading in header.headings.items():
+    matches, times = [], _time_columns(source).values()
+    for place, heading in source.header.headings.items():
         meant = taught.get(_folded(heading))
         for order, column in enumerate(columns):
             if meant == column.key:
                 matches.append((-1, order, place))
-            elif meant is None and fold(heading) in column.ranks:
+            elif meant is None and fold(heading) in column.ranks and not (column.kind == "date" and place in times):
                 matches.append((column.ranks[fold(heading)], order, place))
     places = dict(chosen)
     for _rank, order, place in sorted(matches):

@@ -24,6 +24,7 @@ class Question:
     key: str
     text: str
     choices: tuple[tuple[str, str], ...] = ()  # value and label; none for an answer that is typed
+    hint: str = ""  # what the file says that helps to answer
 
     @property
     def flags(self) -> str:

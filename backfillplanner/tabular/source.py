@@ -78,7 +78,8 @@ def _likely(sheets: list[Sheet], spellings: Collection[str]) -> list[Sheet]:
 
 
 def _source(sheet: Sheet, name: str, spellings: Collection[str]) -> Source:
-    if not (lines := sheet.lines()):
+    likely = find_header(sheet.head(), spellings)
+    if not (lines := sheet.lines(likely.last_row if likely else limits.HEAD_ROWS)):
         raise _empty(name)
     if not (header := find_header(lines[: limits.HEAD_ROWS], spellings)):
         message = _("%(file)s has no header: row %(row)s begins with “%(value)s”. Add a row of column names above it.")

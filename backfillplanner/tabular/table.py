@@ -2,12 +2,14 @@
 
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field
+from datetime import time
 from typing import Any, NamedTuple
 
 from backfillplanner.errors import InputError
 from backfillplanner.tabular.cells import BadCell, Broken, Cell, Line, brief, letters
 from backfillplanner.tabular.columns import Column
-from backfillplanner.tabular.header import is_aside
+from backfillplanner.tabular.dates import time_of_day
+from backfillplanner.tabular.header import asides
 from backfillplanner.tabular.layout import Layout, read_layout
 from backfillplanner.tabular.questions import Answers, Question
 from backfillplanner.tabular.readers import Reader, Readers
@@ -74,15 +76,18 @@ def read_rows(layout: Layout, answers: Answers) -> Table:
     source, places = layout.source, layout.places
     if missing := [column for column in layout.columns if column.required and column.key not in places]:
         raise layout.lacks(missing)
-    asides = {line.number for line in source.lines if is_aside(line, source.header)}
+    no_data = asides(source.lines, source.header)
     # A remark beside or far below the table is no row of it.
     edge = range(min(source.header.headings), max(source.header.headings) + 1)
-    lines = [line for line in source.lines if line.number not in asides and any(c in edge for c in line.cells)]
+    lines = [line for line in source.lines if line.number not in no_data and any(c in edge for c in line.cells)]
     present = {column: places[column.key] for column in layout.columns if column.key in places}
     deciding = Readers(source, lines, present, answers)
     readers = deciding.all(layout.name)
     rows = [_row(line, source, present, readers) for line in lines]
-    return Table(layout, rows, _notes(source, places.values(), asides), list(deciding.answered.values()))
+    for key, place in layout.clocks.items():
+        for row in rows:
+            _add_time_of_day(row, key, place, source.header.headings[place])
+    return Table(layout, rows, _notes(source, layout.used, no_data), list(deciding.answered.values()))
 
 
 def _row(line: Line, source: Source, places: dict[Column, int], readers: dict[str, Reader]) -> Row:
@@ -99,6 +104,17 @@ def _row(line: Line, source: Source, places: dict[Column, int], readers: dict[st
     return row
 
 
+def _add_time_of_day(row: Row, key: str, place: int, heading: str) -> None:
+    day, cell = row.values[key], row.cells.get(place)
+    if day is None or cell is None or day.time() != time.min:
+        return
+    if (since_midnight := time_of_day(cell)) is None:
+        cause = _("“%(value)s” is not a time of day. Write it like 08:00.")
+        row.faults.append(Fault(row.number, heading, cause % {"value": brief(cell)}))
+    else:
+        row.values[key] = day + since_midnight
+
+
 def _value(cell: Cell | None, column: Column, read: Reader) -> Any:
     if isinstance(cell, Broken):
         if cell.error:
@@ -109,7 +125,7 @@ def _value(cell: Cell | None, column: Column, read: Reader) -> Any:
     return None if cell is None else read(cell)
 
 
-def _notes(source: Source, used: Collection[int], asides: Collection[int]) -> list[str]:
+def _notes(source: Source, used: Collection[int], no_data: Collection[int]) -> list[str]:
     headings, notes = source.header.headings, []
     if len(source.sheets) > 1:
         notes.append(_("The sheet “%(sheet)s” was read.") % {"sheet": source.sheet})
@@ -121,8 +137,8 @@ def _notes(source: Source, used: Collection[int], asides: Collection[int]) -> li
         notes.append(
             _("Columns without a header, ignored: %(columns)s.") % {"columns": _some([*map(letters, unnamed)])}
         )
-    if asides:
-        rows = _some([str(number) for number in sorted(asides)])
+    if no_data:
+        rows = _some([str(number) for number in sorted(no_data)])
         notes.append(_("Rows of totals, comments or repeated headers, ignored: %(rows)s.") % {"rows": rows})
     return notes
 

@@ -28,9 +28,14 @@ def read_sheets(data: bytes, name: str) -> list[Sheet]:
         message = _("%(file)s is damaged, has a password, or is not a workbook. Open it, and save it as xlsx or CSV.")
         raise InputError(message % {"file": name}) from None
     return [
-        Sheet(sheet.name, bool(sheet.visibility), partial(_lines, sheet, limits.HEAD_ROWS), partial(_lines, sheet))
+        Sheet(sheet.name, bool(sheet.visibility), partial(_lines, sheet, limits.HEAD_ROWS), partial(_all, sheet))
         for sheet in book.sheets()
     ]
+
+
+def _all(sheet: xlrd.sheet.Sheet, _above: int) -> list[Line]:
+    """This format ends at row 65,536, within the limit."""
+    return _lines(sheet)
 
 
 def _lines(sheet: xlrd.sheet.Sheet, limit: int | None = None) -> list[Line]:

@@ -120,13 +120,14 @@ class Workbook:
         with _readable(self.name):
             return list(islice(self._lines(self._pieces(path), []), limits.HEAD_ROWS))
 
-    def _all(self, path: str) -> list[Line]:
+    def _all(self, path: str, above: int) -> list[Line]:
         with _readable(self.name):
-            pieces, size = [], 0
+            pieces, size, rows = [], 0, 0
             for piece in self._pieces(path):  # counted before any is parsed, so that a refusal is quick
                 pieces.append(piece)
                 size += len(piece)
-                limits.check_rows(len(pieces) - limits.HEAD_ROWS, self.name)
+                rows += bool(HAS_VALUE.search(piece))
+                limits.check_rows(rows - above, self.name)
                 self._check_size(size, MAX_CONTENT)
             merges: list[tuple[int, int, int]] = []
             lines = list(self._lines(pieces, merges))

@@ -61,7 +61,7 @@ def _steps(user: User | AnonymousUser) -> Task:
         _("Steps of a fill"),
         " → ".join(names) or _("Five usual steps are offered. Keep them, or change them to your own."),
         bool(names),
-        reverse("admin:index" if names else "imports:steps"),
+        reverse("admin:scheduling_step_changelist" if names else "imports:steps"),
         _("Choose the steps"),
         user.has_perm("scheduling.add_step"),
         _("A planner does this."),

@@ -1,5 +1,6 @@
 """One table on its way in: its rows, the user's answers, and what there is to tell or to ask."""
 
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from datetime import UTC, datetime
@@ -10,7 +11,7 @@ from django.contrib.auth.models import User
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
-from backfillplanner.tabular.cells import brief
+from backfillplanner.tabular.cells import brief, examples
 from backfillplanner.tabular.questions import Answers, Question, Undecided
 from backfillplanner.tabular.source import Source
 from backfillplanner.tabular.table import Fault, Table
@@ -43,6 +44,13 @@ def _how_it_was_opened(source: Source) -> Iterator[tuple[Question, str]]:
     if source.encoding and not source.encoding.startswith("utf"):
         choices = {source.encoding: source.encoding} | ENCODINGS
         yield Question("encoding", _("Encoding"), tuple(choices.items())), source.encoding
+
+
+def _hint(lines: list[Line]) -> str:
+    """Few know what PM02 stands for, but its commonest descriptions tell them."""
+    notes = Counter(line.values["note"] for line in lines if line.values.get("note"))
+    text = _("Rows: %(count)s. For example: %(notes)s") if notes else _("Rows: %(count)s.")
+    return text % {"count": f"{len(lines):,}", "notes": examples(note for note, _count in notes.most_common())}
 
 
 class Job:
@@ -114,10 +122,14 @@ class Job:
         strange = [code for code in codes if code not in meant]
         unheard = {code for code in strange if code not in remembered and f"{key}:{code}" not in self.answers}
         too_many = unheard if len(unheard) > MOST_CODES_ASKED else set()
+        rows = defaultdict(list)
+        for line in self.lines:
+            rows[line.values[key]].append(line)
         for code in strange:
             if code not in too_many:
                 words = text % {"code": brief(code), "column": self.found[key]}
-                if answer := self.ask(Question(f"{key}:{code}", words, tuple(choices.items())), remembered.get(code)):
+                question = Question(f"{key}:{code}", words, tuple(choices.items()), _hint(rows[code]))
+                if answer := self.ask(question, remembered.get(code)):
                     meant[code] = answer
         for line in self.lines:
             if line.values[key] in too_many:

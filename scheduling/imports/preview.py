@@ -5,7 +5,7 @@ from collections import Counter
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import cached_property
-from typing import Any, NamedTuple
+from typing import Any
 
 from django.db.models import TextChoices
 from django.utils import timezone
@@ -37,13 +37,14 @@ def shown(value: Any) -> str:
     return str(value)
 
 
-class Change(NamedTuple):
-    label: str
-    old: Any
-    new: Any
+class Change:
+    """Put into words at once, while the site's time zone is in force."""
+
+    def __init__(self, label: str, old: Any, new: Any) -> None:
+        self.label, self.old, self.new = label, shown(old), shown(new)
 
     def __str__(self) -> str:
-        values = {"field": self.label, "old": shown(self.old) or "–", "new": shown(self.new) or "–"}
+        values = {"field": self.label, "old": self.old or "–", "new": self.new or "–"}
         return gettext("%(field)s: %(old)s → %(new)s") % values
 
 

@@ -1,5 +1,8 @@
 import json
+import re
+import shlex
 from io import StringIO
+from pathlib import Path
 
 import pytest
 from django.core.management import call_command
@@ -7,7 +10,7 @@ from django.core.management import call_command
 from backfillplanner.errors import InputError
 from equipment.models import Failure
 from scheduling.models import Fill
-from tests.imports.files import STOPE_HEADER
+from tests.imports.files import STOPE_HEADER, actions, load
 from tests.imports.test_records import LOG
 
 
@@ -56,3 +59,19 @@ def test_bad_input_exits_with_2_and_one_message(site, demo, file):
     done = site.run("import", "stopes", str(file), "--json", expect=2)
     assert (done.stdout, done.stderr) == ("", f"{file}, row 3, column “Bottom fill (h)”: “x” is not a number.\n")
     assert Fill.objects.count() == 27
+
+
+def test_changed_times_are_printed_in_site_time(demo, file):
+    file.write_text("Stope,Ready\n1-1,2027-03-02 09:30\n")
+    assert "Ready: 2027-03-01 08:00 → 2027-03-02 09:30" in run("import", "stopes", file)
+
+
+def test_the_examples_of_the_guide(demo, tmp_path, monkeypatch):
+    guide = (Path(__file__).parents[2] / "docs/import.md").read_text(encoding="utf-8")
+    blocks = dict(re.findall(r"```(\w+)\n(.*?)```", guide, re.DOTALL))
+    monkeypatch.chdir(tmp_path)
+    Path("log.csv").write_text(LOG)
+    assert actions(load("stopes", blocks["csv"])) == ["new", "new"]
+    said = [run(*shlex.split(line)[1:]) for line in blocks["sh"].replace("\\\n", "").splitlines()]
+    assert "Unchanged: 29." in said[1]
+    assert Failure.objects.count() == 4

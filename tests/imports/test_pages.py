@@ -10,7 +10,7 @@ from equipment.models import Failure
 from scheduling import services
 from scheduling.models import Fill, Mapping, Step, Upload
 from tests.imports.files import STOPE_HEADER
-from tests.imports.test_records import CODES, COLUMNS, LOG
+from tests.imports.test_records import CODES, LOG
 from tests.mine import Mine
 
 LIST = STOPE_HEADER + "<b>7,2,2027-03-10 08:00,11,1018.3\n"
@@ -75,10 +75,12 @@ def test_an_edit_made_since_the_preview_is_not_overwritten_unseen(planning, demo
 def test_a_log_is_mapped_once_and_a_mapping_can_be_changed_or_forgotten(client, engineer, demo):
     client.force_login(engineer)
     page = upload(client, "records", LOG)
-    assert "Begun (1/07/2020)" in page.text
-    chosen = {key.removeprefix("column:"): heading for key, heading in COLUMNS.items()}
-    assert "more than one field" in client.post(address(page, "columns"), chosen | {"end": "Begun"}).text
+    assert "1/07/2020 · 21/07/2020 · 11/07/2020" in page.text
+    chosen = {"A": "date", "B": "unit", "C": "type", "D": "note"}
+    assert "Only one column can hold this" in client.post(address(page, "columns"), chosen | {"E": "note"}).text
+    assert "Choose the column that holds “Date”" in client.post(address(page, "columns"), chosen | {"A": ""}).text
     page = client.post(address(page, "columns"), chosen, follow=True)
+    assert "Rows: 5. For example: Blocked · Seal leaks · Flat tyre" in page.text
     page = answer(client, answer(client, page, CODES), {"hours-per-day": "12"})
     save(client, answer(client, page, {"type:PM01": "replacement"}))
     assert [failure.repair for failure in Failure.objects.all()] == ["complete"] * 3
@@ -133,7 +135,7 @@ def test_the_checklist_leads_an_empty_site_to_its_first_schedule(client, adminis
     client.force_login(administrator)
     client.post(next_task().url, {"name": "North", "time_zone": "Asia/Shanghai", "pour_rate": 100})
     offered = client.get(next_task().url).context["rows"]
-    steps = {field.html_name: field.value() or "" for row in [offered.management_form, *offered] for field in row}
+    steps = {field.html_name: str(field.value() or "") for row in [offered.management_form, *offered] for field in row}
     assert "already exists" in client.post(next_task().url, steps | {"form-5-name": "Top fill"}).text
     client.post(next_task().url, steps | {"form-3-name": "", "form-5-name": "Inspection", "form-5-needs": "Crew"})
     assert [step.name for step in Step.objects.all()][2:] == ["Bottom fill", "Pipeline cleaning", "Inspection"]

@@ -88,7 +88,7 @@ def test_hours_under_a_doubtful_heading_are_not_replaced_by_proposed_ones(demo, 
 
 def test_a_finished_fill_is_never_overwritten_but_gets_a_new_lift(demo):
     demo.set_clock(48)
-    services.record_fill(demo.fill("1-1"), None, started=demo.at(0), finished=demo.at(13), units=[])
+    services.record_fill(demo.fill("1-1"), None, started=demo.at(0), finished=demo.at(13), units=["PM-2", "SC-1"])
     assert actions(load("stopes", STOPE_HEADER + "1-1,1,2027-03-01 08:00,9,900")) == ["skipped"]
     (line,) = load("stopes", STOPE_HEADER + "1-1,1,2027-04-01 08:00,9,900").lines
     assert line.remark == "It becomes 1-1/2, a new lift."

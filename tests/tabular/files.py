@@ -10,7 +10,7 @@ from backfillplanner.tabular.table import read_table
 
 COLUMNS = (
     Column("stope", "Stope", "code", ("采场",), required=True),
-    Column("ready", "Ready", "date", ("就绪时间",)),
+    Column("ready", "Ready", "date", ("就绪时间", "ready time", "ready date", "就绪日期")),
     Column("tonnes", "Fill (t)", "number", ("fill", "充填量"), unit="t"),
     Column("note", "Note"),
 )

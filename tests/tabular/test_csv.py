@@ -10,7 +10,7 @@ from backfillplanner.errors import InputError
 from backfillplanner.tabular import limits
 from backfillplanner.tabular.layout import ColumnsMissing, read_layout
 from backfillplanner.tabular.questions import Undecided
-from tests.tabular.files import COLUMNS, ROWS, TEXT, faults_of, rows_of, table_of
+from tests.tabular.files import COLUMNS, ROWS, TEXT, at, faults_of, rows_of, table_of
 
 SAVED = {
     "byte-order mark": TEXT.encode("utf-8-sig"),
@@ -97,6 +97,31 @@ def test_own_headings_are_asked_about_and_can_be_remembered():
     lessons = read_layout(content, "list", COLUMNS, {"column:Stope": "room", "column:note": ""}, "gb18030").lessons()
     assert lessons == {"Room": "stope", "Note": ""}
     assert read_layout(content, "list", COLUMNS, {}, "gb18030", lessons).found == {"stope": "Room"}
+
+
+@pytest.mark.parametrize(
+    "footer",
+    ["制表人：张三,,审核：李四", "Prepared by:,J. Lee,\nPrinted on:,2027-03-01,", "注：单位为吨", "Note: all wet"],
+)
+def test_remarks_and_signatures_below_the_table_are_no_rows(footer):
+    assert rows_of(TEXT + footer) == ROWS
+    assert "ignored: 5" in table_of(TEXT + footer).notes[0]
+
+
+def test_a_last_row_that_only_begins_like_a_remark_is_kept():
+    assert rows_of("Note,Stope,Ready\nNote: wet,a,2027-03-04\n") == [("a", at("2027-03-04"), "Note: wet")]
+
+
+@pytest.mark.parametrize("header", ["Stope,Ready,Time", "Stope,Ready date,Ready time", "采场,就绪日期,就绪时间"])
+def test_a_time_of_day_in_a_column_of_its_own_joins_its_date(header):
+    text = f"{header}\na,2027-03-04,8:30\nb,2027-03-04,4:00 PM\nc,2027-03-04,\nd,2027-03-04,24:00\n"
+    times = ["2027-03-04 08:30", "2027-03-04 16:00", "2027-03-04", "2027-03-05"]
+    assert [ready for _stope, ready in rows_of(text)] == [*map(at, times)]
+    assert "“night” is not a time of day" in faults_of(text + "e,2027-03-04,night\n")[0]
+
+
+def test_a_duration_beside_a_date_is_not_its_time_of_day():
+    assert rows_of("Stope,Ready,Repair time\na,2027-03-04,2:30\n") == [("a", at("2027-03-04"))]
 
 
 def test_one_column_cannot_hold_two_fields():

@@ -190,7 +190,8 @@ class Stopes(TableImporter):
         of_steps = [each for each in absent if each.key.partition("_")[0] in AMOUNTS]
         missing = [each for each in absent if each.key in refused & {"level", "ready"}]
         if "hours" in refused and not any(key.partition("_")[0] in AMOUNTS for key in job.found):
-            missing += of_steps
+            # Hours follow from tonnes, so one of these is enough.
+            missing += [each for each in of_steps if each.unit == "t"] or of_steps
         elif new:
             missing += layout.nearly_found(of_steps)
         if missing:

@@ -13,11 +13,12 @@ from django.utils.translation import gettext_lazy as _
 
 from backfillplanner.errors import InputError
 from backfillplanner.tabular import limits
-from backfillplanner.tabular.cells import brief
+from backfillplanner.tabular.cells import examples, letters
 from backfillplanner.tabular.layout import Layout
 from backfillplanner.tabular.questions import Question
 
 MOST_RADIO_BUTTONS = 4
+MOST_COLUMNS = 300  # Django refuses a form of more than 1,000 fields
 
 
 class UploadForm(forms.Form):
@@ -49,7 +50,7 @@ class AnswersForm(forms.Form):
 
 
 def _field(question: Question, answer: str | None) -> forms.Field:
-    options: dict[str, Any] = {"label": question.text, "initial": answer}
+    options: dict[str, Any] = {"label": question.text, "initial": answer, "help_text": question.hint}
     if not question.choices:
         return forms.CharField(max_length=20, widget=forms.TextInput({"inputmode": "decimal"}), **options)
     if len(question.choices) <= MOST_RADIO_BUTTONS:
@@ -58,32 +59,38 @@ def _field(question: Question, answer: str | None) -> forms.Field:
 
 
 class ColumnsForm(forms.Form):
-    """For each field, the column of the file that holds it."""
+    """For each column of the file, the field that it holds."""
 
     def __init__(self, data: QueryDict | None, layout: Layout, usual: Iterable[str]) -> None:
         super().__init__(data)
-        header, lines = layout.source.header, layout.source.lines[: limits.HEAD_ROWS]
-        choices = [("", gettext("Not in the file"))]
-        for place, heading in header.headings.items():
-            example = next((brief(line.cells[place])[:30] for line in lines if place in line.cells), "")
-            choices.append((heading, f"{heading} ({example})" if example else heading))
-        shown = {*usual, *layout.found}
-        for column in layout.columns:
-            if column.key in shown:
-                self.fields[column.key] = forms.ChoiceField(
-                    label=column.label,
-                    choices=choices,
-                    initial=layout.found.get(column.key),
-                    required=column.required,
-                    help_text=column.note,
+        offered = {*usual, *layout.places}
+        self.columns = [column for column in layout.columns if column.key in offered]
+        choices = [(column.key, column.label) for column in self.columns]
+        otherwise = {
+            place: gettext("The time of day of “%(column)s”") % {"column": layout.found[key]}
+            for key, place in layout.clocks.items()
+        }
+        held = {place: key for key, place in layout.places.items()}
+        for count, (place, heading) in enumerate(layout.source.header.headings.items()):
+            if place in held or count < MOST_COLUMNS:
+                self.fields[letters(place)] = forms.ChoiceField(
+                    label=heading,
+                    choices=[("", otherwise.get(place, gettext("Ignore this column"))), *choices],
+                    initial=held.get(place),
+                    required=False,
+                    help_text=examples(line.cells.get(place) for line in layout.source.lines),
                 )
 
     def clean(self) -> None:
         chosen = Counter(self.cleaned_data.values())
-        for key, heading in list(self.cleaned_data.items()):
-            if heading and chosen[heading] > 1:
-                self.add_error(key, gettext("This column is chosen for more than one field."))
+        for name, key in list(self.cleaned_data.items()):
+            if key and chosen[key] > 1:
+                self.add_error(name, gettext("Only one column can hold this."))
+        for column in self.columns:
+            if column.required and not chosen[column.key]:
+                self.add_error(None, gettext("Choose the column that holds “%(field)s”.") % {"field": column.label})
 
     @property
     def answers(self) -> dict[str, str]:
-        return {f"column:{key}": heading for key, heading in self.cleaned_data.items()}
+        headings = {key: str(self.fields[name].label) for name, key in self.cleaned_data.items()}
+        return {f"column:{column.key}": headings.get(column.key, "") for column in self.columns}

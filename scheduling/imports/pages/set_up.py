@@ -74,7 +74,8 @@ def name_site(request: Request) -> HttpResponse:
     if form.is_valid():
         form.save()
         return redirect("imports:checklist")
-    return render(request, "imports/site.html", {"form": form})
+    is_new = not (form.is_bound or SiteSettings.objects.exists())
+    return render(request, "imports/site.html", {"form": form, "is_new": is_new})
 
 
 @needs("add_step")
