@@ -115,6 +115,15 @@ class TestFromAGivenPlan:
         start = solve(case, Options(generations=3))
         assert placing(solve(case, Options(generations=3, seed=9, start=start))) == placing(start)
 
+    @pytest.mark.parametrize("name", ["lean-80", "site-80", "site-270"])
+    def test_a_plan_with_capped_stops_is_taken_up_to_the_minute(self, name):
+        case = case_named(name)
+        start = solve(case, Options(generations=1))
+        late = case.stopes[0].to_data() | {"id": "New", "ready_h": start.figures.makespan_h + 100}
+        plan = solve(changed(case, stopes=[*case.to_data()["stopes"], late]), Options(generations=0, start=start))
+        assert plan.figures.objective <= start.figures.objective
+        assert all(placing(plan)[stope.id][0] <= stope.start_h for stope in start.stopes)
+
     @pytest.mark.parametrize(("name", "generations"), [("shandong", 6), ("lean-80", 3)])
     def test_a_late_new_stope_moves_no_other_without_a_gain(self, name, generations):
         case = case_named(name)

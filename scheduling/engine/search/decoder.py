@@ -181,7 +181,7 @@ def place(problem: Problem, plant: Plant, genes: Table, trace: Trace, which: int
         hold_breach, hold_fuss = _serve(problem, plant, hold, flags, outcome, start + hold.begin)
         breach, fuss = breach + hold_breach, fuss + hold_fuss
         if flags & BOTH * STOP_AFTER:
-            stop_afterwards(problem, plant, flags, outcome)
+            stop_afterwards(problem, plant, hold, flags, outcome)
     overdue = max(0, start + stope.length - stope.due)
     objective = stope.weight * max(0, start - stope.ready) + problem.overdue_weight * overdue
     return Cost(float(breach), objective, float(fuss))

@@ -13,7 +13,8 @@ from scheduling.engine.options import Options
 from scheduling.engine.plan import Plan
 from scheduling.engine.search import orders
 from scheduling.engine.search.annealing import Window
-from scheduling.engine.search.genomes import like_former, plain_genome, plan_of
+from scheduling.engine.search.former import take_up
+from scheduling.engine.search.genomes import plain_genome, plan_of
 from scheduling.engine.search.local_search import Treatment
 from scheduling.engine.search.logbook import Logbook
 from scheduling.engine.search.nursery import Child, Nursery
@@ -44,7 +45,8 @@ class Search:
     def __init__(self, case: Case, options: Options) -> None:
         self.pace, self.options, self.random = (Pace(options), options, Random(options.seed))
         self.layout = lay_out(case, options.start)
-        self.logbook = Logbook(self.layout, self.pace, _founder(self.layout, options.start))
+        self.former = take_up(self.layout, options.start) if options.start else []
+        self.logbook = Logbook(self.layout, self.pace, fittest(self.former + _by_plain_rules(self.layout), 1)[0])
         self.scale = scale_of(self.layout.problem, self.logbook.best.starts)
         self.is_short = self.scale.window == len(case.stopes)
         self.nursery = Nursery(self.layout, self.scale, options)
@@ -52,8 +54,10 @@ class Search:
     def run(self) -> Plan:
         plan, objective = self._valid_start()
         with self.nursery:
+            elders = self.former
             for effort in self.pace.sweeps(self.nursery.brood):
-                self._sweep(effort)
+                self._sweep(elders or [self.logbook.best], effort)
+                elders = []
         best, history = self.logbook.best, tuple(self.logbook.history)
         if not best.cost.breach and best.cost.objective / 60 < objective - 1e-4:
             plan = plan_of(self.layout, best.genome)
@@ -70,18 +74,18 @@ class Search:
         self.logbook.note(known.objective, known.total_delay_h)
         return Plan(stopes=start.stopes, stops=start.stops), known.objective
 
-    def _sweep(self, effort: Effort) -> None:
-        """The population moves on from window to window. The elder, the best before the sweep, runs beside it."""
-        elder, assess = self.logbook.best, self.nursery.assess
-        windows = Windows(self.layout, self.scale, elder.genome.order, elder.starts, self.random)
+    def _sweep(self, elders: list[Individual], effort: Effort) -> None:
+        """The population moves on from window to window. The elders, which share one order, run beside it."""
+        problem, assess, guide = self.layout.problem, self.nursery.assess, fittest(elders, 1)[0]
+        windows = Windows(self.layout, self.scale, guide.genome.order, guide.starts, self.random)
         deadlines = self.pace.spent + effort.budget * np.cumsum(windows.shares())
-        population = [elder]
+        population = [guide]
         for number, (window, deadline) in enumerate(zip(windows, deadlines, strict=True), 1):
-            population = fittest([assess(individual, window) for individual in population], effort.population)
-            elder = assess(elder, window)
-            spliced = assess(cross(self.layout.problem, population[0], elder, window.first), window)
+            population = [assess(individual, window) for individual in population]
+            elders = [assess(elder, window) for elder in elders]
+            spliced = [assess(cross(problem, population[0], elder, window.first), window) for elder in elders]
+            population = fittest(population + elders + spliced, effort.population)
             population = self._evolve(population, window, effort, deadline, len(windows))
-            population = fittest([*population, elder, spliced], effort.population)
             is_over = self.pace.interrupted
             if is_over or (len(windows) - number) % (1 + len(windows) // _LOOKS_PER_SWEEP) == 0:
                 self.logbook.admit(whole(self.layout, population[0].genome))
@@ -106,7 +110,9 @@ class Search:
     def _mutant(self, population: list[Individual], _window: Window, work: int) -> Child:
         """A window's first children are shaken hard, for variety. A short case has no other source of it."""
         parent, treatment = (tournament(population, self.random), self._treatment(work, heat=0.7))
-        if self.is_short:
+        if self.options.start and self.random.random() < 0.5:
+            treatment = treatment._replace(heat=0.01, tidying=0.4)  # a repair, which disturbs little
+        elif self.is_short:
             treatment = treatment._replace(heat=self.random.choice((0.7, 0.7, 1.5, 6)), wandering=0.3)
         return parent, treatment
 
@@ -124,10 +130,6 @@ class Search:
         return self.pace.interrupted
 
 
-def _founder(layout: Layout, start: Plan | None) -> Individual:
-    """The best of a few plain rules, and of the given plan."""
-    genomes = [plain_genome(layout.problem, rule(layout)) for rule in (orders.first_come, orders.quickest_first)]
-    if start:
-        order = orders.as_before(layout)
-        genomes += [plain_genome(layout.problem, order), like_former(layout, order, start)]
-    return fittest([whole(layout, genome) for genome in genomes], 1)[0]
+def _by_plain_rules(layout: Layout) -> list[Individual]:
+    rules = orders.first_come, orders.quickest_first
+    return [whole(layout, plain_genome(layout.problem, rule(layout))) for rule in rules]

@@ -1,11 +1,7 @@
 """Genomes as Python sees them: making them, decoding them, and turning them into plans and back."""
 
-from bisect import bisect_left
-from collections import defaultdict
-
 import numpy as np
 
-from scheduling.engine.case import minutes
 from scheduling.engine.plan import Plan, PlannedStope, Stop
 from scheduling.engine.search import tables
 from scheduling.engine.search.decoder import decode
@@ -67,24 +63,3 @@ def _needed_stops(layout: Layout, genome: Genome, trace: Trace) -> tuple[Stop, .
                 if after[hold][type] != NONE:
                     latest[unit] = after[hold][type]
     return tuple(stops)
-
-
-def like_former(layout: Layout, order: Table, former: Plan) -> Genome:
-    """A genome that insists on the former plan's units, and asks for its stops."""
-    problem, genome = layout.problem, plain_genome(layout.problem, order)
-    flags, units = genome.genes["flags"], genome.genes["unit"].tolist()
-    flags[genome.genes["unit"] != NONE] = tables.INSIST
-    begins, starts = problem.holds["begin"].tolist(), problem.stopes["former_start"].tolist()
-    served = defaultdict(list)
-    for stope, (first, end) in enumerate(_hold_ranges(problem)):
-        for hold in range(first, end):
-            if units[hold] != NONE:
-                served[layout.case.units[units[hold]].id].append((starts[stope] + begins[hold], hold))
-    for holds in served.values():
-        holds.sort()
-    for stop in former.stops:
-        holds = served[stop.unit]
-        following = bisect_left(holds, (minutes(stop.start_h), 0))
-        if following < len(holds):
-            flags[holds[following][1]] |= tables.STOP_BEFORE << STOP_TYPES.index(stop.type)
-    return genome

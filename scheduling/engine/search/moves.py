@@ -82,6 +82,13 @@ def _clear_stope(stope: Row, genes: Table) -> None:
         _clear(genes[index])
 
 
+@inlined
+def _put_back(problem: Problem, stope: Row, genes: Table) -> None:
+    for index in range(stope.first_hold, stope.end_hold):
+        hold, gene = problem.holds[index], genes[index]
+        gene.unit, gene.rank, gene.flags = hold.former_unit, 0, hold.former_flags
+
+
 @compiled
 def reorder(problem: Problem, genome: Genome, starts: Table, dice: Table, low: int, high: int) -> tuple[int, int]:
     """Bring the later stope forward, put the earlier one back, or swap the two."""
@@ -117,8 +124,11 @@ def change_gene(problem: Problem, genome: Genome, dice: Table, position: int) ->
     hold, gene = problem.holds[index], genome.genes[index]
     choices = signed(hold.end_candidate - hold.first_candidate)
     if hold.former_unit != NONE and not below(dice, 3):
-        gene.unit, gene.rank = hold.former_unit, 0
-        gene.flags &= INSIST - 1
+        if below(dice, 2):
+            _put_back(problem, stope, genome.genes)
+        else:
+            gene.unit, gene.rank = hold.former_unit, 0
+            gene.flags &= INSIST - 1
     elif not _is_plain(gene) and below(dice, 2):
         _clear(gene)
     elif below(dice, 3):

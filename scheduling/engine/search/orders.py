@@ -9,27 +9,19 @@ import numpy as np
 from scheduling.engine.search.decoder import decode
 from scheduling.engine.search.genomes import blank_trace, plain_genome
 from scheduling.engine.search.problem import Layout, links_of, owners, plant_of
-from scheduling.engine.search.tables import NEVER, UNBOUND, Table
+from scheduling.engine.search.tables import UNBOUND, Table
 
 _PINS_AHEAD = 12  # how many pinned stopes each other stope must leave room for
 
 
 def first_come(layout: Layout) -> Table:
-    return _Queue(layout, layout.problem.stopes["earliest"]).order(None)
-
-
-def as_before(layout: Layout) -> Table:
-    """The former plan's order, with new stopes where they become ready."""
-    stopes = layout.problem.stopes
-    kept = (stopes["former_start"] != NEVER) & (stopes["former_start"] >= stopes["earliest"])
-    moved = ~kept | (stopes["latest"] == stopes["earliest"])
-    return _Queue(layout, np.where(moved, stopes["earliest"], stopes["former_start"])).order(None)
+    return Queue(layout, layout.problem.stopes["earliest"]).order(None)
 
 
 def quickest_first(layout: Layout) -> Table:
     """Among the stopes that wait, the one with most weight for its claim on the plant: Smith's rule."""
     stopes = layout.problem.stopes
-    return _Queue(layout, stopes["earliest"]).order(_claims(layout) / np.maximum(stopes["weight"], 1e-9))
+    return Queue(layout, stopes["earliest"]).order(_claims(layout) / np.maximum(stopes["weight"], 1e-9))
 
 
 def _claims(layout: Layout) -> Table:
@@ -48,16 +40,17 @@ def _claims(layout: Layout) -> Table:
     return claims
 
 
-class _Queue:
+class Queue:
     """Places stopes one by one as they arrive. A stope that a pin binds goes first if it could not wait."""
 
-    def __init__(self, layout: Layout, arrivals: Table) -> None:
+    def __init__(self, layout: Layout, arrivals: Table, kept: Table | None = None) -> None:
         problem = self.problem = layout.problem
         self.genome = plain_genome(problem, np.zeros(len(problem.stopes)))
         self.trace, self.cells = blank_trace(problem), layout.opening.copy()
         self.plant, self.placed = plant_of(self.cells), 0
         self.done = [False] * len(problem.stopes)
         self.arrivals, self.latest = (arrivals.tolist(), problem.stopes["latest"].tolist())
+        self.kept = kept  # stopes whose arrival stands, wherever the ones before them fall
         self.lengths = problem.stopes["length"].tolist()
         self.longest_stops = int(problem.units["stop_length"].sum(axis=1).max(initial=0))
         waits = links_of(problem.stopes, problem.links)
@@ -94,7 +87,8 @@ class _Queue:
         decode(self.problem, self.plant, self.genome, self.trace, self.placed, self.placed + 1)
         self.placed, self.done[stope], start = (self.placed + 1, True, int(self.trace.starts[stope]))
         for heir, lag in self.heirs.get(stope, ()):
-            self.arrivals[heir] = max(self.arrivals[heir], start + lag)
+            if self.kept is None or not self.kept[heir]:
+                self.arrivals[heir] = max(self.arrivals[heir], start + lag)
             self.unmet[heir] -= 1
             if not self.unmet[heir]:
                 heappush(self.coming, (self.arrivals[heir], heir))

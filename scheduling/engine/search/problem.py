@@ -107,7 +107,9 @@ class _Builder:
         use = (round(stope.tonnes_to_come(start) * self.grains_per_tonne), end - begin)
         is_fact = stope.under_way and pinned is not None
         is_large = any(need > least for need, least in zip(use, least_full, strict=True))
-        self.holds.append((begin, end - begin, use, first, last, former_unit, stoppable, is_fact, is_large))
+        self.holds.append(
+            (begin, end - begin, use, first, last, former_unit, stoppable, is_fact, is_large, 0, NONE, NONE)
+        )
         self.hold_kinds.append(kind)
 
     def _pool(self, kind: str, level: str, pinned: str | None) -> _Pool:
@@ -132,7 +134,8 @@ class _Builder:
         cells = [0] * (_CELLS_PER_UNIT * len(case.units))
         caps = np.array([self._cap(type, cells) for type in STOP_TYPES], tables.CAP)
         reach, crowds = self._reach(holds), self._crowds()
-        units, states, blocks = [], [], []
+        units, states = [], []
+        blocks: list[tuple[int, int, int]] = []
         for index, unit in enumerate(case.units):
             left, full = self._budgets(unit)
             lengths = [self._stop_minutes(unit, type) for type in STOP_TYPES]

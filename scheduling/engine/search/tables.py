@@ -47,6 +47,9 @@ HOLD = _record(
     ("stoppable", "u1"),  # a bit for each type of stop that some candidate takes
     ("is_fact", "?"),
     ("is_large", "?"),  # too large for some candidate, even straight after a stop
+    ("former_flags", "u1"),  # of the gene that repeats the former plan
+    ("former_before", "i8", 2),  # when the former plan stopped the unit, before and after this hold; or NONE
+    ("former_after", "i8", 2),
 )
 UNIT = _record(
     ("takes", "i8", 2),  # 1 or 0
@@ -81,7 +84,7 @@ KNOCK_ON = _record(("after", "i8"), ("weight", "f8"))
 DEAR_BUDGET = _record(("unit", "u4"), ("type", "u4"), ("demand", "i8"), ("price", "f8"), ("stop_price", "f8"))
 
 GENE = _record(("unit", "i2"), ("rank", "i1"), ("flags", "u1"))
-# Flags of a gene. The first three are shifted left by the type of stop.
+# Flags of a gene. The first three are shifted left by the type of stop. INSIST keeps to the former plan.
 STOP_BEFORE, STOP_AFTER, CONTRARY, INSIST = 1, 4, 16, 64
 
 # What the decoder did for a hold: the starts of the stops round it, and which earlier stops it turned out to need.

@@ -3,6 +3,7 @@
 from scheduling.engine.search.compiler import compiled, inlined, out_of_line
 from scheduling.engine.search.tables import (
     CONTRARY,
+    INSIST,
     MAINTENANCE,
     NEVER,
     NONE,
@@ -119,11 +120,22 @@ def stops_due(spec: Row, state: Row, hold: Row, flags: int) -> int:
 
 
 @inlined
-def _first_stop(problem: Problem, plant: Plant, unit: int, due: int) -> tuple[int, int]:
+def _not_before(former: int, flags: int, at: int) -> int:
+    """A stop that keeps its former time leaves the others their room under the site's cap."""
+    return max(at, former if flags & INSIST else NONE)
+
+
+@inlined
+def _first_stop(
+    problem: Problem, plant: Plant, unit: int, hold: Row, flags: int, due: int, idle: int
+) -> tuple[int, int]:
     """The type and start of the due stop that can be made soonest."""
-    idle = plant.units[unit].idle
-    refill = stop_start(problem, plant, unit, REFILL, idle) if due & 1 else NEVER
-    maintenance = stop_start(problem, plant, unit, MAINTENANCE, idle) if due & 2 else NEVER
+    refill = maintenance = NEVER
+    if due & 1:
+        refill = stop_start(problem, plant, unit, REFILL, _not_before(hold.former_before[REFILL], flags, idle))
+    if due & 2:
+        at = _not_before(hold.former_before[MAINTENANCE], flags, idle)
+        maintenance = stop_start(problem, plant, unit, MAINTENANCE, at)
     return (REFILL, refill) if refill <= maintenance else (MAINTENANCE, maintenance)
 
 
@@ -140,9 +152,10 @@ def ready_at(problem: Problem, plant: Plant, unit: int, hold: Row, flags: int, a
         due &= ~restored
         if not due:
             return at
-        type, start = _first_stop(problem, plant, unit, due)
+        type, start = _first_stop(problem, plant, unit, hold, flags, due, state.idle)
         end = start + spec.stop_length[type]
         if due == BOTH:
+            end = _not_before(hold.former_before[1 - type], flags, end)
             end = stop_start(problem, plant, unit, 1 - type, end) + spec.stop_length[1 - type]
         if end <= at:
             return at
@@ -194,11 +207,7 @@ def prepare(problem: Problem, plant: Plant, hold: Row, flags: int, outcome: Row,
         due = stops_due(spec, state, hold, flags)
         if not due:
             return at
-        if due == BOTH:
-            type, start = _first_stop(problem, plant, unit, due)
-        else:
-            type = due >> 1
-            start = stop_start(problem, plant, unit, type, state.idle)
+        type, start = _first_stop(problem, plant, unit, hold, flags, due, state.idle)
         make_stop(problem, plant, unit, type, start)
         outcome.before[type] = start
 
@@ -212,6 +221,7 @@ def use_gap(problem: Problem, plant: Plant, flags: int, outcome: Row, at: int) -
     first = int(service * spec.full[REFILL] < stock * spec.full[MAINTENANCE])
     for type in (first, 1 - first):
         wanted = (state.left[type] < spec.low[type]) != (flags & CONTRARY << type != 0)
+        wanted &= (flags & INSIST == 0) | (problem.capped >> type & 1 == 0)
         if wanted & (state.left[type] < spec.full[type]) & (state.idle + spec.stop_length[type] <= at):
             start = stop_start(problem, plant, unit, type, state.idle)
             if start + spec.stop_length[type] <= at:
@@ -220,13 +230,15 @@ def use_gap(problem: Problem, plant: Plant, flags: int, outcome: Row, at: int) -
 
 
 @compiled
-def stop_afterwards(problem: Problem, plant: Plant, flags: int, outcome: Row) -> None:
+def stop_afterwards(problem: Problem, plant: Plant, hold: Row, flags: int, outcome: Row) -> None:
     out_of_line()
     unit = outcome.unit
     spec, state = problem.units[unit], plant.units[unit]
-    for type in (REFILL, MAINTENANCE):
+    first = int(NONE < hold.former_after[MAINTENANCE] < hold.former_after[REFILL])
+    for type in (first, 1 - first):
         if flags & STOP_AFTER << type and state.left[type] < spec.full[type]:
-            outcome.after[type] = stop_start(problem, plant, unit, type, state.idle)
+            at = _not_before(hold.former_after[type], flags, state.idle)
+            outcome.after[type] = stop_start(problem, plant, unit, type, at)
             make_stop(problem, plant, unit, type, outcome.after[type])
 
 
