@@ -1,15 +1,14 @@
 """First orders of the stopes, made by letting them queue for the plant."""
 
 from collections import defaultdict
-from graphlib import TopologicalSorter
 from heapq import heapify, heappop, heappush
 
 import numpy as np
 
 from scheduling.engine.search.decoder import decode
 from scheduling.engine.search.genomes import blank_trace, plain_genome
-from scheduling.engine.search.problem import Layout, links_of, owners, plant_of
-from scheduling.engine.search.tables import UNBOUND, Table
+from scheduling.engine.search.problem import Layout, in_cure_order, links_of, owners, plant_of
+from scheduling.engine.search.tables import NEVER, UNBOUND, Table
 
 _PINS_AHEAD = 12  # how many pinned stopes each other stope must leave room for
 
@@ -19,9 +18,21 @@ def first_come(layout: Layout) -> Table:
 
 
 def quickest_first(layout: Layout) -> Table:
-    """Among the stopes that wait, the one with most weight for its claim on the plant: Smith's rule."""
-    stopes = layout.problem.stopes
-    return Queue(layout, stopes["earliest"]).order(_claims(layout) / np.maximum(stopes["weight"], 1e-9))
+    """Among the stopes that wait, the one with most weight for its claim on the plant: Smith's rule.
+
+    It is meant for long queues, in which due times are missed and so count as weight.
+    """
+    problem, claims = layout.problem, _claims(layout)
+    weights = np.maximum(problem.stopes["weight"] + problem.overdue_weight * (problem.stopes["due"] < NEVER), 1e-9)
+    waits = links_of(problem.stopes, problem.links)
+    # A stope takes on the claim and the weight of a more urgent one that waits for its cure.
+    for heir in reversed(in_cure_order(waits)):
+        for stope, _lag in waits.get(heir, ()):
+            if claims[heir] * weights[stope] < claims[stope] * weights[heir]:
+                weight = min(weights[stope] + weights[heir], 1e100)  # many paths to one heir count it many times
+                claims[stope] = weight * ((claims[stope] + claims[heir]) / (weights[stope] + weights[heir]))
+                weights[stope] = weight
+    return Queue(layout, problem.stopes["earliest"]).order(claims / weights)
 
 
 def _claims(layout: Layout) -> Table:
@@ -59,10 +70,10 @@ class Queue:
         for stope, links in waits.items():
             for other, lag in links:
                 self.heirs[other].append((stope, lag))
-        graph = {stope: [other for other, _lag in waits.get(stope, ())] for stope in range(len(self.done))}
-        bound = (stope for stope in TopologicalSorter(graph).static_order() if self.latest[stope] < UNBOUND)
+        everyone = {stope: waits.get(stope, []) for stope in range(len(self.done))}
+        bound = (stope for stope in in_cure_order(everyone) if self.latest[stope] < UNBOUND)
         self.pinned = sorted(bound, key=self.latest.__getitem__)[::-1]  # the next is last
-        self.coming = [(self.arrivals[stope], stope) for stope in graph if stope not in waits]
+        self.coming = [(self.arrivals[stope], stope) for stope in everyone if stope not in waits]
         heapify(self.coming)
 
     def order(self, keys: Table | None) -> Table:

@@ -249,10 +249,14 @@ def links_of(stopes: Table, links: Table) -> dict[int, list[tuple[int, int]]]:
     return {index: rows[first:end] for index, (first, end) in enumerate(spans) if end > first}
 
 
+def in_cure_order(waits: dict[int, list[tuple[int, int]]]) -> list[int]:
+    graph = {stope: [other for other, _lag in before] for stope, before in waits.items()}
+    return list(TopologicalSorter(graph).static_order())
+
+
 def _pass_deadlines_back(stopes: Table, links: Table) -> None:
     """A pinned stope sets a latest start for each one whose cure it waits for."""
     waits, latest = links_of(stopes, links), stopes["latest"]
-    graph = {index: [other for other, _lag in before] for index, before in waits.items()}
-    for index in reversed(list(TopologicalSorter(graph).static_order())):
+    for index in reversed(in_cure_order(waits)):
         for other, lag in waits.get(index, ()) if latest[index] < UNBOUND else ():
             latest[other] = min(latest[other], latest[index] - lag)
