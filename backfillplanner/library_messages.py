@@ -5,7 +5,17 @@ Nothing imports this file. It puts them into the product's catalogue, which goes
 
 from django.utils.translation import gettext_noop
 
-DJANGO = (gettext_noop("%(model)s instance with %(field)s %(value)r is not a valid choice."),)
+DJANGO = (
+    gettext_noop("%(model)s instance with %(field)s %(value)r is not a valid choice."),
+    gettext_noop("Add"),
+    gettext_noop("Add %s"),
+    gettext_noop("Add %(name)s"),
+    gettext_noop("Change %s"),
+    gettext_noop("View %s"),
+    gettext_noop("My actions"),
+    gettext_noop("None available"),
+    gettext_noop("Recent actions"),
+)
 AXES = (
     gettext_noop("access attempt"),
     gettext_noop("access attempts"),

@@ -32,3 +32,9 @@ def test_a_language_that_is_not_offered_is_not_kept(viewer):
     browser_of(viewer).post("/accounts/language/", {"language": "x" * 100})
 
     assert language_of(browser_of(viewer)) == "en"
+
+
+def test_the_way_back_to_english_is_written_in_english(client, db):
+    page = client.get("/accounts/login/", headers={"accept-language": "zh-CN"})
+
+    assert 'lang="en">English</button>' in page.text
