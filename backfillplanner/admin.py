@@ -129,7 +129,7 @@ class UserAdmin(auth_admin.UserAdmin):
 class AccessAttemptAdmin(admin.ModelAdmin):
     """The library's own page has labels that cannot be translated."""
 
-    list_display = fields = readonly_fields = ["username", "failures_since_start", "attempt_time", "ip_address"]
+    list_display = fields = readonly_fields = ("username", "failures_since_start", "attempt_time", "ip_address")
     search_fields = ["username"]
 
     def has_add_permission(self, request: HttpRequest) -> bool:

@@ -127,8 +127,8 @@ def _other_entries(count: int, random: Random) -> Iterator[Entry]:
 
 def _copy_into_the_past(pattern: Schedule, fills: list[Fill]) -> None:
     """Old versions are copies of one, each tied to the fills of its time."""
-    run: dict[str, Any] = Run.objects.values().get(pk=pattern.run_id or 0)
-    version: dict[str, Any] = Schedule.objects.values().get(pk=pattern.pk)
+    run: Any = Run.objects.values().get(pk=pattern.run_id or 0)
+    version: Any = Schedule.objects.values().get(pk=pattern.pk)
     labels = [stope.id for stope in pattern.case.stopes]
     copies = VERSIONS - 3
     for number in range(copies):

@@ -60,6 +60,7 @@ class Named(serializers.SlugRelatedField):
 
     def to_internal_value(self, data: Any) -> Any:
         name, rows = serializers.CharField().run_validation(data), self.get_queryset()
+        assert rows is not None
         if row := rows.filter(**{str(self.slug_field): name}).first():
             return row
         facts = {"what": rows.model._meta.verbose_name, "name": name}
@@ -95,7 +96,8 @@ class Record(Strict, serializers.ModelSerializer):
         return []
 
     def create(self, validated_data: dict[str, Any]) -> Any:
-        return self.update(self.Meta.model(), validated_data)
+        model: Any = self.Meta.model
+        return self.update(model(), validated_data)
 
     def update(self, instance: Any, validated_data: dict[str, Any]) -> Any:
         save_checked(instance, validated_data)

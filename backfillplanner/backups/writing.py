@@ -85,7 +85,7 @@ def _snapshot() -> Iterator[None]:
 def _write_archive(file: BinaryIO) -> archive.Manifest:
     loader = MigrationLoader(connection)
     applied = sorted(key for key in loader.applied_migrations if key in loader.graph.nodes)
-    models = tables.models_of(loader.project_state(applied))  # type: ignore[arg-type]
+    models = tables.models_of(loader.project_state(applied))
     with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as zipped:
         manifest = archive.Manifest(
             format="backfill-backup/1",

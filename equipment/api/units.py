@@ -89,9 +89,10 @@ class UnitSerializer(Record):
     @extend_schema_field(UnitStateSerializer)
     def get_state(self, unit: Unit) -> Any:
         # Worked out for all units at once, which takes no more queries than for one.
-        if "states" not in self.context:
-            self.context["states"] = {state.unit.pk: state for state in states(units=Unit.objects.all())}
-        return UnitStateSerializer(self.context["states"][unit.pk]).data
+        shared: Any = self.context
+        if "states" not in shared:
+            shared["states"] = {state.unit.pk: state for state in states(units=Unit.objects.all())}
+        return UnitStateSerializer(shared["states"][unit.pk]).data
 
     def update(self, instance: Unit, validated_data: dict[str, Any]) -> Unit:
         parts = {name: validated_data.pop(name) for name in ("silo", "members") if name in validated_data}

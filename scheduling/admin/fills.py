@@ -28,7 +28,7 @@ class FillForm(LedgerForm):
         super().__init__(*args, **options)
         for key in BY_STEP:
             stored = getattr(self.instance, key)
-            self.initial |= {f"{key}_{index}": stored.get(step.key) for index, step in enumerate(self.steps)}
+            self.initial.update({f"{key}_{index}": stored.get(step.key) for index, step in enumerate(self.steps)})
 
     def clean(self) -> dict[str, Any]:
         given = super().clean()

@@ -24,7 +24,7 @@ class UnitCodes(serializers.ListField):
 
 class ActualSerializer(Strict):
     id = serializers.IntegerField(read_only=True, help_text="That of the stope.")
-    label = serializers.CharField(read_only=True)
+    label: Any = serializers.CharField(read_only=True)
     status = serializers.ChoiceField(Fill.Status.choices, read_only=True)
     started = Time(allow_null=True, help_text="Null only where nothing is recorded yet.")
     finished = Time(required=False, allow_null=True)

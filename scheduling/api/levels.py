@@ -45,7 +45,7 @@ class Levels(Records):
 
 
 class StepSerializer(Record):
-    kinds = serializers.ListSerializer(child=serializers.CharField())
+    kinds: serializers.ListSerializer[str] = serializers.ListSerializer(child=serializers.CharField())
 
     class Meta:
         model = Step

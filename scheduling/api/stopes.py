@@ -34,7 +34,9 @@ class StopeSerializer(Strict):
     """A field that is left out stays as it is. A new stope needs `stope`, `level`, `ready`, and hours or tonnes."""
 
     id = serializers.IntegerField(read_only=True)
-    label = serializers.CharField(read_only=True, help_text="Its name in schedules: 3-4, or 3-4/2 for a second lift.")
+    label: Any = serializers.CharField(
+        read_only=True, help_text="Its name in schedules: 3-4, or 3-4/2 for a second lift."
+    )
     stope = serializers.CharField(help_text="The stope's code.")
     lift = serializers.IntegerField(required=False, help_text="Without it: the open lift, or else the next.")
     level = serializers.CharField(required=False)
@@ -66,7 +68,7 @@ class StopeSerializer(Strict):
             "after": [{"stope": link.after.label, "cure_h": link.cure_hours} for link in fill.cure_links.all()],
             "pinned_units": [unit.code for unit in fill.pinned_units.all()],
         }
-        values = {name: derived[name] if name in derived else getattr(fill, name) for name in self.fields}
+        values = {name: derived[name] if name in derived else getattr(fill, name) for name in map(str, self.fields)}
         return super().to_representation(values)
 
 
@@ -86,7 +88,7 @@ class BulkSerializer(Strict):
 
 class OutcomeSerializer(serializers.Serializer):
     id = serializers.IntegerField(source="fill.pk", allow_null=True, help_text="Null for a new stope in a dry run.")
-    label = serializers.CharField()
+    label: Any = serializers.CharField()
     action = serializers.ChoiceField(
         ["new", "changed", "unchanged", "finished"], help_text="`finished`: it differs, but is never overwritten."
     )

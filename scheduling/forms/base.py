@@ -74,7 +74,8 @@ class AmountField(forms.FloatField):
     widget = AmountInput
 
     def __init__(self, **options: Any) -> None:
-        super().__init__(**{"min_value": 0} | options)
+        options.setdefault("min_value", 0)
+        super().__init__(**options)
 
 
 class ServiceForm(forms.Form):

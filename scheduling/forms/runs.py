@@ -88,7 +88,7 @@ class GenerateForm(ServiceForm):
             until = moment(now, USUAL_OUTAGE_H)
             self.fields[f"out_until_{row}"] = SiteTimeField(label=_("Until"), required=False, initial=until)
         if again:
-            self.initial |= self._asked_by(again)
+            self.initial.update(self._asked_by(again))
 
     def _asked_by(self, run: Run) -> dict[str, Any]:
         asked = {name: getattr(run, name) for name in ("name", "solver", "seconds", "seed", "generations")}

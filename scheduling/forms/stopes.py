@@ -88,7 +88,7 @@ class QuickFillForm(RevisionForm):
         super().__init__(data, **options)
         self.steps = list(Step.objects.all())
         self.pour_rate = SiteSettings.load().pour_rate
-        self.initial |= self._stored(fill) if fill else self._usual()
+        self.initial.update(self._stored(fill) if fill else self._usual())
         for index, step in enumerate(self.steps):
             names = {"step": step.name}
             self.fields[f"hours_{index}"] = AmountField(label=gettext("%(step)s, hours") % names, required=False)

@@ -156,7 +156,8 @@ def _load_steps(case: Case) -> list[Loaded]:
     by_name, in_order = {step.name: step for step in stored}, [step.name for step in stored] == names
     loaded = []
     for index, given in enumerate(case.steps):
-        step, action = by_name.get(given.name) or _new_step(case, index), cast(Action, "unchanged")
+        step = by_name.get(given.name) or _new_step(case, index)
+        action: Action = "unchanged"
         if not in_order:
             step.position, action = index + 1, "changed" if step.pk else "new"
             _added(step, _("Step %(name)s"))

@@ -10,6 +10,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from math import isfinite
 from threading import Event
+from typing import Any
 
 from ortools.sat.python import cp_model
 
@@ -25,7 +26,7 @@ SHORT = 10
 #: Rather bound only some periods than give each too little time to begin.
 LEAST_SHARE_S = 0.1
 #: Core-guided search raises the bound of a sum of delays far sooner than CP-SAT's usual search does.
-_SEARCH = {"num_workers": 1, "optimize_with_core": True, "linearization_level": 0}
+_SEARCH: dict[str, Any] = {"num_workers": 1, "optimize_with_core": True, "linearization_level": 0}
 
 
 def lower_bound(case: Case, seconds: float, cancel: Event | None = None, plan: Plan | None = None) -> float:

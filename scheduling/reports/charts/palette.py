@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+from scheduling.engine.case import StopType
+
 INK, MUTED, RULE, GRID, STRIPE, PAPER = "#1b2733", "#55626f", "#b4bec8", "#e4e8ec", "#f5f7f9", "#ffffff"
 ACCENT, NAVY, NOW, STAMP = "#0072b2", "#17405e", "#c43c00", "#b3261e"
 
@@ -24,7 +26,7 @@ ACTUAL = Paint(INK, top=0.78, height=0.18)
 NOW_LINE = Paint(NOW, top=0.45, height=0.1)
 HOLD = Paint("#bfe0f5", outline=ACCENT)
 OUTAGE = Paint("#dfe3e7", hatched=True, top=0, height=1)
-STOPS = {"refill": Paint("#e69f00"), "maintenance": Paint("#882255", ink=PAPER)}
+STOPS: dict[StopType, Paint] = {"refill": Paint("#e69f00"), "maintenance": Paint("#882255", ink=PAPER)}
 BOOKED_STOPS = {"refill": Paint("#fbe9c2", outline="#a06e00"), "maintenance": Paint("#f0d9e4", outline="#882255")}
 
 _DISTINCT = ("#56b4e9", "#332288", "#e69f00", "#009e73", "#cc79a7", "#f0e442", "#0072b2", "#882255")
