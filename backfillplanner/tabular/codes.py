@@ -19,14 +19,16 @@ DATE_DAMAGE = re.compile(
 )
 EXPONENT_DAMAGE = re.compile(r"\d[.,]\d+E\+\d\d")
 FORMULA = re.compile(r"[=@]|[+-](?!\d+(?:\.\d+)?$)")
+DASHES = frozenset({"-", "--", "–", "—", "——", "－", "/", "／"})  # how people write “none”
 YES = {"yes", "y", "true", "1", "x", "是", "有", "wahr"}
 NO = {"no", "n", "false", "0", "否", "无", "不", "falsch"}
 
 
 def needs_guard(text: str) -> bool:
-    """Whether the text is written after an apostrophe, lest it be taken for a formula, an error or Excel's damage."""
+    """Whether the text is written after an apostrophe, lest it be taken for a formula, “none” or Excel's damage."""
     bare = text.lstrip("'")
-    return any((FORMULA.match(bare), ERRORS.fullmatch(bare), DATE_DAMAGE.fullmatch(bare), EXPONENT_DAMAGE.match(bare)))
+    damaged = ERRORS.fullmatch(bare) or DATE_DAMAGE.fullmatch(bare) or EXPONENT_DAMAGE.match(bare)
+    return bool(FORMULA.match(bare) or bare in DASHES or damaged)
 
 
 def read_text(cell: Cell) -> str:

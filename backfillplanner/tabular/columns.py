@@ -29,6 +29,7 @@ class Column:
     required: bool = False  # the file must have the column, and each row a value in it
     unit: str = ""  # a key of UNIT_WORDS; it may follow the header or a number
     note: str = ""  # what to put in it
+    dash: float | None = None  # what a cell with only a dash stands for; None is as if it were empty
 
     @cached_property
     def ranks(self) -> dict[str, int]:

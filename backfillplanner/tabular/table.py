@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from backfillplanner.errors import InputError
 from backfillplanner.tabular.cells import BadCell, Broken, Cell, Line, brief, letters
+from backfillplanner.tabular.codes import DASHES
 from backfillplanner.tabular.columns import Column
 from backfillplanner.tabular.dates import time_of_day
 from backfillplanner.tabular.header import asides
@@ -122,6 +123,8 @@ def _value(cell: Cell | None, column: Column, read: Reader) -> Any:
         raise BadCell(_("The cell's formula was never calculated. Open the workbook in Excel, and save it again."))
     if cell is None and column.required:
         raise BadCell(_("The cell is empty."))
+    if cell in DASHES and not column.required and column.kind != "text":
+        return column.dash
     return None if cell is None else read(cell)
 
 

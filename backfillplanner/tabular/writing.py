@@ -9,7 +9,7 @@ from typing import Any
 
 import xlsxwriter
 
-from backfillplanner.tabular.codes import FORMULA, needs_guard
+from backfillplanner.tabular.codes import DASHES, FORMULA, needs_guard
 from backfillplanner.tabular.columns import Column
 from backfillplanner.words import gettext as _
 
@@ -73,7 +73,7 @@ def _write_cell(sheet: Any, row: int, column: int, value: Any, cell_format: Any)
         sheet.write_datetime(row, column, value, cell_format)
     elif isinstance(value, int | float) and not isinstance(value, bool):
         sheet.write_number(row, column, _Exact(value), cell_format)
-    elif isinstance(value, str) and FORMULA.match(value):
+    elif isinstance(value, str) and FORMULA.match(value) and value not in DASHES:
         sheet.write_string(row, column, value, cell_format)  # a text cell is never a formula
     elif text := _text(value):
         sheet.write_string(row, column, text, cell_format)

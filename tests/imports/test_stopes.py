@@ -95,6 +95,17 @@ def test_a_finished_fill_is_never_overwritten_but_gets_a_new_lift(demo):
     assert (demo.fill("1-1").total_tonnes, demo.fill("1-1/2").total_tonnes) == (337.3, 900)
 
 
+def test_a_dash_is_no_hours_no_tonnes_and_no_date(demo):
+    load("stopes", "Stope,Top fill (h),Top fill (t),Due,Waits for,Note\n1-1, - ,—,/,-,-\n")
+    fill = demo.fill("1-1")
+    assert (sum(fill.hours.values()), fill.total_tonnes, fill.due, fill.note) == (12, 289.5, None, "-")
+
+
+def test_a_code_that_is_the_serial_number_of_a_date_is_pointed_out(demo):
+    preview = load("stopes", STOPE_HEADER + "46450,3,2027-03-04,9,900\n10101,3,2027-03-04,9,900\n")
+    assert "look like Excel’s numbers for dates: 46450. Were" in preview.notes[-1]
+
+
 def test_cure_links(demo):
     def links():
         return [(link.after.label, link.cure_hours) for link in demo.fill("1-1").cure_links.all()]

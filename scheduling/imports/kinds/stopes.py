@@ -1,5 +1,6 @@
 """The stope list: a row for each fill."""
 
+import re
 from collections.abc import Iterator
 from functools import cached_property
 from typing import Any, cast
@@ -120,7 +121,8 @@ class Stopes(TableImporter):
             note = gettext("Empty for a new stope: its tonnes at the site’s pour rate.")
         else:
             note = gettext("Empty for a new stope: the usual %(hours)s h.") % {"hours": shown(step.usual_hours)}
-        return Column(f"{amount}_{step.pk}", f"{step.name} ({unit})", "number", tuple(names), unit=unit, note=note)
+        label = f"{step.name} ({unit})"
+        return Column(f"{amount}_{step.pk}", label, "number", tuple(names), unit=unit, note=note, dash=0)
 
     @property
     def usual_columns(self) -> list[Column]:
@@ -237,11 +239,22 @@ class Stopes(TableImporter):
         pouring = [f"tonnes_{step.pk}" for step in self.steps if step.pours]
         if rows := [line.row for line in new if any(line.values.get(key) is None for key in pouring)]:
             job.notes.append(gettext("Missing tonnes are taken as 0. Rows: %(rows)s.") % {"rows": some(rows)})
-        padded = {code.lstrip("0"): code for code in stored.stopes.things if code.startswith("0")}
-        for line in new:
-            if (code := line.values["stope"]) in padded and code not in stored.stopes:
-                note = gettext("%(new)s is new, but there is a stope %(old)s. Has Excel dropped its zeros?")
-                job.notes.append(note % {"new": code, "old": padded[code]})
+        job.notes += _doubts([line.values["stope"] for line in job.lines if line.values["stope"]], stored.stopes)
+
+
+def _doubts(codes: list[str], stored: Names[str]) -> Iterator[str]:
+    """About new codes that are valid, but may be what Excel has left of others."""
+    padded = {code.lstrip("0"): code for code in stored.things if code.startswith("0")}
+    new = [code for code in codes if code not in stored]
+    for code in new:
+        if code in padded:
+            note = gettext("%(new)s is new, but there is a stope %(old)s. Has Excel dropped its zeros?")
+            yield note % {"new": code, "old": padded[code]}
+    # A date whose cell is then formatted as text shows its serial number.
+    serials = [code for code in new if re.fullmatch("4[5-9][0-9]{3}", code)]
+    if serials and any(re.fullmatch("[0-9]{1,2}-[0-9]{1,2}", code) for code in [*codes, *stored.things]):
+        note = gettext("These new codes look like Excel’s numbers for dates: %(codes)s. Were they codes like 3-4?")
+        yield note % {"codes": some(serials)}
 
 
 class _StoredNames:
