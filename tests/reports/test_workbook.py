@@ -49,5 +49,14 @@ def test_the_gantt_colours_a_cell_for_each_half_hour_of_a_step():
     assert colours == ["FF56B4E9"] * 16 + ["FF332288"] * 10
 
 
+def test_a_long_name_gets_a_row_tall_enough_and_numbers_stand_under_their_heading(workbook):
+    summary = book(one_stope(), name="a long name " * 9)["Summary"]
+    (row,) = [cell.row for cell in summary["A"] if cell.value == "Name"]
+    assert summary.row_dimensions[row].height == 30
+    for heading, cell in zip(workbook["Unit use"][1], workbook["Unit use"][2], strict=True):
+        side = "right" if isinstance(cell.value, int | float) else "left"
+        assert heading.alignment.horizontal == cell.alignment.horizontal == side
+
+
 def test_no_stope_waiting():
     assert records(book(one_stope(stopes=[]))["Stopes"]) == []

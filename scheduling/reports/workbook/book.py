@@ -24,6 +24,7 @@ DATE, DECIMAL, PERCENT = "yyyy-mm-dd hh:mm", "#,##0.0#", "0.0%"
 _A4 = 9
 # In characters.
 _WIDEST_COLUMN, _LEGIBLE_ON_A_PAGE = 60, 200
+_LINE_POINTS, _MOST_LINES = 15, 27  # Excel's tallest row is 409 points
 
 
 class Column(NamedTuple):
@@ -88,26 +89,39 @@ class Book:
 
     def table(self, name: str, columns: Sequence[Column], rows: Sequence[Sequence[Value]]) -> None:
         """A sheet that is one table, with its header frozen, filtered and repeated in print."""
-        sheet, across = self.sheet(name), 0.0
+        sheet, widths = self.sheet(name), []
         for at, column in enumerate(columns):
-            self.write(sheet, 0, at, column.name, bold=True, font_color=PAPER, bg_color=NAVY, valign="vcenter")
             values = [row[at] for row in rows]
-            width = max(characters(column.name) + 4, max(map(characters, set(values)), default=0) + 2)
-            widest = _WIDEST_COLUMN if at == len(columns) - 1 else _WIDEST_COLUMN / 2
-            sheet.set_column(at, at, min(width, widest))
-            across += min(width, widest)
-            look = {"num_format": column.number_format, "valign": "top", "bottom": 1, "bottom_color": GRID}
-            if any(isinstance(value, str) for value in values):
-                look["indent"] = 1
+            width = max(characters(column.name) + 4, max(map(characters, set(values)), default=0) + 3)
+            widths.append(min(width, _WIDEST_COLUMN if at == len(columns) - 1 else _WIDEST_COLUMN / 2))
+            sheet.set_column(at, at, widths[-1])
+            # Numbers stand under their heading, which must keep clear of the filter's button.
+            side = {"align": "right", "indent": 2} if any(map(_is_number, values)) else {"align": "left", "indent": 1}
+            self.write(sheet, 0, at, column.name, bold=True, font_color=PAPER, bg_color=NAVY, valign="vcenter", **side)
+            look = {"num_format": column.number_format, "valign": "top", "bottom": 1, "bottom_color": GRID, **side}
             for row, value in enumerate(values, 1):
-                self.write(sheet, row, at, value, text_wrap=width > widest, **look)
+                self.write(sheet, row, at, value, text_wrap=width > widths[-1], **look)
+        for row, cells in enumerate(rows, 1):
+            fit_height(sheet, row, cells, widths)
         sheet.set_row(0, 22)
         sheet.freeze_panes(1, 1)
         sheet.autofilter(0, 0, len(rows), len(columns) - 1)
         sheet.repeat_rows(0)
         sheet.repeat_columns(0)
-        sheet.fit_to_pages(math.ceil(across / _LEGIBLE_ON_A_PAGE), 0)
+        sheet.fit_to_pages(math.ceil(sum(widths) / _LEGIBLE_ON_A_PAGE), 0)
         sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576", "two_digit_text_year": "A1:XFD1048576"})
+
+
+def _is_number(value: Value) -> bool:
+    return value.at is None if isinstance(value, Moment) else isinstance(value, int | float)
+
+
+def fit_height(sheet: Worksheet, row: int, values: Sequence[Value], widths: Sequence[float]) -> None:
+    """Not every program makes room for wrapped text by itself."""
+    shares = [characters(value) / width for value, width in zip(values, widths, strict=True) if isinstance(value, str)]
+    # Lines break at words, and so are not full.
+    if (lines := math.ceil(max(shares, default=0) * 1.05)) > 1:
+        sheet.set_row(row, min(lines, _MOST_LINES) * _LINE_POINTS)
 
 
 def characters(value: Value) -> float:

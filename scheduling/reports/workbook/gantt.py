@@ -15,9 +15,10 @@ from scheduling.reports.timetable import Timetable
 from scheduling.reports.workbook.book import Book, characters
 
 _SLOT_PIXELS = 9
-_MOST_SLOTS, _SLOTS_A_PAGE = 1500, 200
+_MOST_SLOTS, _SLOTS_A_PAGE = 1500, 120
 _FIRST_ROW, _FIRST_COLUMN = 3, 2
 _LABEL_POINTS, _LABEL_PIXELS = 8, 10
+_LANE_POINTS = 18
 
 
 def add_gantt(book: Book, name: str, chart: Chart, timetable: Timetable) -> None:
@@ -32,6 +33,7 @@ def add_gantt(book: Book, name: str, chart: Chart, timetable: Timetable) -> None
         for minute, label in tier:
             book.write(sheet, row, _column(scale, minute), label, font_size=9, left=1, left_color=palette.RULE)
     for row, lane in enumerate(chart.lanes, _FIRST_ROW):
+        sheet.set_row(row, _LANE_POINTS)
         book.write(sheet, row, 0, lane.name)
         book.write(sheet, row, 1, lane.detail, font_color=palette.MUTED)
         _write_bars(book, sheet, row, [bar for item in lane.items if shows(item, scale) for bar in item.bars], scale)
@@ -66,9 +68,10 @@ def _write_legend(book: Book, sheet: Worksheet, chart: Chart) -> None:
 
 
 def _filled(paint: palette.Paint) -> dict[str, object]:
-    if paint.hatched or paint is palette.WAITING:
-        return {"pattern": 14 if paint.hatched else 17, "fg_color": palette.WAITING.fill, "bg_color": palette.PAPER}
-    return {"bg_color": paint.fill}
+    if paint.hatched:
+        return {"pattern": 14, "fg_color": palette.WAITING.fill, "bg_color": palette.PAPER}
+    # On the charts a wait is a thin line. A whole cell of that grey would look like work.
+    return {"bg_color": palette.RULE if paint is palette.WAITING else paint.fill}
 
 
 def _write_bars(book: Book, sheet: Worksheet, row: int, bars: Sequence[Bar], scale: Scale) -> None:

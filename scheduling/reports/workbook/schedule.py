@@ -8,7 +8,7 @@ from scheduling.reports.rows import Span
 from scheduling.reports.summary import Figure, about, delay_by_cause, further_figures, key_figures
 from scheduling.reports.text import capitalised
 from scheduling.reports.timetable import Timetable
-from scheduling.reports.workbook.book import DECIMAL, PERCENT, Book, Column, Value
+from scheduling.reports.workbook.book import DECIMAL, PERCENT, Book, Column, Value, fit_height
 from scheduling.reports.workbook.gantt import add_gantt
 
 
@@ -26,8 +26,9 @@ def _add_summary(book: Book, timetable: Timetable, heading: Heading) -> None:
     sheet = book.sheet(_("Summary"))
     sheet.set_portrait()
     sheet.hide_gridlines(2)
-    sheet.set_column(0, 0, 36)
-    sheet.set_column(1, 1, 60)
+    widths = (36, 60)
+    for column, width in enumerate(widths):
+        sheet.set_column(column, column, width)
     sheet.freeze_panes(1, 0)
     book.write(sheet, 0, 0, _("Backfill schedule"), bold=True, font_size=16, font_color=NAVY)
     book.write(sheet, 0, 1, heading.stamp, bold=True, font_size=14, font_color=STAMP)
@@ -46,14 +47,17 @@ def _add_summary(book: Book, timetable: Timetable, heading: Heading) -> None:
             book.write(sheet, row, column, text, bold=True, font_color=NAVY, bottom=1, bottom_color=NAVY)
         for at, (name, value, number_format) in enumerate(lines, row + 1):
             book.write(sheet, at, 0, name, font_color=MUTED, valign="top")
-            book.write(sheet, at, 1, value, num_format=number_format, align="left", text_wrap=True)
+            book.write(sheet, at, 1, value, num_format=number_format, align="left", valign="top", text_wrap=True)
+            fit_height(sheet, at, (name, value), widths)
         row += len(lines) + 2
 
 
 def _line(figure: Figure) -> tuple[str, Value, str]:
     if figure.measure == "hours":
         return _("%(figure)s (h)") % {"figure": figure.label}, figure.value, DECIMAL
-    return figure.label, figure.value, PERCENT if figure.measure == "share" else "General"
+    if figure.measure == "share":
+        return figure.label, figure.value, PERCENT
+    return figure.label, figure.value, "#,##0" if figure.value == int(figure.value) else DECIMAL
 
 
 def _span_columns() -> list[Column]:
