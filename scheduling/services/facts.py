@@ -35,7 +35,7 @@ def broken_facts(fills: Iterable[Fill]) -> list[Note]:
         faults = _faults_as_pinned(snapshot, snapshot.stopes.values())
     except engine.Refusal:
         return []  # A run says what is wrong with the case.
-    corrected = _corrected_since(snapshot.origin)
+    corrected = corrected_since(snapshot.origin)
     faults = [
         fault
         for fault in faults
@@ -47,7 +47,7 @@ def broken_facts(fills: Iterable[Fill]) -> list[Note]:
     return [Note("broken_fact", {"fault": note.to_data()}) for note in notes]
 
 
-def _corrected_since(origin: datetime) -> set[str]:
+def corrected_since(origin: datetime) -> set[str]:
     """Units whose stock or age does not simply follow from the pours and stops since then."""
     entries = [
         MeterReading.objects.filter(at__gt=origin),

@@ -25,7 +25,7 @@ class FillRow(TypedDict, total=False):
     lift: int | None
     level: str
     ready: datetime
-    #: One entry a step, in order. None leaves the entry as it is; for a new fill it takes the proposed value.
+    #: One entry a step, in order. None takes the proposed value, unless a stored fill has one of its own.
     hours: Sequence[float | None]
     tonnes: Sequence[float | None]
     priority: float

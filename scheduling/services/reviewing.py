@@ -1,6 +1,7 @@
 """Whether a version still holds: what has changed since it was made, and which rules it would now break."""
 
 from collections.abc import Iterator, Mapping
+from copy import copy
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 
@@ -18,7 +19,7 @@ from scheduling.notes import Note, on_the_calendar
 from scheduling.services.actuals import pour_in
 from scheduling.services.changes import Changes
 from scheduling.services.course import planned_course
-from scheduling.services.facts import OF_STATE, in_preparation, preparing_units, stopes_named
+from scheduling.services.facts import OF_STATE, corrected_since, in_preparation, preparing_units, stopes_named
 from scheduling.services.plant import Data, units_data
 from scheduling.services.published import STOP_MODELS, PlannedFill, carried_over, outstanding_stops, planned_fills
 from scheduling.services.snapshot import Snapshot, among_themselves
@@ -65,11 +66,15 @@ def _broken(schedule: Schedule, planned: Mapping[int, PlannedFill], snapshot: Sn
         snapshot.stopes[label]["pin"]["units"] = preparing_units(snapshot, label)
     stopes = among_themselves(snapshot.stopes[stope.id] for stope in plan.stopes)
     faults = broken_rules(snapshot.case(stopes), plan)
-    if now > snapshot.origin:
+    # Any other unit's stock and age follow from hour 0, by the pours and stops that the check has just seen.
+    if now > snapshot.origin and (corrected := corrected_since(snapshot.origin)):
         later = {stope.id for stope in plan.stopes if moment(snapshot.origin, stope.start_h) >= now}
-        faults = [fault for fault in faults if not (fault.code in OF_STATE and stopes_named(fault) <= later)]
+        outdated = [fault for fault in faults if fault.code in OF_STATE and fault.params["unit"] in corrected]
+        faults = [fault for fault in faults if not (fault in outdated and stopes_named(fault) <= later)]
         told = {(fault.code, *stopes_named(fault)) for fault in faults}
-        short = _short_from(now, schedule, snapshot, stopes, plan)
+        short = [
+            each for each in _short_from(now, schedule, snapshot, stopes, plan) if each.params["unit"] in corrected
+        ]
         faults += [fault for fault in short if (fault.code, *stopes_named(fault)) not in told]
     faults = [fault for fault in faults if not _of_facts(fault, snapshot, to_come)]
     notes = list(_missed(planned, snapshot))
@@ -147,6 +152,11 @@ def _assumed(now: datetime, schedule: Schedule, snapshot: Snapshot, plan: Plan) 
             course = planned_course(snapshot.fills[stope.id], snapshot.steps, start)
             for use in uses(course, snapshot.steps, [units[code] for code in stope.units.values()]):
                 yield Usage(unit=use.unit, start=use.start, end=use.end, tonnes=use.tonnes, hours=None)  # type: ignore[misc]
+    for booking in (stop for state in snapshot.plant for stop in state.stops):
+        if booking.status == Stop.Status.BOOKED and booking.end <= now:
+            done = copy(booking)
+            done.pk, done.status = None, Stop.Status.DONE
+            yield done
     for stop in outstanding_stops(schedule):
         if stop.start < now and stop.unit in snapshot.rows:
             unit = snapshot.rows[stop.unit]

@@ -134,7 +134,11 @@ class _Batch:
         unset = [None] * len(self.steps)
         old = {"hours": fill.hours_by(self.steps), "tonnes": fill.tonnes_by(self.steps)}
         tonnes = _merged(row.get("tonnes", unset), old["tonnes"])
-        usual = old["hours"] if fill.pk else propose_hours(tonnes, self.steps, self.site.pour_rate)
+        usual = propose_hours(tonnes, self.steps, self.site.pour_rate)
+        if fill.pk:
+            # Hours that came from the tonnes go on following them. Those that somebody chose stay.
+            former = zip(old["hours"], propose_hours(old["tonnes"], self.steps, self.site.pour_rate), strict=True)
+            usual = [now if own == then else own for (own, then), now in zip(former, usual, strict=True)]
         hours = _merged(row.get("hours", unset), usual)
         for key, new in (("hours", hours), ("tonnes", tonnes)):
             setattr(fill, key, {step.key: value for step, value in zip(self.steps, new, strict=True) if value})

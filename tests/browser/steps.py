@@ -40,6 +40,7 @@ def approve_and_publish(page):
     for step in ("Approve", "Publish"):
         follow(page, step)
         press(page, step)
+        page.wait_for_load_state("networkidle")
     expect(page.get_by_role("heading", level=1)).to_contain_text("Published")
 
 

@@ -6,7 +6,7 @@ from django.db.models import ProtectedError
 from django.utils import timezone
 
 from backfillplanner.models import SiteSettings
-from equipment.models import EquipmentType, MeterReading, Outage, Silo, SiloReading, Unit
+from equipment.models import EquipmentType, MeterReading, Outage, Refill, Silo, SiloReading, Unit
 from scheduling import services
 from scheduling.models import CureLink, Fill, Schedule
 from tests.services.looks import codes, texts, units
@@ -198,4 +198,13 @@ def test_the_pour_of_a_stope_in_preparation_is_still_to_come(small):
     Outage.objects.create(unit=small.unit("M1"), start=small.at(5), end=small.at(6))
     assert texts(services.review(version).broken) == ["M1 serves stope A at 2027-03-01 13:00, during an outage."]
     small.set_clock(7)
+    assert services.review(version).broken == []
+
+
+def test_a_booked_refill_that_nobody_has_recorded_yet_is_taken_as_done(small):
+    Refill.objects.create(unit=small.unit("M1"), start=small.at(13), end=small.at(23), status="booked")
+    services.pin_fill(small.fill("C"), None, small.at(30), ["M1"])
+    version = small.published()
+    small.set_clock(25)
+    MeterReading.objects.create(unit=small.unit("M1"), at=small.at(25), age_h=108)
     assert services.review(version).broken == []
