@@ -7,7 +7,7 @@ import numpy as np
 
 from scheduling.engine.search.decoder import decode
 from scheduling.engine.search.genomes import blank_trace, plain_genome
-from scheduling.engine.search.problem import Layout, in_cure_order, links_of, owners, plant_of
+from scheduling.engine.search.problem import Layout, cured_first, links_of, owners, plant_of
 from scheduling.engine.search.tables import NEVER, UNBOUND, Table
 
 _PINS_AHEAD = 12  # how many pinned stopes each other stope must leave room for
@@ -26,7 +26,7 @@ def quickest_first(layout: Layout) -> Table:
     weights = np.maximum(problem.stopes["weight"] + problem.overdue_weight * (problem.stopes["due"] < NEVER), 1e-9)
     waits = links_of(problem.stopes, problem.links)
     # A stope takes on the claim and the weight of a more urgent one that waits for its cure.
-    for heir in reversed(in_cure_order(waits)):
+    for heir in reversed(cured_first(waits)):
         for stope, _lag in waits.get(heir, ()):
             if claims[heir] * weights[stope] < claims[stope] * weights[heir]:
                 weight = min(weights[stope] + weights[heir], 1e100)  # many paths to one heir count it many times
@@ -71,7 +71,7 @@ class Queue:
             for other, lag in links:
                 self.heirs[other].append((stope, lag))
         everyone = {stope: waits.get(stope, []) for stope in range(len(self.done))}
-        bound = (stope for stope in in_cure_order(everyone) if self.latest[stope] < UNBOUND)
+        bound = (stope for stope in cured_first(everyone) if self.latest[stope] < UNBOUND)
         self.pinned = sorted(bound, key=self.latest.__getitem__)[::-1]  # the next is last
         self.coming = [(self.arrivals[stope], stope) for stope in everyone if stope not in waits]
         heapify(self.coming)

@@ -249,7 +249,7 @@ def links_of(stopes: Table, links: Table) -> dict[int, list[tuple[int, int]]]:
     return {index: rows[first:end] for index, (first, end) in enumerate(spans) if end > first}
 
 
-def in_cure_order(waits: dict[int, list[tuple[int, int]]]) -> list[int]:
+def cured_first(waits: dict[int, list[tuple[int, int]]]) -> list[int]:
     graph = {stope: [other for other, _lag in before] for stope, before in waits.items()}
     return list(TopologicalSorter(graph).static_order())
 
@@ -257,6 +257,6 @@ def in_cure_order(waits: dict[int, list[tuple[int, int]]]) -> list[int]:
 def _pass_deadlines_back(stopes: Table, links: Table) -> None:
     """A pinned stope sets a latest start for each one whose cure it waits for."""
     waits, latest = links_of(stopes, links), stopes["latest"]
-    for index in reversed(in_cure_order(waits)):
+    for index in reversed(cured_first(waits)):
         for other, lag in waits.get(index, ()) if latest[index] < UNBOUND else ():
             latest[other] = min(latest[other], latest[index] - lag)
