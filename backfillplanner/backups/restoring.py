@@ -2,6 +2,8 @@
 
 import json
 import zipfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import islice
 from pathlib import Path
 
@@ -36,9 +38,9 @@ def restore(path: Path) -> archive.Manifest:
         try:
             if set(models) != set(manifest.tables):
                 raise ValueError("its tables are not those of its migrations")
-            for name, table in manifest.tables.items():
-                _fill(models[name], table, zipped)
-            _check_references()
+            with _references_checked_last():
+                for name, table in manifest.tables.items():
+                    _fill(models[name], table, zipped)
         except (DataError, IntegrityError, ValidationError, KeyError, TypeError, ValueError) as error:
             message = _("%(path)s does not fit the database, and nothing was changed: %(cause)s")
             raise InputError(message % {"path": path, "cause": str(error).partition("\n")[0]}) from error
@@ -86,9 +88,16 @@ def _fill(model: type[Model], table: archive.Table, zipped: zipfile.ZipFile) -> 
         tables.set_last_id(model, table.last_id)
 
 
-def _check_references() -> None:
+@contextmanager
+def _references_checked_last() -> Iterator[None]:
+    """Migrations share this transaction. On PostgreSQL, one that adds a foreign key has it checked row by row."""
+    _set_constraints("DEFERRED")
+    yield
     connection.check_constraints()
+    _set_constraints("IMMEDIATE")  # It refuses to alter a table with checks still pending.
+
+
+def _set_constraints(when: str) -> None:
     if connection.vendor == "postgresql":
-        # It refuses to alter a table with checks still pending, and later migrations share this transaction.
         with connection.cursor() as cursor:
-            cursor.execute("SET CONSTRAINTS ALL IMMEDIATE")
+            cursor.execute(f"SET CONSTRAINTS ALL {when}")
