@@ -1,6 +1,7 @@
 """Reads the set-up from the environment, and says what is wrong with a bad one."""
 
 import os
+import re
 import secrets
 import tempfile
 from pathlib import Path
@@ -12,6 +13,7 @@ from backfillplanner.errors import InputError
 from backfillplanner.words import gettext as _
 
 SQLITE, POSTGRESQL = "django.db.backends.sqlite3", "django.db.backends.postgresql"
+_ESCAPES = "@ = %40, / = %2F, ? = %3F, # = %23, % = %25"
 
 
 def flag(name: str) -> bool:
@@ -72,6 +74,9 @@ def _unusable(path: Path, error: OSError) -> InputError:
 def database(folder: Path) -> dict[str, Any]:
     """PostgreSQL if DATABASE_URL says so, otherwise a SQLite file."""
     url = os.environ.get("DATABASE_URL", "").strip()
+    if url.startswith("postg") and re.search(r"#|://[^/]*/[^?]*@", url):
+        # Part of the password would be taken for the host or the database, and be shown in messages.
+        raise InputError(_("Percent-encode the password in DATABASE_URL: %(codes)s") % {"codes": _ESCAPES})
     try:
         chosen = dict(dj_database_url.parse(url)) if url else {"ENGINE": SQLITE, "NAME": folder / "backfill.sqlite3"}
     except ValueError:

@@ -43,7 +43,13 @@ def test_behind_https_the_deployment_check_is_clean_and_the_key_is_private(insta
 
 
 @pytest.mark.parametrize(
-    "url", ["nonsense", "mysql://me:hunter2@localhost/mine", "postgres://me:hunter2@localhost:x/a"]
+    "url",
+    [
+        "nonsense",
+        "mysql://me:hunter2@localhost/mine",
+        "postgres://me:hunter2@localhost:x/a",
+        *(f"postgres://me:a@b{sign}hunter2@localhost/mine" for sign in "/?#"),
+    ],
 )
 def test_a_bad_database_url_is_refused_without_repeating_its_password(monkeypatch, tmp_path, url):
     monkeypatch.setenv("DATABASE_URL", url)
@@ -52,6 +58,12 @@ def test_a_bad_database_url_is_refused_without_repeating_its_password(monkeypatc
         environment.database(tmp_path)
 
     assert "hunter2" not in str(refusal.value)
+
+
+def test_a_percent_encoded_password_is_read(monkeypatch, tmp_path):
+    monkeypatch.setenv("DATABASE_URL", "postgres://me:%40%2F%3F%23%25@localhost/mine")
+
+    assert environment.database(tmp_path)["PASSWORD"] == "@/?#%"
 
 
 def test_a_data_folder_that_cannot_be_made_is_named(tmp_path):
