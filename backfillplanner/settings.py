@@ -41,7 +41,7 @@ MIDDLEWARE = [
     "backfillplanner.middleware.refuse_nul",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.locale.LocaleMiddleware",
-    "django.middleware.common.CommonMiddleware",
+    "backfillplanner.api.redirects.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
     "backfillplanner.middleware.reader_language",
@@ -83,6 +83,7 @@ AXES_RESET_ON_SUCCESS = True
 AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
 AXES_LOCKOUT_CALLABLE = "backfillplanner.lockout.locked_page"
 AXES_DISABLE_ACCESS_LOG = True
+AXES_SENSITIVE_PARAMETERS: list[str] = []  # The log names the user and the address. It never holds a password.
 
 CONTENT_SECURITY_POLICY = {
     "DIRECTIVES": {

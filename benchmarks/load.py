@@ -106,6 +106,7 @@ class Scene:
         self.mixer = Unit.objects.get(code="PM-2").pk
         self.pages = [
             ("overview", "/"),
+            ("the overview's alerts", "/alerts/"),
             ("list of stopes", "/stopes/"),
             ("published schedule", f"/schedules/{version.pk}/"),
             ("progress of the run", f"/schedules/runs/{self.run.pk}/"),
@@ -198,7 +199,7 @@ def _print_table(timings: list[tuple[str, float]]) -> None:
 def main() -> int:
     parser = argparse.ArgumentParser(description=(__doc__ or "").splitlines()[0])
     parser.add_argument("--users", type=int, default=20)
-    parser.add_argument("--seconds", type=float, default=60)
+    parser.add_argument("--seconds", type=float, default=30)
     parser.add_argument("--pause", type=float, default=1, help="a user's mean wait between pages, in seconds")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:

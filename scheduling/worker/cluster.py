@@ -19,6 +19,7 @@ from django_q.monitor import monitor
 from django_q.pusher import pusher
 from django_q.worker import worker
 
+from backfillplanner.failures import DATABASE_AWAY
 from scheduling.worker import health, supervisor, sweep
 
 log = logging.getLogger(__name__)
@@ -61,6 +62,8 @@ def _keep_running(loop: Callable[..., None], arguments: tuple[Any, ...], stop: E
     while not stop.is_set():
         try:
             loop(*arguments)
+        except DATABASE_AWAY:
+            pass  # `keep_watch` says so, once.
         except Exception:
             log.exception("The queue's %s failed and starts again", loop.__name__)
         connection.close()

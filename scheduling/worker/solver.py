@@ -69,6 +69,12 @@ def _compile() -> None:
     ga.warm_up()
 
 
+def _let_pages_go_first() -> None:
+    """The search takes every core, and may share them with the web server."""
+    if sys.platform != "win32":
+        os.nice(5)
+
+
 def _search(job: dict[str, Any], stop: Event, report: Callable[..., None]) -> None:
     try:
         case = Case.model_validate(job["case"])
@@ -80,6 +86,7 @@ def _search(job: dict[str, Any], stop: Event, report: Callable[..., None]) -> No
         )
         if options.solver not in UNCOMPILED:
             _compile()
+        _let_pages_go_first()
         report(searching=True)
         plan = solve(case, options)
     except Refusal as refusal:

@@ -5,9 +5,11 @@ and the child reads the end of it. That works alike on every platform.
 """
 
 import os
+import signal
 import subprocess
 import sys
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -20,7 +22,21 @@ def start(module: str, *arguments: str, **options: Any) -> "subprocess.Popen[byt
         environment["PYTHONPATH"] = os.pathsep.join(filter(None, [str(clone), os.environ.get("PYTHONPATH")]))
     # -P: a stray file in the current folder must not stand in for a module.
     command = [sys.executable, "-P", "-m", module, *arguments]
-    return subprocess.Popen(command, stdin=subprocess.PIPE, env=environment, **options)
+    with _ctrl_c_blocked():
+        return subprocess.Popen(command, stdin=subprocess.PIPE, env=environment, **options)
+
+
+@contextmanager
+def _ctrl_c_blocked() -> Iterator[None]:
+    """A child inherits this. Ctrl-C reaches every process of a terminal, also one that is too young to handle it."""
+    if sys.platform == "win32":
+        yield
+        return
+    before = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
+    try:
+        yield
+    finally:
+        signal.pthread_sigmask(signal.SIG_SETMASK, before)
 
 
 def release(child: "subprocess.Popen[bytes]", patience: float) -> None:

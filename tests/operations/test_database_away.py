@@ -31,6 +31,7 @@ def test_postgresql_goes_away_in_mid_run(site, demo):
 
         assert outcome(run) == outcome(quick_run()) == ["done"]
         assert status_of(f"{server.url}/healthz") == status_of(f"{server.url}/accounts/login/") == 200
+        assert "starts again" not in server.output
 
 
 @contextmanager

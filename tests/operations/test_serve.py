@@ -1,5 +1,10 @@
 import io
+import re
+import signal
 import socket
+from contextlib import closing
+from http.client import HTTPConnection
+from urllib.parse import urlencode, urlsplit
 
 import psutil
 import pytest
@@ -11,8 +16,9 @@ from backfillplanner import database
 from backfillplanner.backups import archive
 from backfillplanner.errors import InputError
 from scheduling import services
-from scheduling.worker import health
-from tests.processes import PATIENCE, is_gone, needs_posix, status_of, wait_for
+from scheduling.worker import health, tether
+from tests.operations.runs import SOLVER
+from tests.processes import DEMO_PASSWORD, PATIENCE, is_gone, needs_posix, status_of, wait_for
 
 
 @needs_posix
@@ -34,6 +40,16 @@ def test_from_nothing_to_the_demonstration_and_ctrl_c(installation):
     assert not any(word in server.output for word in ("Traceback", "ERROR", "WARNING"))
 
 
+@needs_posix
+def test_ctrl_c_does_not_trip_a_child_that_is_still_starting():
+    child = tether.start(SOLVER)
+
+    child.send_signal(signal.SIGINT)
+    tether.release(child, PATIENCE)
+
+    assert child.returncode == 0
+
+
 def test_an_older_database_is_migrated_and_if_sqlite_backed_up_first(site, viewer):
     call_command("migrate", "sessions", "zero", stdout=io.StringIO())
 
@@ -46,6 +62,30 @@ def test_an_older_database_is_migrated_and_if_sqlite_backed_up_first(site, viewe
         with archive.opened(copy) as (_zipped, manifest):
             assert ("sessions", "0001_initial") not in manifest.migrations
             assert manifest.tables["auth_user"].rows == 1
+
+
+def test_behind_a_proxy_only_https_is_served_and_the_log_has_the_users_address(site, viewer):
+    server = site.serve("--no-worker", BACKFILL_HTTPS="1", BACKFILL_ALLOWED_HOSTS="backfill.example")
+    token = "x" * 32
+    headers = {
+        "Host": "backfill.example",
+        "Origin": "https://backfill.example",
+        "Cookie": f"csrftoken={token}",
+        "X-CSRFToken": token,
+        "X-Forwarded-For": "192.0.2.7",
+        "Content-Type": "application/x-www-form-urlencoded",
+    }
+
+    def sign_in(password, scheme):
+        with closing(HTTPConnection(urlsplit(server.url).netloc, timeout=PATIENCE)) as link:
+            form = urlencode({"username": "viewer", "password": password})
+            link.request("POST", "/accounts/login/", form, headers | {"X-Forwarded-Proto": scheme})
+            return link.getresponse().headers
+
+    assert sign_in(DEMO_PASSWORD, "http")["Location"] == "https://backfill.example/accounts/login/"
+    assert sign_in("a guess", "https")["Location"] is None
+    assert "192.0.2.7" in server.output
+    assert re.search(r"sessionid=.*Secure", str(sign_in(DEMO_PASSWORD, "https").get_all("Set-Cookie")))
 
 
 def test_a_database_of_a_newer_release_is_left_alone(db):

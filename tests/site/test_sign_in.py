@@ -29,6 +29,14 @@ def test_five_wrong_passwords_lock_the_account_even_against_the_right_one(client
     assert not get_user(client).is_authenticated
 
 
+def test_a_wrong_password_is_logged_with_name_and_address_and_kept_nowhere(client, planner, caplog):
+    sign_in(client, "planner", "nearly right")
+
+    assert '"planner"' in caplog.text
+    assert "127.0.0.1" in caplog.text
+    assert "nearly right" not in caplog.text + str(AccessAttempt.objects.values().get())
+
+
 def test_a_colleague_at_the_same_address_can_still_sign_in(client, planner, viewer):
     guess_five_times(client, "planner")
 

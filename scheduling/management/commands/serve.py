@@ -23,6 +23,12 @@ from scheduling.worker import companion
 THREADS = 8
 #: Well past the importer's limit, so that a file a few times too large is refused in words.
 LARGEST_REQUEST = 200 * 2**20
+#: Django reads the scheme from the proxy's header. Waitress reads the user's address, for the log.
+BEHIND_PROXY = {
+    "clear_untrusted_proxy_headers": False,
+    "trusted_proxy": "127.0.0.1",
+    "trusted_proxy_headers": {"x-forwarded-for"},
+}
 
 
 class Command(BaseCommand):
@@ -101,7 +107,7 @@ def _web_server(listener: socket.socket, host: str) -> Any:
         max_request_body_size=LARGEST_REQUEST,
         outbuf_overflow=LARGEST_REQUEST,  # A download never goes through the disk, which may be full.
         ident="",
-        clear_untrusted_proxy_headers=not settings.BEHIND_HTTPS_PROXY,
+        **(BEHIND_PROXY if settings.BEHIND_HTTPS_PROXY else {}),
     )
 
 
