@@ -27,7 +27,8 @@ def number(value: float) -> str:
 
 def nearest(name: str, known: Iterable[str]) -> dict[str, str]:
     """The parameter that makes a fault ask "Did you mean…?", if a known name is much like this one."""
-    return {"nearest": match for match in get_close_matches(name, list(known), n=1)}
+    matches = get_close_matches(name, list(known), n=1)
+    return {"nearest": matches[0]} if matches else {}
 
 
 def by_the_hour(hours: float) -> str:
