@@ -35,14 +35,13 @@ def test_every_message_is_translated_and_none_is_fuzzy(catalogue):
 
 
 def test_a_translation_has_the_placeholders_of_its_message(catalogue):
-    def differ(entry, text):
-        if "python-format" in entry.flags and "%" in PLACEHOLDER.sub("", text):
-            return True  # A lone per cent sign, which would raise when the message is shown.
-        return set(PLACEHOLDER.findall(text)) != set(PLACEHOLDER.findall(entry.msgid_plural or entry.msgid))
+    def marks(text):
+        # Also whether it has a lone per cent sign, which raises an error when placeholders are filled in.
+        return set(PLACEHOLDER.findall(text)), "%" in PLACEHOLDER.sub("", text)
 
-    done = catalogue.translated_entries()
+    pairs = translations(catalogue.translated_entries()).items()
 
-    assert [entry.msgid for entry in done if differ(entry, entry.msgstr or entry.msgstr_plural[0])] == []
+    assert [text for (_context, one, many), text in pairs if marks(text) != marks(many or one)] == []
 
 
 def test_the_compiled_catalogue_is_current(catalogue):
