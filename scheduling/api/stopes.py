@@ -42,7 +42,7 @@ class StopeSerializer(Strict):
     level = serializers.CharField(required=False)
     status = serializers.ChoiceField(Fill.Status.choices, read_only=True)
     ready = Time(required=False)
-    hours = _by_step("One for each step. A null leaves it as it is, or takes the proposed hours for a new stope.")
+    hours = _by_step("One for each step. Null: from the tonnes, unless the stope has hours of its own.")
     tonnes = _by_step("One for each step.")
     priority = Number(required=False)
     due = Time(required=False, allow_null=True)

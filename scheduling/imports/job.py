@@ -25,8 +25,8 @@ MOST_CODES_ASKED = 60
 MOST_NAMED = 12
 
 
-def some(names: list[Any]) -> str:
-    return ", ".join([*map(str, names[:MOST_NAMED]), *["…"] * (len(names) > MOST_NAMED)])
+def some(names: list[Any], between: str = ", ") -> str:
+    return between.join([*map(str, names[:MOST_NAMED]), *["…"] * (len(names) > MOST_NAMED)])
 
 
 def for_file(moment: datetime | None, zone: ZoneInfo) -> datetime | None:
@@ -131,6 +131,10 @@ class Job:
                 question = Question(f"{key}:{code}", words, tuple(choices.items()), _hint(rows[code]))
                 if answer := self.ask(question, remembered.get(code)):
                     meant[code] = answer
+        # A code that another system's log taught may mean something else in this one.
+        if told := [f"{brief(code)} → {choices[meant[code]]}" for code in strange if code in meant]:
+            note = _("Codes in column “%(column)s”: %(meanings)s.")
+            self.notes.append(note % {"column": self.found[key], "meanings": some(told, " · ")})
         for line in self.lines:
             if line.values[key] in too_many:
                 cause = _("“%(code)s” is one of %(count)s unknown codes. Is this the right column?")

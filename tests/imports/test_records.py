@@ -53,7 +53,9 @@ def test_a_log_loads_through_its_mappings(demo):
 def test_the_second_time_nothing_is_asked_and_nothing_changes(demo):
     load("records", LOG, ANSWERS)
     before = row_counts()
-    assert not load("records", LOG).has_news
+    again = load("records", LOG)
+    assert not again.has_news
+    assert "Codes in column “FuncLoc”: MIX0004 → PM-1 · TRUCK7 → None of them: skip these rows." in again.notes
     assert not load("records", LOG, ANSWERS).has_news
     assert row_counts() == before
 

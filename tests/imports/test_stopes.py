@@ -106,6 +106,13 @@ def test_a_code_that_is_the_serial_number_of_a_date_is_pointed_out(demo):
     assert "look like Excel’s numbers for dates: 46450. Were" in preview.notes[-1]
 
 
+def test_hours_follow_new_tonnes_unless_somebody_chose_them(demo):
+    load("stopes", STOPE_HEADER + "a,3,2027-03-04,,950\nb,3,2027-03-04,7,950\n")
+    preview = load("stopes", "Stope,Bottom fill (t)\na,1900\nb,1900\n")
+    assert [row["hours"][2] for row in preview.data] == [20, 7]
+    assert preview.notes == ["The tonnes change, but the stope keeps its hours. Check them. Rows: 3."]
+
+
 def test_cure_links(demo):
     def links():
         return [(link.after.label, link.cure_hours) for link in demo.fill("1-1").cure_links.all()]

@@ -166,7 +166,7 @@ class Stopes(TableImporter):
 
     def _row(self, job: Job, line: Line, stored: "_StoredNames") -> FillRow:
         values = line.values
-        row = {key: empty if values[key] is None else values[key] for key, empty in WHEN_EMPTY.items() if key in values}
+        row: Values = {k: empty if values[k] is None else values[k] for k, empty in WHEN_EMPTY.items() if k in values}
         row |= {key: values[key] for key in ("lift", "ready") if values.get(key) is not None}
         row |= {key: stored.texts.get(row[key], row[key]) for key in ("note", "hold_reason") if key in row}
         if values["stope"]:
@@ -239,7 +239,19 @@ class Stopes(TableImporter):
         pouring = [f"tonnes_{step.pk}" for step in self.steps if step.pours]
         if rows := [line.row for line in new if any(line.values.get(key) is None for key in pouring)]:
             job.notes.append(gettext("Missing tonnes are taken as 0. Rows: %(rows)s.") % {"rows": some(rows)})
+        pairs = zip(job.lines, outcomes, strict=True)
+        if rows := [line.row for line, outcome in pairs if self._hours_left_behind(line, outcome)]:
+            note = gettext("The tonnes change, but the stope keeps its hours. Check them. Rows: %(rows)s.")
+            job.notes.append(note % {"rows": some(rows)})
         job.notes += _doubts([line.values["stope"] for line in job.lines if line.values["stope"]], stored.stopes)
+
+    def _hours_left_behind(self, line: Line, outcome: Outcome) -> bool:
+        return line.action == Action.CHANGED and any(
+            f"tonnes_{index}" in outcome.changes
+            and f"hours_{index}" not in outcome.changes
+            and line.values.get(f"hours_{step.pk}") is None
+            for index, step in enumerate(self.steps)
+        )
 
 
 def _doubts(codes: list[str], stored: Names[str]) -> Iterator[str]:
