@@ -13,6 +13,8 @@ from scheduling.engine.timeline import timelines
 from scheduling.reports.clock import DAY, Clock, Day, Moment
 from scheduling.reports.rows import HoldRow, Span, StepRow, StopeRow, StopRow, UnitRow
 
+_IDLE_SHOWN = 2 * DAY
+
 
 class Timetable:
     """The rows of a plan that has passed the rule check. Each list is made when it is first read."""
@@ -84,9 +86,14 @@ class Timetable:
 
     @cached_property
     def span(self) -> tuple[int, int]:
-        """The minutes that a chart of it covers. An overhaul that is booked long after the work does not stretch it."""
+        """The minutes that a chart of it covers.
+
+        Neither idle days before the first stope is ready nor an overhaul that is booked long after the work stretch it.
+        """
         work = [*self.stopes, *(stop for stop in self.stops if not stop.booked)]
-        start = min([0, *(row.start.minute for row in work)])
+        first = min((row.start.minute for row in work), default=0)
+        awake = min([first, *(stope.ready.minute for stope in self.stopes)])
+        start = self.clock.day_of(awake).start if awake > _IDLE_SHOWN else min(0, first)
         end = max([0, *(row.end.minute for row in work)])
         return start, end if end > start else start + DAY
 

@@ -19,6 +19,12 @@ def legend(chart):
     return [texts(entry)[0] for entry in chart.legend]
 
 
+@pytest.mark.parametrize(("ready_h", "first_hour"), [(0, 0), (40, 0), (330, 328)])
+def test_a_chart_skips_idle_days_before_the_first_stope_is_ready(ready_h, first_hour):
+    stope = {"id": "1-1", "level": "1", "ready_h": ready_h, "hours": [8, 5], "tonnes": [0, 600]}
+    assert stope_gantt(one_stope(340, stopes=[stope], **SHANGHAI), View()).scale.start == first_hour * 60
+
+
 @pytest.mark.parametrize("scale", [10, 40])
 def test_bars_lie_at_their_hours_at_any_zoom(scale):
     chart = stope_gantt(one_stope(2, **SHANGHAI), View(px_per_hour=scale, width=100))

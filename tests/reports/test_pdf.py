@@ -123,3 +123,10 @@ def test_a_font_that_cannot_be_read_names_its_setting(monkeypatch, tmp_path):
     monkeypatch.setenv("BACKFILL_PDF_FONT", str(tmp_path / "font.ttf"))
     with pytest.raises(InputError, match=r"BACKFILL_PDF_FONT.*font\.ttf"):
         pdf(one_stope())
+
+
+def test_no_page_of_a_sheet_holds_only_the_signatures():
+    for document in ("day", "crew"):
+        pages = pdf(solved("shandong"), document)
+        assert all("Actual start" in page for page in pages)
+        assert "Signature" in pages[0]

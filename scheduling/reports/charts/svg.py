@@ -13,7 +13,9 @@ def fixed_svg(drawing: Drawing, title: str | None = None) -> str:
     """At its own size. Without a title it is hidden from screen readers."""
     # A group, not an image: a page makes the bars in it focusable.
     role = f'role="group" aria-label="{_text(title)}"' if title else 'aria-hidden="true"'
-    size = f'width="{drawing.width:.0f}" height="{drawing.height:.0f}"'
+    width, height = f"{drawing.width:.0f}", f"{drawing.height:.0f}"
+    # With a view box, a printed page shrinks it rather than cutting it off.
+    size = f'width="{width}" height="{height}" viewBox="0 0 {width} {height}"'
     return f"{_OPENING} {size} {role}>{_all(drawing.shapes)}</svg>"
 
 

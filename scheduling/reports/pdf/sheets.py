@@ -49,10 +49,18 @@ def crew_sheets(timetable: Timetable, heading: Heading, crew: str | None = None)
 def _bound(
     sheets: Iterable[Iterable[Flowable]], paper: Paper, title: str, timetable: Timetable, heading: Heading
 ) -> bytes:
-    signatures = [_("Shift supervisor"), _("Signature"), _("Date")]
-    story = [block for sheet in sheets for block in (*sheet, blocks.boxes(signatures, paper.text_width), PageBreak())]
+    story = [block for sheet in sheets for block in (*sheet, PageBreak())]
     nothing = [blocks.Title(title), blocks.Text(_("No work is planned."))]
     return build(story[:-1] or nothing, paper, title, timetable, heading)
+
+
+def _signatures(room: float, height: float) -> Flowable:
+    return blocks.boxes([_("Shift supervisor"), _("Signature"), _("Date")], room, height)
+
+
+def _signed_title(text: str) -> Flowable:
+    """Below a list of any length, the boxes would at times be left alone on a page."""
+    return blocks.side_by_side([blocks.Title(text)], [_signatures(WIDE.text_width / 2, 32)], WIDE.text_width, 0)
 
 
 def _by_day(timetable: Timetable, rows: Sequence[Row]) -> defaultdict[Day, list[Row]]:
@@ -86,10 +94,11 @@ def _pour_sheet(stope: StopeRow) -> Iterator[Flowable]:
     holds = [(capitalised(hold.kind), hold.unit, hold.start, hold.end) for hold in stope.holds]
     yield from blocks.section(_("Units"), blocks.table(columns, holds, room, [_("Unit used")]))
     yield blocks.boxes([_("Remarks")], room, height=90)
+    yield _signatures(room, 40)
 
 
 def _day_sheet(day: Day, stopes: list[StopeRow], stops: list[StopRow]) -> Iterator[Flowable]:
-    yield blocks.Title(_("Day sheet: %(day)s") % {"day": day.label})
+    yield _signed_title(_("Day sheet: %(day)s") % {"day": day.label})
     yield from blocks.section(_("Stopes"), _stopes(stopes))
     columns = [Column(name) for name in (_("Unit"), _("Stop"), _("Start"), _("End"))]
     rows = [(stop.unit, stop.label, stop.start, stop.end) for stop in stops]
@@ -98,7 +107,7 @@ def _day_sheet(day: Day, stopes: list[StopeRow], stops: list[StopRow]) -> Iterat
 
 
 def _crew_sheet(timetable: Timetable, crew: str) -> Iterator[Flowable]:
-    yield blocks.Title(_("Crew sheet: %(crew)s") % {"crew": crew})
+    yield _signed_title(_("Crew sheet: %(crew)s") % {"crew": crew})
     yield from blocks.section(_("Stopes"), _stopes([row for row in timetable.stopes if crew in row.units.values()]))
 
 

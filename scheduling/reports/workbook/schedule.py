@@ -33,7 +33,7 @@ def _add_summary(book: Book, timetable: Timetable, heading: Heading) -> None:
     book.write(sheet, 0, 0, _("Backfill schedule"), bold=True, font_size=16, font_color=NAVY)
     book.write(sheet, 0, 1, heading.stamp, bold=True, font_size=14, font_color=STAMP)
     book.write(sheet, 1, 0, timetable.clock.note, font_color=MUTED)
-    sections = {
+    sections: dict[str, list[tuple[str, Value, str]]] = {
         _("This schedule"): [(name, value, "General") for name, value in about(timetable, heading)],
         _("This what-if supposes"): [("", note, "General") for note in heading.notes],
         _("Figures"): [_line(figure) for figure in (*key_figures(timetable), *further_figures(timetable))],
