@@ -1,6 +1,6 @@
 """Times, names and whole records, as every route reads them."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from datetime import datetime
 from difflib import get_close_matches
 from typing import Any
@@ -71,15 +71,20 @@ class Strict(serializers.Serializer):
     """A misspelt field is refused, not dropped. Read-only ones are ignored, so what was read can be sent back."""
 
     def to_internal_value(self, data: Any) -> Any:
-        unknown = [key for key in data if key not in self.fields] if isinstance(data, Mapping) else []
-        if unknown:
-            raise serializers.ValidationError({key: [self._no_such_field(key)] for key in unknown[:50]})
+        if isinstance(data, Mapping):
+            refuse_unknown(data, list(self.fields))
         return super().to_internal_value(data)
 
-    def _no_such_field(self, key: str) -> str:
-        if nearest := get_close_matches(key[:100], list(self.fields), 1):
-            return _("There is no such field. Did you mean “%(nearest)s”?") % {"nearest": nearest[0]}
-        return _("There is no such field.")
+
+def refuse_unknown(given: Iterable[str], known: list[str]) -> None:
+    if unknown := [key for key in given if key not in known]:
+        raise serializers.ValidationError({key: [_no_such_field(key, known)] for key in unknown[:50]})
+
+
+def _no_such_field(key: str, known: list[str]) -> str:
+    if nearest := get_close_matches(key[:100], known, 1):
+        return _("There is no such field. Did you mean “%(nearest)s”?") % {"nearest": nearest[0]}
+    return _("There is no such field.")
 
 
 class Record(Strict, serializers.ModelSerializer):

@@ -3,9 +3,12 @@
 from typing import Any
 
 from django.db import transaction
+from django_filters.rest_framework import DjangoFilterBackend
 from rest_framework import viewsets
 from rest_framework.request import Request
 from rest_framework.response import Response
+
+from backfillplanner.api.fields import refuse_unknown
 
 
 class Resource(viewsets.GenericViewSet):
@@ -15,7 +18,12 @@ class Resource(viewsets.GenericViewSet):
     needs: dict[str, list[str]] = {}
 
     def filter_queryset(self, queryset: Any) -> Any:
-        return super().filter_queryset(queryset) if self.action == "list" else queryset
+        if self.action != "list":
+            return queryset
+        # A misspelt filter would otherwise give every row.
+        filters = DjangoFilterBackend().get_filterset_class(self, queryset)
+        refuse_unknown(self.request.query_params, ["page", "page_size", *(filters.base_filters if filters else ())])
+        return super().filter_queryset(queryset)
 
 
 class Records(Resource, viewsets.ModelViewSet):

@@ -65,6 +65,15 @@ def test_an_address_that_no_route_takes_is_answered_in_json(as_viewer):
     assert as_viewer.get("stopes/", level="\0", expect=400)["detail"]
 
 
+def test_a_misspelt_filter_is_refused_rather_than_giving_every_row(as_viewer):
+    assert as_viewer.get("stopes/", levle=7, expect=400) == {"levle": ["There is no such field. Did you mean “level”?"]}
+
+
+def test_a_write_without_the_closing_slash_is_not_turned_into_a_read(as_planner):
+    answer = as_planner.client.post("/api/v1/levels", {"name": "-500"})
+    assert (answer.status_code, answer["Location"]) == (308, "/api/v1/levels/")
+
+
 def test_a_body_past_the_limit(as_planner):
     assert send(as_planner, json.dumps({"name": "x" * 20 * 2**20})).status_code == 413
 
