@@ -32,6 +32,10 @@ _WARNINGS = {
     "pin_passed": gettext_noop("Stope %(stope)s is pinned to %(start)s, which has passed. That pin is not kept."),
     "pin_retired": gettext_noop("Stope %(stope)s is pinned to %(unit)s, which is retired. That pin is not kept."),
     "unit_not_recorded": gettext_noop("No %(kind)s is recorded for stope %(stope)s, so the ledger charges none."),
+    "recorded_ahead": gettext_noop(
+        "Work is recorded up to %(end)s, which is still to come, and is planned round as it stands. "
+        "Check the planning date."
+    ),
     "broken_fact": gettext_noop("What was recorded breaks a rule. %(fault)s"),
     "frozen": gettext_noop("Until %(end)s the published schedule is kept as it is. Stopes pinned for this: %(count)s."),
     "frozen_out": gettext_noop("These stopes are ready before then, but are kept out of those hours: %(stopes)s."),

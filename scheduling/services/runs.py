@@ -93,6 +93,10 @@ def request_run(
     snapshot = Snapshot(now)
     if start > now and _idle_until(start, snapshot, planned):
         snapshot = Snapshot(start)
+    if ahead := [
+        time for fill in snapshot.fills.values() if (time := fill.finished or fill.started) and time > site.now()
+    ]:
+        snapshot.warn("recorded_ahead", end=snapshot.written(max(ahead)))
     run.what_if, run.what_if_data = bool(what_if), note_data(try_out(what_if, snapshot))
     if failure := _prepare(snapshot, published, start, freeze_hours):
         run.status, run.fault_data, run.finished_at = Status.FAILED, note_data(failure), timezone.now()

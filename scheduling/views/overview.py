@@ -40,10 +40,10 @@ def overview(request: Request) -> HttpResponse:
     now, published = SiteSettings.load().now(), Schedule.objects.listed().published()
     plant = states(now)
     undecided = Schedule.objects.listed().filter(
-        status__in=[Schedule.Status.DRAFT, Schedule.Status.APPROVED],
-        what_if=False,
-        number__gt=published.number if published else 0,
+        status__in=[Schedule.Status.DRAFT, Schedule.Status.APPROVED], what_if=False
     )
+    if published:
+        undecided = undecided.filter(frozen_at__gt=published.frozen_at)
     context = _waiting(now) | {
         "now": now,
         "checklist": checklist(request.user),

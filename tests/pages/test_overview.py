@@ -74,3 +74,12 @@ def test_now_and_next_keeps_an_overrunning_stope_and_marks_one_on_hold(demo, as_
     card = as_viewer.visit("overview").part("published")
     assert "Under way" in card.row("1-1")
     assert "On hold" in card.row("2-3")
+
+
+def test_publishing_a_draft_settles_its_hand_edits_too(small, as_planner):
+    draft = small.version()
+    services.move_stope(draft, None, "D", small.at(50))
+    services.publish(services.approve(draft, None), None)
+    assert "Awaiting a decision" not in as_planner.visit("overview")
+    small.version()
+    assert "Awaiting a decision Version 3" in as_planner.visit("overview")

@@ -195,6 +195,14 @@ def test_frozen_work_gives_way_where_only_a_trial_shows_that_it_does_not_fit(sma
     assert codes(version.warnings) == ["frozen_start_given_up", "frozen"]
 
 
+def test_a_clock_that_was_put_back_behind_the_records_is_pointed_out(small):
+    small.published()
+    small.set_clock(15)
+    services.accept_as_planned(None)
+    small.set_clock(5)
+    assert "Work is recorded up to 2027-03-01 21:00" in small.version().warnings[0].text
+
+
 def test_a_later_start_carries_the_published_work_before_it(small):
     small.published()
     services.update_fill(small.fill("D"), {"ready": small.at(0)}, None)
