@@ -21,6 +21,7 @@ from playwright.sync_api import Page, sync_playwright
 ROOT = Path(__file__).resolve().parent.parent
 IMAGES = ROOT / "docs" / "images"
 WIDTH = 1280
+MARGIN = 14
 PASSWORD = secrets.token_urlsafe()
 
 
@@ -38,12 +39,14 @@ def demo_site() -> Iterator[str]:
                 server.terminate()
 
 
-def save(page: Page, name: str, down_to: str) -> None:
-    """The page from its top to the foot of one element, in few colours so that the file is small."""
+def save(page: Page, name: str, down_to: str, top: str = "body") -> None:
+    """From the top of one element to the foot of another, in few colours so that the file is small."""
     page.wait_for_load_state("networkidle")
     page.mouse.move(0, 0)
-    foot = page.locator(down_to).first.evaluate("(part) => part.getBoundingClientRect().bottom + scrollY")
-    picture = page.screenshot(full_page=True, clip={"x": 0, "y": 0, "width": WIDTH, "height": foot + 14})
+    edge = "(part, side) => part.getBoundingClientRect()[side] + scrollY"
+    head = max(0, page.locator(top).evaluate(edge, "top") - MARGIN)
+    foot = page.locator(down_to).first.evaluate(edge, "bottom") + MARGIN
+    picture = page.screenshot(full_page=True, clip={"x": 0, "y": head, "width": WIDTH, "height": foot - head})
     path = IMAGES / f"{name}.png"
     Image.open(BytesIO(picture)).convert("RGB").quantize(255, Image.Quantize.FASTOCTREE).save(path, optimize=True)
     print(f"{path.relative_to(ROOT)}: {path.stat().st_size // 1024} kB")
@@ -76,15 +79,27 @@ def walk(page: Page) -> None:
     click(page, "Change the date")
     page.get_by_label("Planning date").fill("2027-03-02T06:00")
     click(page, "Save", "Record work")
+    page.get_by_role("row", name="2-3").get_by_role("link", name="Differently").click()
+    page.get_by_label("Started", exact=True).fill("2027-03-01T14:00")
+    page.get_by_label("Finished").fill("")
+    page.get_by_label("Expected to finish").fill("2027-03-02T20:00")
+    click(page, "Save")
+    page.reload()
     save(page, "record", "#due")
-    click(page, "Accept all as planned", "Overview")
+    click(page, "Accept the ticked as planned", "Overview")
     save(page, "overview", "#mixers")
 
     click(page, "Generate")
+    page.get_by_label("Name").fill("Week 9, revised")
+    generate(page)
+    save(page, "revision", "#unit-gantt", top="#charts")
+
+    click(page, "Schedules", "Generate")
+    page.get_by_label("Name").fill("Without SC-3")
     page.get_by_text("What if…").click()
     page.get_by_label("Out of service").first.select_option("SC-3")
     generate(page)
-    click(page, "Compare with version 1")
+    click(page, "Compare with version 2")
     save(page, "compare", "#moved tbody tr:nth-child(3)")
 
 
