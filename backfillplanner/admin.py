@@ -80,6 +80,17 @@ class RolesField(forms.ModelMultipleChoiceField):
         return str(roles.DESCRIPTIONS.get(group.name, group.name))
 
 
+class RoleFilter(admin.SimpleListFilter):
+    title = _("roles")
+    parameter_name = "role"
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, Any]]:
+        return list(roles.LABELS.items())
+
+    def queryset(self, request: HttpRequest, users: QuerySet[User]) -> QuerySet[User]:
+        return users.filter(groups__name=self.value()) if self.value() else users
+
+
 class PreferenceInline(admin.StackedInline):
     model = Preference
     can_delete = False
@@ -88,7 +99,7 @@ class PreferenceInline(admin.StackedInline):
 @admin.register(User)
 class UserAdmin(auth_admin.UserAdmin):
     list_display = ["username", "get_full_name", "role_names", "is_active", "last_login"]
-    list_filter = ["groups", "is_active"]
+    list_filter = [RoleFilter, "is_active"]
     filter_horizontal = ()
     readonly_fields = ["last_login", "date_joined"]
     inlines = [PreferenceInline]

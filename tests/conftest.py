@@ -2,8 +2,16 @@
 
 import pytest
 from django.contrib.auth.models import Group, User
+from django.utils import translation
 
 pytest_plugins = ["tests.mine", "tests.processes"]
+
+
+@pytest.fixture(autouse=True)
+def _forget_the_language():
+    """A request leaves its language active in the thread, where the next test would inherit it."""
+    yield
+    translation.deactivate()
 
 
 def member_of(role):

@@ -9,13 +9,26 @@ from django.utils.html import format_html
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
+from scheduling.engine.solve import SOLVERS
 from scheduling.models import Run, Schedule
+from scheduling.templatetags.solvers import solver_name
+
+
+class SolverFilter(admin.SimpleListFilter):
+    title = _("solver")
+    parameter_name = "solver"
+
+    def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
+        return [(solver, solver_name(solver)) for solver in SOLVERS]
+
+    def queryset(self, request: HttpRequest, rows: Any) -> Any:
+        return rows.filter(solver=self.value()) if self.value() else rows
 
 
 class ReadOnlyAdmin(admin.ModelAdmin):
     actions = None
     search_fields = ["name"]
-    list_filter = ["status", "solver", "what_if"]
+    list_filter = ["status", SolverFilter, "what_if"]
     #: The name of the route of its page on the planner's site.
     route: str
 
@@ -32,6 +45,10 @@ class ReadOnlyAdmin(admin.ModelAdmin):
     def own_page(self, row: Run | Schedule) -> str:
         return format_html('<a href="{}">{}</a>', reverse(self.route, args=[row.pk]), gettext("Open its page"))
 
+    @admin.display(description=_("solver"), ordering="solver")
+    def solver_name(self, row: Run | Schedule) -> str:
+        return solver_name(row.solver)
+
     @admin.display(description=_("warnings"))
     def warned_of(self, row: Run | Schedule) -> str:
         return "\n".join(note.text for note in [*row.what_if_changes, *row.warnings]) or "–"
@@ -40,10 +57,10 @@ class ReadOnlyAdmin(admin.ModelAdmin):
 @admin.register(Run)
 class RunAdmin(ReadOnlyAdmin):
     route = "run"
-    list_display = ["__str__", "status", "solver", "seconds", "created_at", "created_by_name", "own_page"]
+    list_display = ["__str__", "status", "solver_name", "seconds", "created_at", "created_by_name", "own_page"]
     fieldsets = [
         (None, {"fields": ["own_page", "name", "status", "origin", "what_if", "warned_of", "why_failed", "errored"]}),
-        (_("Search"), {"fields": ["solver", "seconds", "generations", "seed", "based_on", "worker"]}),
+        (_("Search"), {"fields": ["solver_name", "seconds", "generations", "seed", "based_on", "worker"]}),
         (_("Who and when"), {"fields": ["created_by_name", "created_at", "started_at", "heartbeat_at", "finished_at"]}),
     ]
 
@@ -60,7 +77,7 @@ class ScheduleAdmin(ReadOnlyAdmin):
     route = "schedule"
     list_display = ["__str__", "status", "origin", "stope_count", "total_delay_h", "created_by_name", "own_page"]
     fieldsets = [
-        (None, {"fields": ["own_page", "name", "status", "origin", "solver", "run", "what_if", "warned_of"]}),
+        (None, {"fields": ["own_page", "name", "status", "origin", "solver_name", "run", "what_if", "warned_of"]}),
         (_("Figures"), {"fields": ["stope_count", "total_delay_h", "overdue_h", "objective", "lower_bound"]}),
         (None, {"fields": ["makespan_h", "refills", "maintenances"]}),
         (
