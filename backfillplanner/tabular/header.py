@@ -24,7 +24,7 @@ FOOTER = re.compile(
 class Header(NamedTuple):
     line: Line
     headings: dict[int, str]
-    last_row: int  # a row of units may belong to it
+    last_row: int  # a row of units, or a second tier of headings, may belong to it
     known: int  # how many headings are recognised
 
 
@@ -53,8 +53,28 @@ def _as_header(line: Line, below: Line | None, spellings: Collection[str]) -> He
         heading = headings.get(column) or as_code(shown(line.cells.get(column - 1, "")))
         own = heading.replace("（", "(").rpartition("(")[2]
         headings[column] = heading if fold(own) == fold(unit) else f"{heading} ({unit.strip('()（）[]')})"
+    tier = _second_tier(line, below, spellings) if below and units is None else {}
+    headings |= tier
     known = len({fold(heading) for heading in headings.values()} & set(spellings))
-    return Header(line, headings, below.number if below and units is not None else line.number, known)
+    return Header(line, headings, below.number if below and (tier or units is not None) else line.number, known)
+
+
+def _second_tier(line: Line, below: Line, spellings: Collection[str]) -> dict[int, str]:
+    """Whole headings, where the row below splits some of them: “Bottom fill” over “Time (h)” and “Tonnage”."""
+    own = {column: cell for column, cell in below.cells.items() if cell != line.cells.get(column)}
+    # Beside a heading that spans two columns there is a gap, and below one that spans two rows.
+    if len(line.cells) < 3 or own.keys() <= line.cells.keys() or min(own) <= min(line.cells):
+        return {}
+    if any(map(is_value, own.values())) or len(own) < 2:
+        return {}
+    tier, group = {}, ""
+    for column in sorted({*line.cells, *own}):
+        group = shown(line.cells[column]) if column in line.cells else group
+        if column in own:
+            part = shown(own[column])
+            turned = fold(f"{part} {group}") in spellings
+            tier[column] = as_code(f"{part} {group}" if turned else f"{group} {part}")[:200]
+    return tier
 
 
 def _units(line: Line, below: Line) -> dict[int, str] | None:

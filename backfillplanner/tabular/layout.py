@@ -14,6 +14,8 @@ from backfillplanner.tabular.questions import Answers, Question, Undecided
 from backfillplanner.tabular.source import Source, open_source
 from backfillplanner.words import gettext as _
 
+TIME_HEADINGS = ("time", "starttime", "时间", "时刻", "开始时间")
+
 
 class ColumnsMissing(Undecided):
     """The file does not say which of its columns hold these fields."""
@@ -128,7 +130,7 @@ def _time_columns(source: Source) -> dict[int, int]:
     places, pairs = {heading: place for place, heading in headings.items()}, {}
     for place, heading in headings.items():
         twin = heading.replace("date", "time").replace("日期", "时间")
-        other = place + 1 if headings.get(place + 1) in ("time", "时间", "时刻") else places.get(twin, place)
+        other = place + 1 if headings.get(place + 1) in TIME_HEADINGS else places.get(twin, place)
         first = next((line.cells[other] for line in source.lines if other in line.cells), "") if other != place else ""
         if time_of_day(first) is not None:
             pairs[place] = other

@@ -8,6 +8,7 @@ from backfillplanner.tabular.layout import ColumnsMissing
 from scheduling import services
 from scheduling.models import Fill, Level
 from tests.imports.files import STOPE_HEADER, actions, faults, load, row_counts
+from tests.tabular.files import workbook
 
 LIST = STOPE_HEADER + "007,2,2027-03-10 08:00,11,1018.3\n101,12,2027-03-07 16:00,,950\n"
 
@@ -111,6 +112,34 @@ def test_hours_follow_new_tonnes_unless_somebody_chose_them(demo):
     preview = load("stopes", "Stope,Bottom fill (t)\na,1900\nb,1900\n")
     assert [row["hours"][2] for row in preview.data] == [20, 7]
     assert preview.notes == ["The tonnes change, but the stope keeps its hours. Check them. Rows: 3."]
+
+
+def test_a_chinese_plan_with_a_title_two_tiers_of_headings_and_signatures(demo):
+    def merge(sheet):
+        for area in ("A1:H1", "A2:A3", "B2:B3", "C2:C3", "D2:D3", "E2:F2", "G2:H2", "B4:B5"):
+            sheet.merge_cells(area)
+
+    rows = [
+        ["三月充填计划表"],
+        ["序号", "中段", "采场", "就绪日期", "底部充填", None, "顶部充填"],
+        [None, None, None, None, "时间(h)", "充填量(t)", "时间(h)", "充填量(t)"],
+        [1, 3, 301, "2027年3月4日", 9, 850, 2, 100],
+        [2, None, 302, "2027年3月5日", 7, 600, "/", "/"],
+        ["合计", None, None, None, 16, 1450, 2, 100],
+        ["制表：张三", None, None, "审核：李四"],
+    ]
+    read = [
+        (r["stope"], r["level"], r["hours"][2:4], r["tonnes"][2:4]) for r in load("stopes", workbook(rows, merge)).data
+    ]
+    assert read == [("301", "3", [9, 2], [850, 100]), ("302", "3", [7, 0], [600, 0])]
+
+
+def test_steps_under_hours_and_tonnes(demo):
+    text = (
+        "Stope,Level,Ready,Hours,,Tonnes,\n,,,Bottom fill,Top fill,Bottom fill,Top fill\na,3,2027-03-04,9,2,850,100\n"
+    )
+    (row,) = load("stopes", text).data
+    assert (row["hours"][2:4], row["tonnes"][2:4]) == ([9, 2], [850, 100])
 
 
 def test_cure_links(demo):

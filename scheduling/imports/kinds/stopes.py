@@ -23,6 +23,7 @@ from scheduling.services.fill_rows import FillRow, Outcome
 from scheduling.services.upsert import upsert_fills
 
 AMOUNTS = {"hours": "h", "tonnes": "t"}
+AMOUNT_WORDS = {"h": ("时间", "时长", "duration", "time"), "t": ("量", "充填量", "tonnage")}
 CURE = Column("cure", "", "number", unit="h")
 # What an empty cell in each of these columns means. In any other it leaves the value as it is.
 WHEN_EMPTY = {
@@ -110,7 +111,7 @@ class Stopes(TableImporter):
     def _step_column(self, amount: str, step: Step) -> Column:
         unit = AMOUNTS[amount]
         # A bare name could mean either amount of a step that places fill.
-        words = [*UNIT_WORDS[unit], *(["时间", "时长", "duration"] if unit == "h" else ["量", "tonnage"])]
+        words = [*UNIT_WORDS[unit], *AMOUNT_WORDS[unit]]
         words += [""] * (unit == "h" and not step.pours)
         names = [f"{name} {word}" for name in synonyms(step.name) for word in words]
         if unit == "t" and [each for each in self.steps if each.pours] == [step]:
