@@ -73,7 +73,9 @@ def _history(state: UnitState, machine: MemberState, wear: Wear) -> Iterator[Ent
             yield Failure(at=at, mode=mode, downtime_h=downtime_h, **whose)
         time += _calendar(end - start)
         meter_h += end - start
-    yield MeterReading(at=time, meter_h=meter_h, age_h=machine.age_h, **whose)
+    # Where it can, it leaves the age to the site's own reading, so that correcting that one is enough.
+    younger = machine.age_h < wear.age_after_h
+    yield MeterReading(at=time, meter_h=meter_h, age_h=machine.age_h if younger else None, **whose)
 
 
 def _calendar(hours_run: float) -> timedelta:

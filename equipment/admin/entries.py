@@ -5,17 +5,20 @@ from typing import Any
 from django import forms
 from django.contrib import admin, messages
 from django.core.exceptions import ValidationError
-from django.db.models import Count, QuerySet
+from django.db.models import Count, Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import URLPattern
+from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
 from backfillplanner.models import SiteSettings
 from equipment.admin.base import LedgerAdmin
 from equipment.ledger import states
+from equipment.ledger.anchors import overruling_reading
 from equipment.models import (
+    Effect,
     Entry,
     Failure,
     Maintenance,
@@ -28,8 +31,17 @@ from equipment.models import (
     Unit,
     Usage,
 )
+from equipment.wording import number, site_time
 
 MODES_OFFERED = 50
+
+
+def _warn_if_overruled(request: HttpRequest, entry: Entry) -> None:
+    """Work entered late may leave a unit overdue, and the engineer would not see why."""
+    if reading := overruling_reading(entry):
+        text = _("Today's age is unchanged, as a later reading sets it to %(age)s h. If that is wrong, correct it:")
+        text %= {"age": number(reading.age_h or 0)}
+        messages.warning(request, format_html('{} <a href="{}">{}</a>', text, reading.get_absolute_url(), reading))
 
 
 class EntryAdmin(LedgerAdmin):
@@ -37,7 +49,6 @@ class EntryAdmin(LedgerAdmin):
     list_filter = ["unit", "source"]
     list_select_related = ["unit"]
     search_fields = ["unit__code", "note"]
-    show_full_result_count = False
     show_facets = admin.ShowFacets.NEVER
     guidance: Any = ""
 
@@ -56,7 +67,7 @@ class EntryAdmin(LedgerAdmin):
         return Unit.objects.filter(silo__isnull=False) if self.model in (SiloReading, Refill) else Unit.objects.all()
 
     def get_fields(self, request: HttpRequest, obj: Any = None) -> Any:
-        unit = self.chosen_unit(request)
+        unit = obj.unit if obj else self.chosen_unit(request)
         members = unit.members if unit else Member.objects
         return [name for name in super().get_fields(request, obj) if name != "member" or members.exists()]
 
@@ -68,6 +79,12 @@ class EntryAdmin(LedgerAdmin):
             return db_field.formfield(queryset=self.units(), initial=unit, disabled=unit is not None)
         return db_field.formfield(queryset=(unit.members if unit else Member.objects).select_related("unit"))
 
+    def formfield_for_choice_field(self, db_field: Any, request: HttpRequest, **options: Any) -> Any:
+        if db_field.name in ("effect", "repair") and (unit := self.chosen_unit(request)):
+            partial = _("partial: age back to %(age)s h") % {"age": number(unit.parameter("age_after_h"))}
+            options["choices"] = dict(db_field.choices) | {Effect.PARTIAL: partial}
+        return super().formfield_for_choice_field(db_field, request, **options)
+
     def get_changeform_initial_data(self, request: HttpRequest) -> dict[str, Any]:
         now = SiteSettings.load().now()
         return {"end": now} if self.model is Usage else {"at": now, "start": now}
@@ -76,9 +93,11 @@ class EntryAdmin(LedgerAdmin):
         context["guidance"] = self.guidance
         if unit := self.chosen_unit(request):
             context["state"] = states(units=Unit.objects.filter(pk=unit.pk))[0]
-            meters = MeterReading.objects.filter(unit=unit, meter_h__isnull=False)
-            context["last_meter"] = meters.order_by("at", "entered_at").last() if self.model is MeterReading else None
         return super().render_change_form(request, context, *args, **options)
+
+    def save_model(self, request: HttpRequest, obj: Entry, form: Any, change: bool) -> None:
+        super().save_model(request, obj, form, change)
+        _warn_if_overruled(request, obj)
 
     def response_post_save_add(self, request: HttpRequest, obj: Entry) -> Any:
         return redirect(obj.unit)
@@ -99,7 +118,14 @@ class MeterReadingAdmin(EntryAdmin):
     list_display = ["at", "unit", "member", "meter_h", "age_h", "source"]
     ordering = ["-at"]
 
-    def save_model(self, request: HttpRequest, obj: MeterReading, form: Any, change: bool) -> None:
+    def render_change_form(self, request: HttpRequest, context: dict[str, Any], *args: Any, **options: Any) -> Any:
+        if unit := self.chosen_unit(request):
+            readings = MeterReading.objects.filter(unit=unit, meter_h__isnull=False).order_by("at", "entered_at")
+            last = (readings.filter(member=member).last() for member in unit.members.all() or [None])
+            context["last_meters"] = list(filter(None, last))
+        return super().render_change_form(request, context, *args, **options)
+
+    def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
         super().save_model(request, obj, form, change)
         if obj.outran_the_clock():
             text = _("The meter of %(unit)s has gained more hours than have passed since its last reading. Check it.")
@@ -161,10 +187,26 @@ class StopAdmin(EntryAdmin):
     list_filter = ["status", *EntryAdmin.list_filter]
     ordering = ["-end"]
 
+    def formfield_for_dbfield(self, db_field: Any, request: HttpRequest, **options: Any) -> Any:
+        if db_field.name == "end" and (unit := self.chosen_unit(request)):
+            hours = number(self.model(unit=unit).usual_hours, 2)
+            options["help_text"] = _("Empty: it takes the usual %(hours)s h.") % {"hours": hours}
+        return super().formfield_for_dbfield(db_field, request, **options)
+
     def formfield_for_choice_field(self, db_field: Any, request: HttpRequest, **options: Any) -> Any:
         if db_field.name == "status":
             options["choices"] = [("", _("booked if it starts later, else done")), *db_field.choices]
         return super().formfield_for_choice_field(db_field, request, **options)
+
+    def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
+        """Work that was done is never refused, but mostly this is the same job entered twice."""
+        super().save_model(request, obj, form, change)
+        others = self.model.objects.filter(unit=obj.unit, start__lt=obj.end, end__gt=obj.start).exclude(pk=obj.pk)
+        if member := getattr(obj, "member", None):
+            others = others.filter(Q(member=None) | Q(member=member))
+        if other := others.first():
+            span = {"unit": obj.unit, "start": site_time(other.start), "end": site_time(other.end)}
+            messages.warning(request, _("%(unit)s already has a stop from %(start)s to %(end)s.") % span)
 
     def get_urls(self) -> list[URLPattern]:
         return [self.route("<int:pk>/confirm/", require_POST(self.confirm_view), "confirm"), *super().get_urls()]
@@ -178,6 +220,7 @@ class StopAdmin(EntryAdmin):
             messages.error(request, " ".join(error.messages))
         else:
             messages.success(request, _("Confirmed as done: %(stop)s.") % {"stop": stop})
+            _warn_if_overruled(request, stop)
         return redirect(stop.unit)
 
 
@@ -197,3 +240,9 @@ class MaintenanceAdmin(StopAdmin):
         "The age is reset when the work ends. Give a later start to book it ahead. "
         "For a breakdown enter a failure instead: it holds its own repair, and only failures count in fits."
     )
+
+    def formfield_for_dbfield(self, db_field: Any, request: HttpRequest, **options: Any) -> Any:
+        field = super().formfield_for_dbfield(db_field, request, **options)
+        if db_field.name == "member":
+            field.help_text = _("Whose age is reset. Empty means every member. Either way the whole unit stops.")
+        return field

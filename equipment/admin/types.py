@@ -35,7 +35,7 @@ class EquipmentTypeAdmin(ParametersAdmin):
     list_display = ["name", "kind", "unit_count", "beta", "eta_h", "threshold", "due_at"]
     list_select_related = ["kind"]
     search_fields = ["name"]
-    fieldsets = [(None, {"fields": ["name", "kind", "note"]}), (_("Reliability"), {"fields": PARAMETER_FIELDS})]
+    fieldsets = [(_("Set-up"), {"fields": ["name", "kind", "note"]}), (_("Reliability"), {"fields": PARAMETER_FIELDS})]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[EquipmentType]:
         return super().get_queryset(request).annotate(unit_count=Count("units")).order_by("kind_id", "name")

@@ -123,6 +123,7 @@ class UnitAdmin(ParametersAdmin):
         kinds = {name: model._meta for name, model in journal.KINDS.items() if _applies(model, state.unit)}
         return {
             "state": state,
+            "open_outages": Outage.objects.filter(unit=row, end=None).select_related("member__unit").order_by("start"),
             "page": page,
             "lines": [(line, line.entry._meta.verbose_name, particulars(line.entry)) for line in lines],
             "shown": shown if shown in journal.KINDS else "",

@@ -8,7 +8,7 @@ from django.db.models import OuterRef, Q, QuerySet, Subquery, Value
 from django.db.models.functions import Coalesce, Greatest
 
 from equipment.ledger.records import BEGINNING
-from equipment.models import Effect, Failure, Maintenance, Member, MeterReading, Refill, Silo, SiloReading, Unit
+from equipment.models import Effect, Entry, Failure, Maintenance, Member, MeterReading, Refill, Silo, SiloReading, Unit
 
 
 def _last(entries: QuerySet[Any], time: str, until: Any, column: str | None = None) -> Subquery:
@@ -45,6 +45,20 @@ def age_starts(units: Sequence[Unit], moment: datetime) -> dict[int, datetime]:
         start = meter_then if meter_then and meter_now > anchor else anchor
         starts[unit] = min(start, starts.get(unit, start))
     return starts
+
+
+def overruling_reading(entry: Entry) -> MeterReading | None:
+    """If the entry resets an age, the last reading after it that sets the age outright."""
+    if isinstance(entry, Maintenance) and entry.status == Maintenance.Status.DONE and entry.effect != Effect.MINIMAL:
+        reset = entry.end
+    elif isinstance(entry, Failure) and entry.repair != Effect.MINIMAL:
+        reset = entry.at
+    else:
+        return None
+    later = MeterReading.objects.filter(unit=entry.unit, age_h__isnull=False, at__gt=reset)
+    if entry.member:
+        later = later.filter(Q(member=None) | Q(member=entry.member))
+    return later.order_by("at", "entered_at").last()
 
 
 def last_stocks(units: Sequence[Unit], moment: datetime) -> dict[int, tuple[datetime, float]]:

@@ -6,7 +6,18 @@ import pytest
 
 from equipment import ledger
 from equipment.ledger.journal import KINDS
-from equipment.models import EquipmentType, Failure, Kind, Maintenance, MeterReading, Refill, SiloReading, Unit, Usage
+from equipment.models import (
+    EquipmentType,
+    Failure,
+    Kind,
+    Maintenance,
+    MeterReading,
+    Outage,
+    Refill,
+    SiloReading,
+    Unit,
+    Usage,
+)
 from scheduling.models import Step
 from tests.equipment.pages import Fields, address, submit, text
 from tests.equipment.plant import MIXER, at, enter, pour, set_clock, state
@@ -58,6 +69,16 @@ def test_an_empty_form_asks_for_what_is_missing_in_plain_words(office, mixer, ki
     assert "onstraint" not in page
 
 
+def test_a_form_gives_the_units_own_figures_and_offers_members_only_where_there_are_some(office, mixer, tanks):
+    page = text(office.get(address("maintenance_add", unit=mixer.pk)))
+    assert "it takes the usual 12 h" in page
+    assert "partial: age back to 80 h" in page
+    assert "it takes the usual 10 h" in text(office.get(address("refill_add", unit=mixer.pk)))
+    for unit, offered in (mixer, False), (tanks, True):
+        form = office.get(enter(Failure, unit, at=-1).get_absolute_url())
+        assert ("member" in Fields(form).values) == offered
+
+
 def test_a_refused_entry_keeps_what_was_typed(office, mixer):
     response = submit(office, address("siloreading_add", unit=mixer.pk), stock_t="2000", note="By eye")
     assert "above capacity: the silo of PM-1 holds 1,424 t" in text(response)
@@ -69,6 +90,43 @@ def test_a_meter_that_outruns_the_clock_is_queried(office, mixer):
     enter(MeterReading, mixer, at=-24, meter_h=500)
     assert "Check it" not in text(submit(office, address("meterreading_add", unit=mixer.pk), meter_h=524))
     assert "Check it" in text(submit(office, address("meterreading_add", unit=mixer.pk), meter_h=5240))
+
+
+def test_a_reading_form_shows_the_last_meter_of_each_member(office, tanks):
+    for member, hours in zip(tanks.members.all(), (7000, 8000), strict=True):
+        enter(MeterReading, tanks, at=-1, member=member, meter_h=hours)
+    page = text(office.get(address("meterreading_add", unit=tanks.pk)))
+    assert "Water / 1 read 7,000 h" in page
+    assert "Water / 2 read 8,000 h" in page
+
+
+@pytest.mark.parametrize(
+    ("kind", "typed", "warned"),
+    [
+        ("maintenance", {"start": "2026-02-20T08:00"}, True),
+        ("failure", {"at": "2026-02-20T08:00", "repair": "complete"}, True),
+        ("failure", {"at": "2026-02-20T08:00"}, False),
+        ("maintenance", {"start": "2026-03-01T12:00"}, False),
+    ],
+)
+def test_work_entered_late_points_to_the_reading_that_overrules_it(office, mixer, kind, typed, warned):
+    enter(MeterReading, mixer, at=-24, age_h=490)
+    page = text(submit(office, address(f"{kind}_add", unit=mixer.pk), **typed))
+    assert ("a later reading sets it to 490 h. If that is wrong, correct it: PM-1, 2026-03-01 08:00" in page) == warned
+
+
+@pytest.mark.parametrize("kind", ["maintenance", "refill"])
+def test_a_stop_entered_twice_is_queried(office, mixer, kind):
+    first, second = (text(submit(office, address(f"{kind}_add", unit=mixer.pk))) for _ in range(2))
+    assert "already has a stop" not in first
+    assert "PM-1 already has a stop from 2026-03-02 08:00" in second
+
+
+def test_an_outage_with_no_end_is_ended_from_the_units_page(office, tanks):
+    outage = enter(Outage, tanks, start=-24, member=tanks.members.last())
+    page = office.get(tanks.get_absolute_url())
+    assert "Water / 2 · Out of service from 2026-03-01 08:00 until further notice · Say when it is back" in text(page)
+    assert "Say when" not in text(submit(office, outage.get_absolute_url(), end="2026-03-02T07:00"))
 
 
 def test_the_form_says_what_parameters_mean(office, mixer):
