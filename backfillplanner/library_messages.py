@@ -7,6 +7,8 @@ from django.utils.translation import gettext_noop
 
 DJANGO = (
     gettext_noop("%(model)s instance with %(field)s %(value)r is not a valid choice."),
+    gettext_noop(" By %(filter_title)s "),
+    gettext_noop("Action:"),
     gettext_noop("Add"),
     gettext_noop("Add %s"),
     gettext_noop("Add %(name)s"),
@@ -16,6 +18,8 @@ DJANGO = (
     gettext_noop("Change or view list link"),
     gettext_noop("Error:"),
     gettext_noop("Model name"),
+    gettext_noop("Select %s to change"),
+    gettext_noop("Select %s to view"),
     gettext_noop("View %s"),
     gettext_noop("My actions"),
     gettext_noop("None available"),
