@@ -40,8 +40,8 @@ def _warn_if_overruled(request: HttpRequest, entry: Entry) -> None:
     """Work entered late may leave a unit overdue, and the engineer would not see why."""
     if reading := overruling_reading(entry):
         text = _("Today's age is unchanged, as a later reading sets it to %(age)s h. If that is wrong, correct it:")
-        text %= {"age": number(reading.age_h or 0)}
-        messages.warning(request, format_html('{} <a href="{}">{}</a>', text, reading.get_absolute_url(), reading))
+        why = text % {"age": number(reading.age_h or 0)}
+        messages.warning(request, format_html('{} <a href="{}">{}</a>', why, reading.get_absolute_url(), reading))
 
 
 class EntryAdmin(LedgerAdmin):

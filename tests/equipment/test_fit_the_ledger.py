@@ -165,3 +165,11 @@ def test_a_type_without_parameters_gets_its_first_from_a_fit(office, mixer):
     EquipmentType.objects.update(maintenance_h=8)
     assert "Applied by engineer" in text(office.post(address("fit_apply", Fit.objects.get().pk), follow=True))
     assert (state(mixer).wear.threshold, state(mixer).wear.maintenance_h) == (0.8, 8)
+
+
+def test_the_generated_history_does_not_overrule_a_corrected_age(mixer):
+    reading = enter(MeterReading, mixer, at=0, age_h=490)
+    generated.add_history(NOW)
+    reading.age_h = 80
+    reading.save()
+    assert state(mixer).ages_h == (80,)
