@@ -48,7 +48,7 @@ def save(page: Page, name: str, down_to: str, top: str = "body") -> None:
     foot = page.locator(down_to).first.evaluate(edge, "bottom") + MARGIN
     picture = page.screenshot(full_page=True, clip={"x": 0, "y": head, "width": WIDTH, "height": foot - head})
     path = IMAGES / f"{name}.png"
-    Image.open(BytesIO(picture)).convert("RGB").quantize(255, Image.Quantize.FASTOCTREE).save(path, optimize=True)
+    Image.open(BytesIO(picture)).convert("RGB").quantize(256, Image.Quantize.MEDIANCUT).save(path, optimize=True)
     print(f"{path.relative_to(ROOT)}: {path.stat().st_size // 1024} kB")
 
 

@@ -15,7 +15,7 @@ from scheduling.imports.checklist import checklist
 from scheduling.models import Fill, Level, Run, Schedule, ScheduledFill
 from scheduling.views.access import Request, needs
 
-MOST_CHIPS = 24
+MOST_CHIPS = 8
 NEXT_STOPES = 6
 UNDECIDED_VERSIONS = 3
 

@@ -37,6 +37,8 @@ def test_it_zooms_scrolls_explains_filters_and_prints(demo, page):
 
     redrawn(page, lambda: press(page, "Fit"))
     assert chart.evaluate(OVERFLOW) == 0
+    printed = next(sheet for sheet in pages_of(page.pdf(prefer_css_page_size=True)) if "Stope Gantt chart" in sheet)
+    assert "9-2" in printed
 
     page.get_by_label("Level", exact=True).select_option("7")
     expect(page.locator(".gantt-stope")).to_have_count(4)

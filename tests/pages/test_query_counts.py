@@ -39,6 +39,7 @@ def add_stopes(demo, numbers):
 
 
 def test_the_count_does_not_grow_with_the_stopes(demo, as_planner):
+    demo.published()  # So that in both counts the versions are based on an earlier one.
     add_stopes(demo, range(3))
     few = counts(demo, as_planner)
     add_stopes(demo, range(3, 123))

@@ -129,7 +129,7 @@ def test_stops_in_progress_and_bookings_are_respected_at_their_true_length(small
 
 @pytest.mark.parametrize("hour", [0, 3, 31.5, 75])
 def test_when_all_went_as_planned_the_published_plan_is_still_valid(demo, hour):
-    published = demo.published("ga", seconds=0.2)
+    published = demo.published("ga", generations=3)
     demo.set_clock(hour)
     version = demo.version("ga", seconds=0.1, seed=7, unrecorded="as_planned")
     assert broken_rules(version.case, Plan.model_validate(version.run.start_plan_data)) == []
@@ -138,13 +138,13 @@ def test_when_all_went_as_planned_the_published_plan_is_still_valid(demo, hour):
 
 
 def test_a_replan_is_never_worse_than_the_published_plan(demo):
-    published = demo.published("ga", seconds=0.2)
+    published = demo.published("ga", generations=3)
     assert demo.version("ga", generations=0).objective == published.objective
     assert services.request_run(None, afresh=True).start_plan_data is None
 
 
 def test_a_new_stope_that_fits_in_a_gap_moves_nothing(demo):
-    published = demo.published("ga", seconds=0.2)
+    published = demo.published("ga", generations=3)
     services.create_fill({"code": "1-9", "level": "1", "ready": demo.at(400), "tonnes": [0, 0, 90, 10, 0]}, None)
     comparison = services.compare(published, demo.version("ga", seconds=0.1, seed=5))
     assert ([added.label for added in comparison.added], comparison.moved) == (["1-9"], [])

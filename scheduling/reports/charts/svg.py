@@ -15,7 +15,7 @@ def fixed_svg(drawing: Drawing, title: str | None = None) -> str:
     role = f'role="group" aria-label="{_text(title)}"' if title else 'aria-hidden="true"'
     width, height = f"{drawing.width:.0f}", f"{drawing.height:.0f}"
     # With a view box, a printed page shrinks it rather than cutting it off.
-    size = f'width="{width}" height="{height}" viewBox="0 0 {width} {height}"'
+    size = f'viewBox="0 0 {width} {height}" width="{width}" height="{height}"'
     return f"{_OPENING} {size} {role}>{_all(drawing.shapes)}</svg>"
 
 

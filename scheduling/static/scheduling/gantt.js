@@ -9,6 +9,7 @@ const holder = document.getElementById("gantts");
 
 const scaleOf = (chart) => Number(chart.dataset.pxPerHour);
 const widthOf = (chart, part) => chart.querySelector(`.gantt-${part} svg`).width.baseVal.value;
+const heightOf = (chart, part) => chart.querySelector(`.gantt-${part} svg`).height.baseVal.value;
 const charts = () => [...document.querySelectorAll(".gantt")];
 // The same for both charts, so that a time lies at the same place in each.
 const labelsWidth = () => Math.max(...charts().map((chart) => widthOf(chart, "labels")));
@@ -40,6 +41,8 @@ function prepare(chart) {
   chart.style.setProperty("--labels", `${labelsWidth()}px`);
   // On paper the parts shrink to the page, in these proportions.
   chart.style.setProperty("--parts", `${widthOf(chart, "labels")}fr ${widthOf(chart, "body")}fr`);
+  const height = heightOf(chart, "header") + heightOf(chart, "body");
+  chart.style.setProperty("--aspect", (widthOf(chart, "labels") + widthOf(chart, "body")) / height);
 }
 
 // The server draws the charts, so it is told how much room they have.
