@@ -48,7 +48,8 @@ def try_site(command: Path, solver: str) -> None:
     with subprocess.Popen([command, "serve", "--demo", "--port", "0"], stdout=subprocess.PIPE, text=True) as server:
         try:
             assert server.stdout is not None
-            url = next(found[0] for line in server.stdout if (found := re.search(r"http://\S+:\d+", line)))
+            url = next((found[0] for line in server.stdout if (found := re.search(r"http://\S+:\d+", line))), "")
+            assert url, "The server did not start"
             wait_for(lambda: fetch(f"{url}/healthz"), "the worker")
             try_pages(url)
             try_run(f"{url}/api/v1", run(command, "drf_create_token", "planner").split()[2], solver)

@@ -4,7 +4,13 @@ import pytest
 from django.contrib.auth.models import Group, User
 from django.utils import translation
 
+from backfillplanner import memory
+
 pytest_plugins = ["tests.mine", "tests.processes"]
+
+
+def pytest_collection_finish():
+    memory.settle()
 
 
 @pytest.fixture(autouse=True)

@@ -1,5 +1,6 @@
-"""For the processes that tests start: the product's own settings, but for quick password hashing."""
+"""For the processes that tests start: the product's own settings, but quicker."""
 
+import gc
 import os
 import signal
 
@@ -8,6 +9,7 @@ from django.db.backends.signals import connection_created
 from backfillplanner.settings import *  # noqa: F403
 
 PASSWORD_HASHERS = ["django.contrib.auth.hashers.MD5PasswordHasher"]
+gc.set_threshold(20_000)  # At the usual rate, collecting garbage takes a fifth of the tests' time.
 
 
 def _kill_after_insert(execute, sql, *rest):
