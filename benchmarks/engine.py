@@ -136,7 +136,7 @@ def published(folder: Path) -> Rows:
         ]
         units = [{"id": f"M{number}", "kind": "machine"} for number in range(expected["machines"])]
         case = Case.model_validate({"steps": [{"name": "Job", "needs": ["machine"]}], "units": units, "stopes": stopes})
-        best = solve(case, Options(seconds=1)).history[-1]
+        best = min(solve(case, Options(seconds=1)).history, key=lambda at: at.objective)
         yield name.removesuffix(".csv"), expected["sum_w_wait"], best.objective, f"{best.seconds:.3f}"
 
 

@@ -149,6 +149,7 @@ class TestStayingInTouch:
         assert len(objectives) > 1
         assert objectives == sorted(objectives, reverse=True)
         assert objectives[-1] == plan.figures.objective
+        assert plan.history[-1].generation == 2
 
     @pytest.mark.parametrize("name", ["busy-27", "site-270"])
     def test_cancelling_keeps_the_best_so_far(self, name):

@@ -58,7 +58,7 @@ class Search:
             for effort in self.pace.sweeps(self.nursery.brood):
                 self._sweep(elders or [self.logbook.best], effort)
                 elders = []
-        best, history = self.logbook.best, tuple(self.logbook.history)
+        best, history = self.logbook.best, self.logbook.closed()
         if not best.cost.breach and best.cost.objective / 60 < objective - 1e-4:
             plan = plan_of(self.layout, best.genome)
         if not plan:

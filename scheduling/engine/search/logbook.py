@@ -28,6 +28,10 @@ class Logbook:
         if not self.history or round(objective, 4) < self.history[-1].objective:
             self.history.append(self._progress(objective, total_delay_h))
 
+    def closed(self) -> tuple[Progress, ...]:
+        """The history, with a last point that shows how long the search went on without a gain."""
+        return (*self.history, *(self._progress(last.objective, last.total_delay_h) for last in self.history[-1:]))
+
     def report(self) -> None:
         if self.history and self.pace.seconds >= self._reported + _REPORT_SECONDS:
             self._reported, last = self.pace.seconds, self.history[-1]
