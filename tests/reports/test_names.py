@@ -31,7 +31,7 @@ def test_a_name_reads_as_it_was_typed(name, read):
 
     for chart in (stope_gantt(timetable, View()), unit_gantt(timetable, View())):
         assert read in texts(chart.labels)
-        assert "<script" not in chart.whole
+        assert "<script" not in chart.labels + chart.body
     assert tooltip(groups(stope_gantt(timetable, View()).body, "gantt-stope")[0]).startswith(read)
 
 

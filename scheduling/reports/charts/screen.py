@@ -64,12 +64,6 @@ class Gantt:
         """An SVG for each entry, so that a page can wrap them."""
         return [fixed_svg(draw_legend([entry], math.inf), entry[0]) for entry in self._legend]
 
-    @property
-    def whole(self) -> str:
-        """All the parts as one picture, for print."""
-        legend = draw_legend(self._legend, self._layout.labels.width + self.scale.width)
-        return scaling_svg(self._layout.with_legend(legend), "gantt-whole", self.title)
-
 
 def stope_gantt(timetable: Timetable, view: View) -> Gantt:
     chart = stope_chart(timetable, _stopes_in(timetable, view), _actuals(timetable, view))
