@@ -84,7 +84,28 @@ def _report(client: Any, only: str, clock: Callable[[], float]) -> int:
         print(f"{seconds:8.3f} {target:7.1f} {count:8}  {address}{'  MISSED' if seconds >= target else ''}")
     missed = sum(seconds >= target for seconds, target, *_rest in rows)
     print(f"{len(rows)} pages, {missed} over their target", *(f"{address} fails" for address in broken), sep="\n")
+    if not only:
+        print(f"A hand edit of the draft takes {_hand_edit_seconds():.2f} s")
     return 1 if missed or broken else 0
+
+
+def _hand_edit_seconds() -> float:
+    """From the move to the stored version: the median for five stopes, each put 4 h later and then rolled back."""
+    from django.db import transaction
+
+    from scheduling import services
+    from scheduling.engine.search import ga
+    from scheduling.models import Schedule
+
+    ga.warm_up()  # As `serve` does.
+    draft, times = Schedule.objects.listed()[0], []
+    for planned in draft.plan.stopes[50::50]:
+        with transaction.atomic():
+            began = time.perf_counter()
+            services.move_stope(Schedule.objects.get(pk=draft.pk), None, planned.id, draft.at(planned.start_h + 4))
+            times.append(time.perf_counter() - began)
+            transaction.set_rollback(True)
+    return median(times)
 
 
 def _seconds(client: Any, address: str, clock: Callable[[], float]) -> float:

@@ -194,10 +194,6 @@ class Failure(MemberEntry):
     def when(self) -> datetime:
         return self.at
 
-    @property
-    def back_at(self) -> datetime:
-        return hours_after(self.at, self.downtime_h or 0)
-
     def check_in(self, surroundings: Surroundings) -> None:
         super().check_in(surroundings)
         surroundings.check_past("at", self.at)

@@ -132,11 +132,6 @@ class Schedule(FrozenCase):
         return Figures.model_validate(self.traditional_data) if self.traditional_data else None
 
     @property
-    def saving_h(self) -> float | None:
-        """The hours of delay that it saves against the traditional mode, where that can plan the case."""
-        return round(self.traditional.total_delay_h - self.total_delay_h, 4) if self.traditional else None
-
-    @property
     def saving_share(self) -> float | None:
         delay = self.traditional.total_delay_h if self.traditional else 0
         return 1 - self.total_delay_h / delay if delay else None

@@ -21,7 +21,7 @@ def test_the_demo_gives_the_best_known_plan(demo, planner):
     version = demo.version("ga", planner, generations=2, name="Week 3/4")
     assert (version.number, version.status, version.total_delay_h) == (1, "draft", 39.5)
     assert (str(version), version.created_by_name) == ("Version 1: Week 3/4", "planner")
-    assert version.saving_h == version.traditional.total_delay_h - 39.5 > 0
+    assert version.saving_share == 1 - 39.5 / version.traditional.total_delay_h > 0
     assert version.entries.count() == 27
     assert version.warnings == []
 
