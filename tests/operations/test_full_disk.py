@@ -10,6 +10,8 @@ from backfillplanner import backups
 from tests.processes import status_of
 
 resource = pytest.importorskip("resource", reason="needs POSIX limits")
+# Under the limit Python would leave its compiled modules cut short, and later imports would fail on them.
+NO_BYTECODE = {"PYTHONDONTWRITEBYTECODE": "1"}
 
 
 def nearly_full():
@@ -30,7 +32,7 @@ def test_commands_say_so_and_leave_the_earlier_files_whole(site, demo, tmp_path)
         ("export", "stopes", "stopes.xlsx"),
         ("report", disk / "case.json", disk / "plan.json", "-o", "plan.pdf"),
     ]:
-        said = site.run(*command, disk / file, expect=2, preexec_fn=nearly_full).stderr
+        said = site.run(*command, disk / file, expect=2, preexec_fn=nearly_full, **NO_BYTECODE).stderr
 
         assert file in said
         assert "File too large" in said
@@ -41,7 +43,7 @@ def test_commands_say_so_and_leave_the_earlier_files_whole(site, demo, tmp_path)
 @pytest.mark.skipif(sys.platform != "linux", reason="needs to limit a process that is already running")
 def test_downloads_need_no_disk(site, demo, viewer):
     version, token = demo.version("traditional"), Token.objects.create(user=viewer)
-    server = site.serve("--no-worker")
+    server = site.serve("--no-worker", **NO_BYTECODE)
 
     server.process.rlimit(psutil.RLIMIT_FSIZE, (0, 0))
 
