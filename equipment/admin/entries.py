@@ -5,7 +5,7 @@ from typing import Any
 from django import forms
 from django.contrib import admin, messages
 from django.core.exceptions import ValidationError
-from django.db.models import Count, Q, QuerySet
+from django.db.models import Count, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect
 from django.urls import URLPattern
@@ -17,6 +17,7 @@ from backfillplanner.models import SiteSettings
 from equipment.admin.base import LedgerAdmin
 from equipment.ledger import states
 from equipment.ledger.anchors import overruling_reading
+from equipment.ledger.doubles import overlapping_entry
 from equipment.models import (
     Effect,
     Entry,
@@ -31,7 +32,7 @@ from equipment.models import (
     Unit,
     Usage,
 )
-from equipment.wording import number, site_time
+from equipment.wording import number
 
 MODES_OFFERED = 50
 
@@ -98,6 +99,9 @@ class EntryAdmin(LedgerAdmin):
     def save_model(self, request: HttpRequest, obj: Entry, form: Any, change: bool) -> None:
         super().save_model(request, obj, form, change)
         _warn_if_overruled(request, obj)
+        if other := overlapping_entry(obj):
+            text = _("Another entry of this sort covers the same time. If the two mean the same, delete one:")
+            messages.warning(request, format_html('{} <a href="{}">{}</a>', text, other.get_absolute_url(), other))
 
     def response_post_save_add(self, request: HttpRequest, obj: Entry) -> Any:
         return redirect(obj.unit)
@@ -197,16 +201,6 @@ class StopAdmin(EntryAdmin):
         if db_field.name == "status":
             options["choices"] = [("", _("booked if it starts later, else done")), *db_field.choices]
         return super().formfield_for_choice_field(db_field, request, **options)
-
-    def save_model(self, request: HttpRequest, obj: Any, form: Any, change: bool) -> None:
-        """Work that was done is never refused, but mostly this is the same job entered twice."""
-        super().save_model(request, obj, form, change)
-        others = self.model.objects.filter(unit=obj.unit, start__lt=obj.end, end__gt=obj.start).exclude(pk=obj.pk)
-        if member := getattr(obj, "member", None):
-            others = others.filter(Q(member=None) | Q(member=member))
-        if other := others.first():
-            span = {"unit": obj.unit, "start": site_time(other.start), "end": site_time(other.end)}
-            messages.warning(request, _("%(unit)s already has a stop from %(start)s to %(end)s.") % span)
 
     def get_urls(self) -> list[URLPattern]:
         return [self.route("<int:pk>/confirm/", require_POST(self.confirm_view), "confirm"), *super().get_urls()]

@@ -115,11 +115,31 @@ def test_work_entered_late_points_to_the_reading_that_overrules_it(office, mixer
     assert ("a later reading sets it to 490 h. If that is wrong, correct it: PM-1, 2026-03-01 08:00" in page) == warned
 
 
-@pytest.mark.parametrize("kind", ["maintenance", "refill"])
-def test_a_stop_entered_twice_is_queried(office, mixer, kind):
-    first, second = (text(submit(office, address(f"{kind}_add", unit=mixer.pk))) for _ in range(2))
-    assert "already has a stop" not in first
-    assert "PM-1 already has a stop from 2026-03-02 08:00" in second
+@pytest.mark.parametrize(
+    ("kind", "first", "second", "queried"),
+    [
+        ("maintenance", {}, {}, True),
+        ("refill", {}, {}, True),
+        ("failure", {}, {}, True),
+        ("failure", {"at": "2026-03-02T06:00", "downtime_h": 3}, {}, True),
+        ("failure", {}, {"at": "2026-03-02T06:00", "downtime_h": 3}, True),
+        ("failure", {"at": "2026-03-02T06:00", "downtime_h": 2}, {}, False),
+        ("outage", {}, {}, True),
+        ("outage", {"start": "2026-03-01T08:00", "end": "2026-03-02T08:00"}, {}, False),
+        ("usage", {"start": "2026-03-02T05:00"}, {"start": "2026-03-02T06:00"}, True),
+        ("siloreading", {"stock_t": 5}, {"stock_t": 50}, False),
+    ],
+)
+def test_what_is_entered_twice_is_queried(office, mixer, kind, first, second, queried):
+    pages = [text(submit(office, address(f"{kind}_add", unit=mixer.pk), **typed)) for typed in (first, second)]
+    assert ["delete one: PM-1, 2026-03-02" in page for page in pages] == [False, queried]
+    assert KINDS[kind].objects.count() == 2
+
+
+def test_two_members_may_fail_together(office, tanks):
+    for member in tanks.members.all():
+        page = text(submit(office, address("failure_add", unit=tanks.pk), member=member.pk))
+        assert "added successfully" in page and "delete one" not in page
 
 
 def test_an_outage_with_no_end_is_ended_from_the_units_page(office, tanks):
