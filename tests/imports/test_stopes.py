@@ -114,6 +114,13 @@ def test_hours_follow_new_tonnes_unless_somebody_chose_them(demo):
     assert preview.notes == ["The tonnes change, but the stope keeps its hours. Check them. Rows: 3."]
 
 
+def test_new_tonnes_beside_the_exported_hours_are_pointed_out(demo):
+    load("stopes", STOPE_HEADER + "a,3,2027-03-04,,950\nb,3,2027-03-04,,950\n")
+    preview = load("stopes", STOPE_HEADER + "a,3,2027-03-04,10,1400\nb,3,2027-03-04,15,1400\n")
+    assert [row["hours"][2] for row in preview.data] == [10, 15]
+    assert preview.notes == ["The tonnes change, but the stope keeps its hours. Check them. Rows: 2."]
+
+
 def test_a_chinese_plan_with_a_title_two_tiers_of_headings_and_signatures(demo):
     def merge(sheet):
         for area in ("A1:H1", "A2:A3", "B2:B3", "C2:C3", "D2:D3", "E2:F2", "G2:H2", "B4:B5"):

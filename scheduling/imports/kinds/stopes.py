@@ -248,10 +248,8 @@ class Stopes(TableImporter):
 
     def _hours_left_behind(self, line: Line, outcome: Outcome) -> bool:
         return line.action == Action.CHANGED and any(
-            f"tonnes_{index}" in outcome.changes
-            and f"hours_{index}" not in outcome.changes
-            and line.values.get(f"hours_{step.pk}") is None
-            for index, step in enumerate(self.steps)
+            f"tonnes_{index}" in outcome.changes and f"hours_{index}" not in outcome.changes
+            for index in range(len(self.steps))
         )
 
 
