@@ -1,6 +1,7 @@
 """What has changed in the ledger and the stopes since a version's case was frozen."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from math import fsum
 
 from django.db.models import Q
 
@@ -92,8 +93,8 @@ class Changes:
             "level": (old.level, new.level),
             "ready": (self._time(old.ready_h), self._time(new.ready_h)) if old.ready_h != new.ready_h else (0, 0),
             "due": (self._time(old.due_h), self._time(new.due_h)) if old.due_h != new.due_h else (0, 0),
-            "hours": (list(old.hours), list(new.hours)),
-            "tonnes": (list(old.tonnes), list(new.tonnes)),
+            "hours": _totals_or_steps(old.hours, new.hours),
+            "tonnes": _totals_or_steps(old.tonnes, new.tonnes),
             "priority": (old.weight, new.weight),
         }
         for what, (before, after) in values.items():
@@ -155,3 +156,9 @@ def _of_wear(old: engine.Wear | None, new: engine.Wear | None, unit: str) -> Ite
         yield Note("threshold_changed", {"unit": unit, "old": f"{old.threshold:g}", "new": f"{new.threshold:g}"})
     if old.ages_h != new.ages_h:
         yield Note("age_changed", {"unit": unit, "old": list(old.ages_h), "new": list(new.ages_h)})
+
+
+def _totals_or_steps(old: Sequence[float], new: Sequence[float]) -> tuple[object, object]:
+    """The totals, as the list of stopes shows them, unless the amounts only moved between steps."""
+    before, after = round(fsum(old), 2), round(fsum(new), 2)
+    return (before, after) if before != after else (list(old), list(new))

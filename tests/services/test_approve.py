@@ -98,7 +98,8 @@ def edit(label, **row):
 
 HARMLESS = {
     "The priority of stope A has changed from 1 to 3.": edit("A", priority=3),
-    "The tonnes of stope A have changed from 0, 800, 0 to 0, 700, 0.": edit("A", tonnes=[0, 700, 0]),
+    "The tonnes of stope A have changed from 800 to 700.": edit("A", tonnes=[0, 700, 0]),
+    "The tonnes of stope A have changed from 0, 800, 0 to 0, 700, 100.": edit("A", tonnes=[0, 700, 100]),
     "The cure links, pins, record or note of stope D have changed.": edit("D", after=[("A", 2)]),
     "Stope E is now waiting, and is not in this version.": lambda mine: services.create_fill(
         {"code": "E", "level": "1", "ready": mine.at(0), "hours": [1, 1, 1]}, None
