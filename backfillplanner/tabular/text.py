@@ -59,7 +59,8 @@ def _marked(data: bytes) -> str | None:
 def _unmarked(data: bytes, name: str, legacy: str) -> str:
     if wide := _wide(data[:4000]):
         return wide
-    if len(BINARY.findall(data[:4000].decode("latin-1"))) > max(3, len(data[:4000]) // 50):
+    head = data[:4000].decode("latin-1")
+    if head.startswith("%PDF-") or len(BINARY.findall(head)) > max(3, len(head) // 50):
         raise InputError(_("%(file)s is not a text file or a workbook that can be read.") % {"file": name})
     if _attempt(data, "utf-8") is not None:
         return "utf-8"

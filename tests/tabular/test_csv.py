@@ -73,6 +73,7 @@ def test_another_encoding_is_asked_about(code, encoding):
         ('Stope,Note\n3-4,wet\n3-5,"\n3-6,"\n', "row 3: a quotation mark is not closed"),
         ("<html><table></table></html>", "a web page"),
         (bytes(range(256)) * 4, "not a text file"),
+        (b"%PDF-1.4\n%\x93\x8c\x8b\x9e\n1 0 obj\n", "not a text file"),
         ("Stope\n三中段一号采场\nx".encode() + b"\xff\n", "line 3: a character is not valid UTF-8"),
     ],
 )
