@@ -139,7 +139,8 @@ def test_what_is_entered_twice_is_queried(office, mixer, kind, first, second, qu
 def test_two_members_may_fail_together(office, tanks):
     for member in tanks.members.all():
         page = text(submit(office, address("failure_add", unit=tanks.pk), member=member.pk))
-        assert "added successfully" in page and "delete one" not in page
+        assert "added successfully" in page
+        assert "delete one" not in page
 
 
 def test_an_outage_with_no_end_is_ended_from_the_units_page(office, tanks):
