@@ -19,6 +19,10 @@ _RUNS = {
     "no_steps": gettext_noop("The steps of a fill have not been set up yet."),
     "no_stopes": gettext_noop("No stope is waiting, so there is nothing to plan. Add or import stopes first."),
     "all_held": gettext_noop("Every waiting stope is on hold, or waits for one that is. Release some first."),
+    "too_far_ahead": gettext_noop(
+        "Stope %(stope)s cannot start before %(start)s, which is too far ahead to plan. "
+        "Correct the year, or put it on hold."
+    ),
 }
 
 _WARNINGS = {

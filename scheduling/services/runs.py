@@ -167,6 +167,8 @@ def _prepare(snapshot: Snapshot, published: Schedule | None, start: datetime, fr
         return [Note("no_steps")]
     if not snapshot.stopes:
         return [Note("all_held" if snapshot.left_out else "no_stopes")]
+    if faults := _too_far_ahead(snapshot):
+        return faults
     try:
         snapshot.case()
         fit_round_facts(snapshot)
@@ -181,6 +183,16 @@ def _prepare(snapshot: Snapshot, published: Schedule | None, start: datetime, fr
     except engine.Refusal as refusal:
         return on_the_calendar(refusal.faults, snapshot.origin, snapshot.site.zone)
     return []
+
+
+def _too_far_ahead(snapshot: Snapshot) -> list[Note]:
+    """A case cannot state such a time, so the stope would be planned years too soon. Mostly the year is mistyped."""
+    horizon = moment(snapshot.origin, limits.HOURS)
+    return [
+        Note("too_far_ahead", {"stope": label, "start": snapshot.written(start)})
+        for label, fill in snapshot.fills.items()
+        if not fill.started and (start := max(filter(None, [fill.ready, fill.not_before, fill.pinned_start]))) > horizon
+    ]
 
 
 def _warn_of_kept_out(snapshot: Snapshot, earliest: Mapping[str, float | None], until: datetime) -> None:

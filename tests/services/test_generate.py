@@ -85,6 +85,16 @@ def test_no_stope_waiting(small):
     assert codes(services.request_run(None).faults) == ["no_stopes"]
 
 
+@pytest.mark.parametrize("field", ["ready", "not_before", "pinned_start"])
+def test_a_mistyped_year_is_named_and_not_planned_for_another(small, field):
+    fill = small.fill("A")
+    setattr(fill, field, fill.ready.replace(year=2072, month=3, day=4, hour=12))
+    fill.save()
+    run = services.request_run(None, solver="dispatch")
+    assert (run.status, codes(run.faults)) == ("failed", ["too_far_ahead"])
+    assert texts(run.faults)[0].startswith("Stope A cannot start before 2072-03-04")
+
+
 def test_an_impossible_case_fails_with_its_cause_in_site_time(small):
     services.pin_fill(small.fill("C"), None, small.at(2))
     run = services.request_run(None, solver="dispatch")
