@@ -7,7 +7,7 @@ from zoneinfo import available_timezones
 from axes import admin as lockout_admin
 from django import forms
 from django.apps import apps
-from django.contrib import admin
+from django.contrib import admin, messages
 from django.contrib.auth import admin as auth_admin
 from django.contrib.auth.models import Group, User
 from django.core.exceptions import PermissionDenied
@@ -116,6 +116,12 @@ class UserAdmin(auth_admin.UserAdmin):
         return RolesField(
             Group.objects.order_by("pk"), label=_("Roles"), required=False, widget=forms.CheckboxSelectMultiple
         )
+
+    def save_related(self, request: HttpRequest, form: Any, formsets: Any, change: bool) -> None:
+        super().save_related(request, form, formsets, change)
+        user = form.instance
+        if user.is_active and not user.is_superuser and not user.groups.exists():
+            messages.warning(request, _("“%(user)s” has no role, and can see nothing. Tick one.") % {"user": user})
 
     def has_delete_permission(self, request: HttpRequest, obj: Any = None) -> bool:
         """The audit trail names its users, so one who leaves is made inactive instead."""

@@ -72,6 +72,17 @@ def test_one_form_adds_a_user_with_a_role(client):
     assert user.has_perm("equipment.change_unit")
 
 
+def test_a_user_with_no_role_is_pointed_out_and_can_sign_out(client):
+    typed = {"username": "shift-b", "password1": "tailings and cement", "password2": "tailings and cement"}
+    assert "“shift-b” has no role" in client.post("/admin/auth/user/add/", typed | NO_PREFERENCE, follow=True).text
+
+    client.force_login(User.objects.get(username="shift-b"))
+    refused = client.get("/")
+
+    assert refused.status_code == 403
+    assert 'action="/accounts/logout/"><input type="hidden" name="csrfmiddlewaretoken"' in refused.text
+
+
 def test_administrators_cannot_shut_themselves_out(client, administrator):
     response = client.post(f"/admin/auth/user/{administrator.pk}/change/", {"username": "chief"} | NO_PREFERENCE)
 
