@@ -17,3 +17,13 @@ def test_quick_editing_and_proposed_hours(demo, page):
     page.get_by_label("Bottom fill, tonnes").fill("950")
     expect(page.get_by_label("Bottom fill, hours")).to_have_value("10")
     expect(page.get_by_label("Top fill, hours")).to_have_value("7")
+
+
+def test_tonnes_typed_before_the_script_has_come_get_their_hours(demo, page):
+    held = []
+    page.route("**/propose*.js", lambda route: held.append(route))
+    with page.expect_request("**/propose*.js"):
+        page.goto("/stopes/new/", wait_until="commit")
+    page.get_by_label("Bottom fill, tonnes").fill("950")
+    held[0].continue_()
+    expect(page.get_by_label("Bottom fill, hours")).to_have_value("10")

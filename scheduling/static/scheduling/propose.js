@@ -2,12 +2,10 @@
 
 const form = document.querySelector("form[data-propose]");
 const typed = new Set([...form.querySelectorAll("[name^=hours_]")].filter((input) => input.value));
+const tonnes = [...form.querySelectorAll("[name^=tonnes_]")];
 let latest = null;
 
-form.addEventListener("input", async ({ target }) => {
-  if (target.name.startsWith("hours_")) typed[target.value ? "add" : "delete"](target);
-  if (!target.name.startsWith("tonnes_")) return;
-  const tonnes = [...form.querySelectorAll("[name^=tonnes_]")];
+async function propose() {
   const asked = (latest = new URLSearchParams(tonnes.map((input) => [input.name, input.value])));
   const hours = await (await fetch(`${form.dataset.propose}?${asked}`)).json();
   if (asked !== latest) return;
@@ -15,4 +13,12 @@ form.addEventListener("input", async ({ target }) => {
     const input = form.elements[name.replace("tonnes", "hours")];
     if (!typed.has(input)) input.value = hours[input.name] ?? "";
   }
+}
+
+form.addEventListener("input", ({ target }) => {
+  if (target.name.startsWith("hours_")) typed[target.value ? "add" : "delete"](target);
+  if (target.name.startsWith("tonnes_")) propose();
 });
+
+// On a slow network, typing may begin before this script has come.
+if (tonnes.some((input) => input.value !== input.defaultValue)) propose();

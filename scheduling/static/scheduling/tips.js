@@ -38,8 +38,10 @@ export function attachTips(chart) {
   chart.addEventListener("mouseleave", hideTip);
   chart.addEventListener("focusout", hideTip);
   chart.addEventListener("focusin", ({ target }) => {
-    // The browser first scrolls the bar into view.
-    if (target.matches("[data-tip]:focus-visible")) requestAnimationFrame(() => showTipBeside(target, target.dataset.tip));
+    // The browser first scrolls the bar into view. By then a quick key may have begun to move it.
+    requestAnimationFrame(() => {
+      if (target.matches("[data-tip]:focus-visible:not(.moving)")) showTipBeside(target, target.dataset.tip);
+    });
   });
 }
 
