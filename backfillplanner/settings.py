@@ -123,12 +123,14 @@ LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
     "formatters": {"line": {"format": "%(asctime)s %(levelname)s %(name)s[%(process)d] %(message)s"}},
+    "filters": {"refusals": {"()": "backfillplanner.log.RefusalsInOneLine"}},
     "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "line"}},
     "root": {"handlers": ["stderr"], "level": "WARNING"},
     "loggers": {
         "backfillplanner": {"level": "INFO"},
         "scheduling": {"level": "INFO"},
         "django": {"handlers": [], "level": "WARNING"},
+        "django.request": {"filters": ["refusals"]},
         # It warns of every request that waits for a thread, however briefly.
         "waitress.queue": {"level": "ERROR"},
     },

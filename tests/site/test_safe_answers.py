@@ -59,3 +59,11 @@ def test_a_nul_in_an_address_is_a_bad_request(client, administrator, address):
     client.force_login(administrator)
 
     assert client.get(address).status_code == 400
+
+
+def test_a_refusal_is_one_line_in_the_log(client, viewer, caplog):
+    client.force_login(viewer)
+
+    assert client.get("/schedules/generate/").status_code == 403
+    assert "/schedules/generate/" in caplog.text
+    assert "Traceback" not in caplog.text
