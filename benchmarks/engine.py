@@ -102,11 +102,13 @@ def proofs() -> Rows:
 def scaling() -> Rows:
     yield "Case", "Time per move (µs)", "Peak memory (MB)", "`solve` beyond its search (s)"
     for name in ("shandong", "busy-270", "busy-2700"):
-        search = ga.Search(stored(name), Options(seconds=3, workers=1))
+        # The same number of generations, so that each window gets the same search whatever the length.
+        search = ga.Search(stored(name), Options(generations=2, workers=1))
         search.run()
+        per_move = search.pace.seconds / search.nursery.annealers[0].moves
         runs = [_command(name, seconds=2) for _ in range(3)]
         overhead, memory = median(took for took, _ in runs) - 2, max(memory for _, memory in runs)
-        yield name, f"{3e6 / search.nursery.annealers[0].moves:.1f}", round(memory / 1e6), f"{overhead:.2f}"
+        yield name, f"{1e6 * per_move:.1f}", round(memory / 1e6), f"{overhead:.2f}"
 
 
 def _command(name: str, seconds: float) -> tuple[float, int]:
