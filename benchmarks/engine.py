@@ -102,13 +102,17 @@ def proofs() -> Rows:
 def scaling() -> Rows:
     yield "Case", "Time per move (µs)", "Peak memory (MB)", "`solve` beyond its search (s)"
     for name in ("shandong", "busy-270", "busy-2700"):
-        # The same number of generations, so that each window gets the same search whatever the length.
-        search = ga.Search(stored(name), Options(generations=2, workers=1))
-        search.run()
-        per_move = search.pace.seconds / search.nursery.annealers[0].moves
+        per_move = min(_seconds_per_move(stored(name)) for _ in range(3))
         runs = [_command(name, seconds=2) for _ in range(3)]
         overhead, memory = median(took for took, _ in runs) - 2, max(memory for _, memory in runs)
         yield name, f"{1e6 * per_move:.1f}", round(memory / 1e6), f"{overhead:.2f}"
+
+
+def _seconds_per_move(case: Case) -> float:
+    """By generations, so that each window gets the same search whatever the case's length."""
+    search = ga.Search(case, Options(generations=2, workers=1))
+    search.run()
+    return search.pace.seconds / search.nursery.annealers[0].moves
 
 
 def _command(name: str, seconds: float) -> tuple[float, int]:
