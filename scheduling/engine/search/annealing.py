@@ -140,7 +140,7 @@ def _try(
     """Decode the trial from its first change. Returns whether to keep it, and the place at which decoding ended."""
     prices = cooling.breach_price, cooling.fuss_price
     limit = _price(_cost_at(bench, bench.kept_slot[window.end - window.first]), *prices) + allowed
-    source, patience, same_starts = (bench.kept_slot[low - window.first], cooling.patience, True)
+    source, patience, same_starts = bench.kept_slot[low - window.first], cooling.patience, True
     for position in range(low, window.end):
         kept = bench.kept_slot[position + 1 - window.first]
         cost = _step(problem, bench, trace, window, position, source, kept ^ 1)

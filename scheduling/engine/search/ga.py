@@ -43,7 +43,7 @@ def warm_up() -> None:
 
 class Search:
     def __init__(self, case: Case, options: Options) -> None:
-        self.pace, self.options, self.random = (Pace(options), options, Random(options.seed))
+        self.pace, self.options, self.random = Pace(options), options, Random(options.seed)
         self.layout = lay_out(case, options.start)
         self.former = take_up(self.layout, options.start) if options.start else []
         self.logbook = Logbook(self.layout, self.pace, fittest(self.former + _by_plain_rules(self.layout), 1)[0])
@@ -109,7 +109,7 @@ class Search:
 
     def _mutant(self, population: list[Individual], _window: Window, work: int) -> Child:
         """A window's first children are shaken hard, for variety. A short case has no other source of it."""
-        parent, treatment = (tournament(population, self.random), self._treatment(work, heat=0.7))
+        parent, treatment = tournament(population, self.random), self._treatment(work, heat=0.7)
         if self.options.start and self.random.random() < 0.5:
             treatment = treatment._replace(heat=0.01, tidying=0.4)  # a repair, which disturbs little
         elif self.is_short:
@@ -117,7 +117,7 @@ class Search:
         return parent, treatment
 
     def _offspring(self, population: list[Individual], window: Window, work: int) -> Child:
-        mother, father = (tournament(population, self.random), tournament(population, self.random))
+        mother, father = tournament(population, self.random), tournament(population, self.random)
         child = cross(self.layout.problem, mother, father, self.random.randrange(window.first, window.end))
         return child, self._treatment(work, heat=self.random.choice((0.2, 0.35, 0.6)))
 

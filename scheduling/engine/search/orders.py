@@ -37,7 +37,7 @@ def quickest_first(layout: Layout) -> Table:
 
 def _claims(layout: Layout) -> Table:
     """The minutes for which each stope keeps the busiest kind of unit, with its share of the refills."""
-    problem, units, kinds = (layout.problem, layout.case.units, np.array(layout.hold_kinds))
+    problem, units, kinds = layout.problem, layout.case.units, np.array(layout.hold_kinds)
     holds = problem.holds
     busiest, claims = 0.0, problem.stopes["length"].astype(float)
     for kind in dict.fromkeys(layout.hold_kinds):
@@ -47,7 +47,7 @@ def _claims(layout: Layout) -> Table:
         kept = holds["span"][held] + refills
         load = kept.sum() / sum(units[index].capacity for index in own)
         if load > busiest:
-            busiest, claims = (load, np.bincount(owners(problem)[held], kept, len(problem.stopes)))
+            busiest, claims = load, np.bincount(owners(problem)[held], kept, len(problem.stopes))
     return claims
 
 
@@ -60,7 +60,7 @@ class Queue:
         self.trace, self.cells = blank_trace(problem), layout.opening.copy()
         self.plant, self.placed = plant_of(self.cells), 0
         self.done = [False] * len(problem.stopes)
-        self.arrivals, self.latest = (arrivals.tolist(), problem.stopes["latest"].tolist())
+        self.arrivals, self.latest = arrivals.tolist(), problem.stopes["latest"].tolist()
         self.kept = kept  # stopes whose arrival stands, wherever the ones before them fall
         self.lengths = problem.stopes["length"].tolist()
         self.longest_stops = int(problem.units["stop_length"].sum(axis=1).max(initial=0))
@@ -96,7 +96,7 @@ class Queue:
     def _place(self, stope: int) -> int:
         self.genome.order[self.placed] = stope
         decode(self.problem, self.plant, self.genome, self.trace, self.placed, self.placed + 1)
-        self.placed, self.done[stope], start = (self.placed + 1, True, int(self.trace.starts[stope]))
+        self.placed, self.done[stope], start = self.placed + 1, True, int(self.trace.starts[stope])
         for heir, lag in self.heirs.get(stope, ()):
             if self.kept is None or not self.kept[heir]:
                 self.arrivals[heir] = max(self.arrivals[heir], start + lag)

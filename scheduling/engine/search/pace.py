@@ -61,7 +61,7 @@ class Pace:
 
     def _next_effort(self, took: float, rate: float, brood: int) -> Effort:
         """More work buys more children, longer annealing of each, and a larger population, all at once."""
-        budget, left = (min(_GROWTH * took, _MOST_WORK / max(rate, 1e-9)), max(0, self._left))
+        budget, left = min(_GROWTH * took, _MOST_WORK / max(rate, 1e-9)), max(0, self._left)
         if left < 3 * budget:
             budget = left
         children = max(brood, 0.8 * sqrt(budget * rate))

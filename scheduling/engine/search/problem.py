@@ -71,7 +71,7 @@ class _Builder:
         self.pools: dict[tuple[str, str, str | None], _Pool] = {}
 
     def add_stope(self, stope: Stope) -> None:
-        first_hold, first_link, pinned = (len(self.holds), len(self.links), stope.pinned_start)
+        first_hold, first_link, pinned = len(self.holds), len(self.links), stope.pinned_start
         self.settled_units.append({})
         for kind, (begin, end) in self.case.holds(stope).items():
             self._add_hold(stope, kind, begin, end)
@@ -128,7 +128,7 @@ class _Builder:
 
     def finish(self) -> Layout:
         case = self.case
-        stopes, links = (np.array(self.stopes, tables.STOPE), np.array(self.links, tables.LINK))
+        stopes, links = np.array(self.stopes, tables.STOPE), np.array(self.links, tables.LINK)
         _pass_deadlines_back(stopes, links)
         holds = np.array(self.holds, tables.HOLD)
         cells = [0] * (_CELLS_PER_UNIT * len(case.units))

@@ -41,7 +41,7 @@ class Windows:
     """The windows of one sweep over an order, whose stopes now have these starts."""
 
     def __init__(self, layout: Layout, scale: Scale, order: Table, starts: Table, random: Random) -> None:
-        self.problem, self.scale, self.order, self.starts = (layout.problem, scale, order, starts)
+        self.problem, self.scale, self.order, self.starts = layout.problem, scale, order, starts
         stopes = layout.problem.stopes
         # Each sweep cuts in other places, so that no stope is always at an edge.
         self.size = scale.window - (random.randrange(scale.window // 5) if scale.window < len(order) else 0)
@@ -93,7 +93,7 @@ class Windows:
 
 def _dear_budgets(layout: Layout, scale: Scale, order: Table) -> Iterator[tuple[int, int, Table, float, int]]:
     """Unit and type; the demand from each place of the order on; the cost of a stop, and the budget after one."""
-    problem, units, kinds = (layout.problem, layout.case.units, np.array(layout.hold_kinds))
+    problem, units, kinds = layout.problem, layout.case.units, np.array(layout.hold_kinds)
     for index, (unit, spec) in enumerate(zip(units, problem.units, strict=True)):
         share = unit.capacity / sum(other.capacity for other in units if other.kind == unit.kind)
         for type in (tables.REFILL, tables.MAINTENANCE):
