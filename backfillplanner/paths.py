@@ -12,6 +12,11 @@ def checkout() -> Path | None:
     return root if (root / "manage.py").exists() else None
 
 
+def site_files() -> Path:
+    """The folder of the site-wide `templates` and `static`: the top of a clone. A wheel has them in this package."""
+    return checkout() or Path(__file__).resolve().parent
+
+
 def data_dir() -> Path:
     """The folder of the SQLite file, the secret key and the caches. It may not exist yet."""
     if chosen := os.environ.get("BACKFILL_DATA_DIR"):

@@ -4,7 +4,7 @@ from datetime import timedelta
 
 from backfillplanner import environment, words
 from backfillplanner.api.settings import REST_FRAMEWORK, SPECTACULAR_SETTINGS  # noqa: F401
-from backfillplanner.paths import data_dir
+from backfillplanner.paths import data_dir, site_files
 
 DATA_DIR = environment.prepare_folder(data_dir())
 SECRET_KEY = environment.secret_key(DATA_DIR)
@@ -57,6 +57,7 @@ ROOT_URLCONF = "backfillplanner.urls"
 TEMPLATES = [
     {
         "BACKEND": "django.template.backends.django.DjangoTemplates",
+        "DIRS": [site_files() / "templates"],
         "APP_DIRS": True,
         "OPTIONS": {
             "context_processors": [
@@ -117,6 +118,7 @@ USE_TZ = True
 
 # Served straight from the installed packages, so there is no collectstatic step to forget.
 STATIC_URL = "static/"
+STATICFILES_DIRS = [site_files() / "static"]
 WHITENOISE_USE_FINDERS = True
 
 LOGGING = {

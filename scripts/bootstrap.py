@@ -11,6 +11,7 @@ from typing import NoReturn
 ROOT = Path(__file__).resolve().parent.parent
 VENV = ROOT / ".venv"
 PACKAGES = ("backfillplanner", "equipment", "scheduling")
+SITE_FOLDERS = ("templates", "static")
 
 
 def python_of(venv: Path) -> Path:

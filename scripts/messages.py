@@ -12,7 +12,7 @@ import tempfile
 from pathlib import Path
 
 import polib
-from bootstrap import PACKAGES, ROOT
+from bootstrap import PACKAGES, ROOT, SITE_FOLDERS
 
 CATALOGUE = Path("backfillplanner/locale/zh_Hans/LC_MESSAGES/django.po")
 # No date and no line numbers, so that the file changes only when a message does.
@@ -29,8 +29,9 @@ HEADER = {
 def collected() -> polib.POFile:
     """Every message of today's source, with the translations that the catalogue has. Writes nothing to the clone."""
     with tempfile.TemporaryDirectory() as scratch:
-        for package in PACKAGES:
-            shutil.copytree(ROOT / package, Path(scratch, package), ignore=shutil.ignore_patterns("migrations"))
+        for folder in (*PACKAGES, *SITE_FOLDERS):
+            shutil.copytree(ROOT / folder, Path(scratch, folder), ignore=shutil.ignore_patterns("migrations"))
+        shutil.copy(ROOT / "manage.py", scratch)  # It marks the folder as a clone.
         command = [sys.executable, "-m", "django", "makemessages", "--locale=zh_Hans", "--add-location=file"]
         environment = os.environ | {"BACKFILL_DATA_DIR": str(Path(scratch, "data"))}
         subprocess.run(

@@ -11,7 +11,7 @@ from django.db.models import Min
 from django.utils.translation import gettext as _
 
 from equipment.ledger.state import PLACES, states
-from equipment.models import Entry, Member, MeterReading, SiloReading, Source, Surroundings, Unit, Usage
+from equipment.models import Entry, Member, MeterReading, SiloReading, Source, Unit, Usage, ValidationContext
 from equipment.models.base import refuse
 
 DAY = timedelta(days=1)
@@ -83,10 +83,10 @@ def set_state(
     ]
     if stock_t is not None and (state.stock_known_at is None or state.stock_t != round(stock_t, PLACES)):
         readings.append(SiloReading(unit=unit, at=at, stock_t=stock_t, source=source))
-    surroundings = Surroundings()
-    surroundings.now = at
+    context = ValidationContext()
+    context.now = at
     for reading in readings:
-        surroundings.admit(reading)
+        context.admit(reading)
         reading.save()
     return bool(readings)
 

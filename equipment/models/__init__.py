@@ -5,8 +5,10 @@ from equipment.models.fits import Fit
 from equipment.models.plant import EquipmentType, Kind, Member, Silo, Unit
 from equipment.models.readings import MeterReading, SiloReading
 from equipment.models.stops import Maintenance, Refill, Stop
-from equipment.models.surroundings import Surroundings
+from equipment.models.validation import ValidationContext
 from equipment.models.wear import Wear
+
+Surroundings = ValidationContext  # Its name in release 1.0.
 
 __all__ = [
     "Effect",
@@ -27,5 +29,6 @@ __all__ = [
     "Surroundings",
     "Unit",
     "Usage",
+    "ValidationContext",
     "Wear",
 ]

@@ -21,7 +21,7 @@ from equipment.models.base import (
     validate_year,
 )
 from equipment.models.plant import Member, Unit
-from equipment.models.surroundings import Surroundings
+from equipment.models.validation import ValidationContext
 from equipment.wording import site_time
 
 
@@ -79,9 +79,9 @@ class Entry(Audited):
 
     def clean(self) -> None:
         if self.fields_are_sound():
-            self.check_in(Surroundings())
+            self.check_in(ValidationContext())
 
-    def check_in(self, surroundings: Surroundings) -> None:
+    def check_in(self, context: ValidationContext) -> None:
         """Fill in what was left empty and refuse nonsense. The fields themselves are already sound."""
 
 
@@ -104,8 +104,8 @@ class MemberEntry(Entry):
     def subject(self) -> Unit | Member:
         return self.member or self.unit
 
-    def check_in(self, surroundings: Surroundings) -> None:
-        super().check_in(surroundings)
+    def check_in(self, context: ValidationContext) -> None:
+        super().check_in(context)
         if self.member and self.member.unit_id != self.unit_id:
             refuse("member", _("%(member)s is not a member of %(unit)s."), member=self.member, unit=self.unit)
 
@@ -143,9 +143,9 @@ class Usage(Entry):
     def when(self) -> datetime:
         return self.start
 
-    def check_in(self, surroundings: Surroundings) -> None:
+    def check_in(self, context: ValidationContext) -> None:
         check_span(self.start, self.end)
-        surroundings.check_past("start", self.start)
+        context.check_past("start", self.start)
         span_h = (self.end.timestamp() - self.start.timestamp()) / 3600
         if self.hours is None:
             self.hours = span_h
@@ -194,9 +194,9 @@ class Failure(MemberEntry):
     def when(self) -> datetime:
         return self.at
 
-    def check_in(self, surroundings: Surroundings) -> None:
-        super().check_in(surroundings)
-        surroundings.check_past("at", self.at)
+    def check_in(self, context: ValidationContext) -> None:
+        super().check_in(context)
+        context.check_past("at", self.at)
         self.mode = " ".join(self.mode.split())
 
 
@@ -218,6 +218,6 @@ class Outage(MemberEntry):
     def when(self) -> datetime:
         return self.start
 
-    def check_in(self, surroundings: Surroundings) -> None:
-        super().check_in(surroundings)
+    def check_in(self, context: ValidationContext) -> None:
+        super().check_in(context)
         check_span(self.start, self.end)

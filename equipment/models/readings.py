@@ -2,7 +2,6 @@
 
 from bisect import bisect
 from datetime import datetime
-from typing import NamedTuple
 
 from django.db import models
 from django.db.models import Q
@@ -11,18 +10,8 @@ from django.utils.translation import gettext_lazy as _
 from equipment.models.base import MOST_HOURS, MOST_TONNES, between, refuse, rule, validate_year
 from equipment.models.entries import Entry, MemberEntry
 from equipment.models.plant import Unit
-from equipment.models.surroundings import Surroundings
+from equipment.models.validation import Dial, ValidationContext
 from equipment.wording import number
-
-
-class Dial(NamedTuple):
-    """What an hour meter showed. These sort in the order in which they count."""
-
-    at: datetime
-    entered_at: datetime
-    meter_h: float
-    new_meter: bool
-    pk: int
 
 
 class MeterReading(MemberEntry):
@@ -64,16 +53,16 @@ class MeterReading(MemberEntry):
     def when(self) -> datetime:
         return self.at
 
-    def check_in(self, surroundings: Surroundings) -> None:
-        super().check_in(surroundings)
-        surroundings.check_past("at", self.at)
+    def check_in(self, context: ValidationContext) -> None:
+        super().check_in(context)
+        context.check_past("at", self.at)
         if self.meter_h is None and self.age_h is None:
             refuse("meter_h", _("Give the hour meter, the service age, or both."))
-        if self.pk is None and self.member_id is None and surroundings.members(self.unit):
+        if self.pk is None and self.member_id is None and context.members(self.unit):
             refuse("member", _("Each member of %(unit)s has its own age. Say which was read."), unit=self.unit)
         if self.meter_h is not None:
             self._check_runs_forwards(
-                Dial(self.at, self.entered_at, self.meter_h, self.new_meter, self.pk or 0), surroundings
+                Dial(self.at, self.entered_at, self.meter_h, self.new_meter, self.pk or 0), context
             )
 
     def outran_the_clock(self) -> bool:
@@ -85,12 +74,12 @@ class MeterReading(MemberEntry):
         passed_h = (self.at.timestamp() - last[0].timestamp()) / 3600
         return self.meter_h - (last[1] or 0) > passed_h * self.unit.capacity + 1  # 1 h for rounded readings
 
-    def _check_runs_forwards(self, dial: Dial, surroundings: Surroundings) -> None:
+    def _check_runs_forwards(self, dial: Dial, context: ValidationContext) -> None:
         meter = (self.unit_id, self.member_id)
-        if meter not in surroundings.dials:
+        if meter not in context.dials:
             stored = MeterReading.objects.filter(unit=self.unit, member=self.member, meter_h__isnull=False)
-            surroundings.dials[meter] = sorted(map(Dial._make, stored.values_list(*Dial._fields)))
-        dials = surroundings.dials[meter]
+            context.dials[meter] = sorted(map(Dial._make, stored.values_list(*Dial._fields)))
+        dials = context.dials[meter]
         if self.pk:
             dials[:] = [other for other in dials if other.pk != self.pk]
         place = bisect(dials, dial)
@@ -106,7 +95,7 @@ class MeterReading(MemberEntry):
         else:
             dials.insert(place, dial)
             return
-        refuse("meter_h", reason, hours=number(other.meter_h, 2), time=surroundings.local(other.at))
+        refuse("meter_h", reason, hours=number(other.meter_h, 2), time=context.local(other.at))
 
 
 def check_has_silo(unit: Unit) -> None:
@@ -128,8 +117,8 @@ class SiloReading(Entry):
     def when(self) -> datetime:
         return self.at
 
-    def check_in(self, surroundings: Surroundings) -> None:
-        surroundings.check_past("at", self.at)
+    def check_in(self, context: ValidationContext) -> None:
+        context.check_past("at", self.at)
         check_has_silo(self.unit)
         if self.stock_t > self.unit.silo.capacity_t:
             refuse(

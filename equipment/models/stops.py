@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from equipment.models.base import LONGEST_STOP_H, TEXT, refuse, rule, validate_year
 from equipment.models.entries import Effect, Entry, MemberEntry, hours_after
 from equipment.models.readings import check_has_silo
-from equipment.models.surroundings import Surroundings
+from equipment.models.validation import ValidationContext
 
 
 class Status(models.TextChoices):
@@ -51,7 +51,7 @@ class Stop(Entry):
         ]
 
     def save(self, *args: Any, **options: Any) -> None:
-        self._fill_in(Surroundings())
+        self._fill_in(ValidationContext())
         super().save(*args, **options)
 
     @property
@@ -68,26 +68,26 @@ class Stop(Entry):
         self.full_clean()
         self.save()
 
-    def _fill_in(self, surroundings: Surroundings) -> None:
+    def _fill_in(self, context: ValidationContext) -> None:
         if self.end is None:
             self.end = hours_after(self.start, self.usual_hours)
         if not self.status:
-            self.status = Status.BOOKED if self.start > surroundings.now else Status.DONE
+            self.status = Status.BOOKED if self.start > context.now else Status.DONE
 
-    def check_in(self, surroundings: Surroundings) -> None:
-        super().check_in(surroundings)
-        self._fill_in(surroundings)
+    def check_in(self, context: ValidationContext) -> None:
+        super().check_in(context)
+        self._fill_in(context)
         if self.end.timestamp() < self.start.timestamp():
             refuse("end", _("The end must come after the start."))
         if self.end > hours_after(self.start, LONGEST_STOP_H):
             refuse("end", _("A stop lasts a year at most. Enter an outage for the rest."))
         if self.status == Status.DONE:
-            surroundings.check_past("start", self.start)
+            context.check_past("start", self.start)
         else:
-            self._check_unit_is_free(surroundings)
+            self._check_unit_is_free(context)
 
-    def _check_unit_is_free(self, surroundings: Surroundings) -> None:
-        admitted = surroundings.bookings[self.unit_id]
+    def _check_unit_is_free(self, context: ValidationContext) -> None:
+        admitted = context.bookings[self.unit_id]
         admitted[:] = [other for other in admitted if other != self]
         stored = (
             other
@@ -101,8 +101,8 @@ class Stop(Entry):
                     "start",
                     _("%(unit)s already has a stop from %(start)s to %(end)s."),
                     unit=self.unit,
-                    start=surroundings.local(other.start),
-                    end=surroundings.local(other.end),
+                    start=context.local(other.start),
+                    end=context.local(other.end),
                 )
         admitted.append(self)
 
@@ -120,9 +120,9 @@ class Refill(Stop):
     def usual_hours(self) -> float:
         return self.unit.silo.refill_h
 
-    def check_in(self, surroundings: Surroundings) -> None:
+    def check_in(self, context: ValidationContext) -> None:
         check_has_silo(self.unit)
-        super().check_in(surroundings)
+        super().check_in(context)
 
 
 class Maintenance(Stop, MemberEntry):

@@ -15,7 +15,7 @@ from backfillplanner.errors import InputError
 from backfillplanner.tabular.cells import brief, tidy
 from backfillplanner.tabular.columns import Column
 from backfillplanner.tabular.questions import Question
-from equipment.models import Entry, Member, Source, Surroundings, Unit
+from equipment.models import Entry, Member, Source, Unit, ValidationContext
 from scheduling.imports.importer import column
 from scheduling.imports.job import SKIP, Job
 from scheduling.imports.names import Names
@@ -123,11 +123,11 @@ class Entries:
         self.changed: dict[type[Entry], list[Entry]] = defaultdict(list)
         self._give_keys()
         self._match()
-        surroundings = Surroundings()
+        context = ValidationContext()
         # In order of time, so that a meter which runs backwards is blamed on the later row.
         for draft in sorted(drafts, key=lambda draft: draft.when):
             if draft.outcome in (Action.NEW, Action.CHANGED):
-                self._admit(draft, surroundings)
+                self._admit(draft, context)
         for draft in drafts:
             self._report(draft)
 
@@ -189,7 +189,7 @@ class Entries:
             return True
         return not any(getattr(entry, name) for name in draft.differences(entry) if name in ("note", "mode"))
 
-    def _admit(self, draft: Draft, surroundings: Surroundings) -> None:
+    def _admit(self, draft: Draft, context: ValidationContext) -> None:
         entry = draft.stored or draft.model(**{time_field(draft.model): draft.when})
         changed = list(draft.differences(entry)) if draft.stored else list(draft.given)
         for name in changed:
@@ -207,7 +207,7 @@ class Entries:
         if not entry.source_key or entry.source_key.startswith(KEY_PREFIX):
             entry.source_key = draft.key
         with self.job.noting_faults(draft.line, self.columns):
-            surroundings.admit(entry)
+            context.admit(entry)
             (self.changed if draft.stored else self.new)[draft.model].append(entry)
 
     def _report(self, draft: Draft) -> None:

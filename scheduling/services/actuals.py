@@ -8,7 +8,7 @@ from django.contrib.auth.models import User
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
-from equipment.models import Stop, Surroundings, Unit
+from equipment.models import Stop, Unit, ValidationContext
 from scheduling.clock import moment
 from scheduling.engine.case import minutes
 from scheduling.models import Fill, Schedule, UsedUnit
@@ -56,7 +56,7 @@ def proposed_record(fill: Fill) -> dict[str, Any]:
     record = {key: getattr(fill, key) for key in BLANK}
     planned = None if fill.started else _published(fill)
     if not fill.started:
-        now = Surroundings().now
+        now = ValidationContext().now
         record["started"] = min(now, planned.start) if planned else now
     return record | {"units": [unit.code for unit in _known_units(fill, planned)]}
 
@@ -152,7 +152,7 @@ def _named(codes: Sequence[str], faults: values.Faults) -> list[Unit]:
 
 
 def _check_times(record: dict[str, Any], faults: values.Faults) -> None:
-    site = Surroundings()
+    site = ValidationContext()
     started, pour = record["started"], record["pour_started"]
     for key in ("started", "finished"):
         if record[key] and record[key] > site.now:
@@ -175,7 +175,7 @@ def _check_times(record: dict[str, Any], faults: values.Faults) -> None:
 
 def _complete(fill: Fill, chosen: list[Unit], faults: values.Faults) -> list[Unit]:
     """The units of the kinds that it needs. Where the plant has only one of a kind, nobody has to name it."""
-    steps, now = all_steps(), Surroundings().now
+    steps, now = all_steps(), ValidationContext().now
     course = recorded_course(fill, steps)
     if fill.awaiting_pour and not course.preparing:
         faults.add("awaiting_pour", _("This stope has no preparation, so its pour begins when it starts."))
@@ -215,7 +215,7 @@ def record_stop(
         faults.add("type", _("Choose a refill or a maintenance."))
     start, end = faults.check("start", values.time, start), faults.check("end", values.optional_time, end)
     note, key = faults.check("note", values.text, note, 2000), faults.check("key", values.text, key, 200)
-    site = Surroundings()
+    site = ValidationContext()
     if start and start > site.now:
         faults.add("start", _("That is in the future: it is now %(now)s at the mine.") % {"now": site.local(site.now)})
     faults.refuse()

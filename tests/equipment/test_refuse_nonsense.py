@@ -16,9 +16,9 @@ from equipment.models import (
     Refill,
     Silo,
     SiloReading,
-    Surroundings,
     Unit,
     Usage,
+    ValidationContext,
 )
 from tests.equipment.plant import at, enter
 
@@ -74,14 +74,14 @@ def test_entries_for_parts_that_the_unit_lacks(mixer, tanks):
 def test_a_corrected_entry_is_not_held_against_its_old_self(mixer):
     reading, booking = enter(MeterReading, mixer, at=-10, meter_h=5000), enter(Maintenance, mixer, start=10)
     reading.at, reading.meter_h, booking.start = at(-5), 500, at(12)
-    surroundings = Surroundings()
-    surroundings.admit(reading)
-    surroundings.admit(booking)
-    surroundings.admit(Refill(unit=mixer, start=at(2)))
+    context = ValidationContext()
+    context.admit(reading)
+    context.admit(booking)
+    context.admit(Refill(unit=mixer, start=at(2)))
     with refused("meter_h", "already read 500 h"):
-        surroundings.admit(MeterReading(unit=mixer, at=at(0), meter_h=499))
+        context.admit(MeterReading(unit=mixer, at=at(0), meter_h=499))
     with refused("start", "already has a stop"):
-        surroundings.admit(Refill(unit=mixer, start=at(1)))
+        context.admit(Refill(unit=mixer, start=at(1)))
 
 
 @pytest.mark.parametrize(

@@ -19,7 +19,7 @@ _PAD = 8
 _THINNEST_BAR = 1.5
 
 
-class Layout(NamedTuple):
+class GanttParts(NamedTuple):
     """Three parts at one scale, so that a page can keep the first two in view while the body scrolls."""
 
     header: Drawing
@@ -36,7 +36,7 @@ class Layout(NamedTuple):
         ]
 
 
-def lay_out(lanes: Sequence[Lane], clock: Clock, scale: Scale, now: int | None = None) -> Layout:
+def lay_out(lanes: Sequence[Lane], clock: Clock, scale: Scale, now: int | None = None) -> GanttParts:
     ticks = axis.ticks(clock, scale)
     height = max(1, len(lanes)) * LANE
     shapes = _background(lanes, scale.width)
@@ -48,7 +48,7 @@ def lay_out(lanes: Sequence[Lane], clock: Clock, scale: Scale, now: int | None =
     if now is not None and scale.start <= now <= scale.end:
         line = Lines([[(scale.x(now), 0), (scale.x(now), height)]], palette.NOW, 2)
         shapes.append(Group([line], {"class": "gantt-now"}))
-    return Layout(axis.draw_axis(ticks, scale), _labels(lanes, height), Drawing(scale.width, height, shapes))
+    return GanttParts(axis.draw_axis(ticks, scale), _labels(lanes, height), Drawing(scale.width, height, shapes))
 
 
 def shows(item: Item, scale: Scale) -> bool:

@@ -10,7 +10,7 @@ from scheduling.engine.plan import Plan
 from scheduling.reports.charts import palette
 from scheduling.reports.charts.axis import Scale
 from scheduling.reports.charts.convergence import draw_convergence
-from scheduling.reports.charts.gantt import Layout, draw_legend, lay_out
+from scheduling.reports.charts.gantt import GanttParts, draw_legend, lay_out
 from scheduling.reports.charts.lanes import Actual, Chart, stope_chart, unit_chart
 from scheduling.reports.charts.palette import Paint
 from scheduling.reports.charts.shapes import Placed
@@ -44,7 +44,7 @@ class Gantt:
     title: str
     scale: Scale
     is_empty: bool
-    _layout: Layout
+    _layout: GanttParts
     _legend: list[tuple[str, Paint]]
 
     @property

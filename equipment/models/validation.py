@@ -3,7 +3,7 @@
 from collections import defaultdict
 from datetime import datetime, timedelta
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import Any, NamedTuple, Protocol
 
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -12,23 +12,40 @@ from backfillplanner.models import SiteSettings
 from equipment.models.base import refuse
 from equipment.models.plant import Unit
 
-if TYPE_CHECKING:
-    from equipment.models.entries import Entry
-    from equipment.models.readings import Dial
-    from equipment.models.stops import Stop
-
 CLOCK_SLACK = timedelta(minutes=5)
 
 
-class Surroundings:
+class Dial(NamedTuple):
+    """What an hour meter showed. These sort in the order in which they count."""
+
+    at: datetime
+    entered_at: datetime
+    meter_h: float
+    new_meter: bool
+    pk: int
+
+
+class Booking(Protocol):
+    @property
+    def start(self) -> datetime: ...
+    @property
+    def end(self) -> datetime: ...
+
+
+class Checkable(Protocol):
+    def clean_fields(self, exclude: Any) -> None: ...
+    def check_in(self, context: "ValidationContext") -> None: ...
+
+
+class ValidationContext:
     """Reads each thing once, so that one of these checks a whole file in a few queries."""
 
     def __init__(self) -> None:
         self.dials: dict[tuple[int, int | None], list[Dial]] = {}
-        self.bookings: dict[int, list[Stop]] = defaultdict(list)
+        self.bookings: dict[int, list[Booking]] = defaultdict(list)
         self._members: dict[int, list[int]] = {}
 
-    def admit(self, entry: "Entry") -> None:
+    def admit(self, entry: Checkable) -> None:
         """Check an unsaved entry as full_clean() does, and against those admitted before it too."""
         entry.clean_fields(exclude={"unit", "member"})
         entry.check_in(self)
