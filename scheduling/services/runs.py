@@ -27,11 +27,11 @@ from scheduling.services.errors import UnrecordedWork, WrongState
 from scheduling.services.facts import broken_facts, fit_round_facts
 from scheduling.services.freezing import freeze
 from scheduling.services.published import PlannedFill, carried_over, planned_fills
+from scheduling.services.queue import enqueue
 from scheduling.services.snapshot import Snapshot
 from scheduling.services.versions import draft_of, store
 from scheduling.services.what_if import WhatIf, try_out
 from scheduling.services.writing import name_of, signed, sole_writer
-from scheduling.worker.queue import enqueue
 
 log = logging.getLogger(__name__)
 

@@ -10,10 +10,10 @@ from django.views.decorators.http import require_POST
 
 from backfillplanner.models import SiteSettings
 from scheduling import services
+from scheduling.access import Request, needs
 from scheduling.forms.actuals import FillRecordForm, PlanningDateForm, StopRecordForm
 from scheduling.forms.base import RevisionForm, posted, refusal_text
 from scheduling.models import Fill, Schedule, ScheduledFill
-from scheduling.views.access import Request, needs
 from scheduling.views.stopes import fill_or_404, standings
 
 LIST_LENGTH = 8

@@ -10,11 +10,11 @@ from django.utils.translation import gettext as _
 
 from backfillplanner.models import SiteSettings
 from scheduling import services
+from scheduling.access import Request, needs
 from scheduling.forms.base import posted
 from scheduling.forms.schedules import RejectForm, ReviewedForm
 from scheduling.models import Fill, Schedule
 from scheduling.services.runs import JUST_NOW
-from scheduling.views.access import Request, needs
 
 
 @needs("approve_schedule")

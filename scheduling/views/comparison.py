@@ -7,10 +7,10 @@ from django.shortcuts import render
 from django.utils.translation import gettext as _
 
 from scheduling import services
+from scheduling.access import Request, needs
 from scheduling.engine.figures import utilisation
 from scheduling.forms.schedules import CompareForm
 from scheduling.models import Schedule
-from scheduling.views.access import Request, needs
 
 
 class Pair(NamedTuple):

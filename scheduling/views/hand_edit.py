@@ -8,10 +8,10 @@ from django.utils.translation import gettext as _
 
 from backfillplanner.templatetags.ui import hours
 from scheduling import services
+from scheduling.access import Request, needs
 from scheduling.forms.base import posted
 from scheduling.forms.schedules import MoveForm
 from scheduling.models import Schedule
-from scheduling.views.access import Request, needs
 
 
 @needs("add_schedule")

@@ -11,9 +11,9 @@ from django.shortcuts import render
 from backfillplanner.models import SiteSettings
 from equipment.ledger import states
 from scheduling import services
+from scheduling.access import Request, needs
 from scheduling.imports.checklist import checklist
 from scheduling.models import Fill, Level, Run, Schedule, ScheduledFill
-from scheduling.views.access import Request, needs
 
 MOST_CHIPS = 8
 NEXT_STOPES = 6

@@ -11,10 +11,10 @@ from django.views.decorators.http import require_POST
 from django_htmx.http import HttpResponseClientRedirect
 
 from scheduling import services
+from scheduling.access import Request, needs
 from scheduling.forms.base import posted
 from scheduling.forms.runs import GenerateForm
 from scheduling.models import Fill, Run, Schedule
-from scheduling.views.access import Request, needs
 from scheduling.worker.health import worker_alive
 
 

@@ -13,6 +13,7 @@ from django.views.decorators.gzip import gzip_page
 from backfillplanner.errors import InputError
 from backfillplanner.models import SiteSettings
 from scheduling import documents, services
+from scheduling.access import Request, needs
 from scheduling.engine.case import minutes
 from scheduling.engine.files import to_json
 from scheduling.forms.schedules import ChartForm, ScheduleFilter
@@ -23,7 +24,6 @@ from scheduling.reports.documents import DOCUMENTS
 from scheduling.reports.summary import key_figures
 from scheduling.reports.text import file_name
 from scheduling.reports.timetable import Timetable
-from scheduling.views.access import Request, needs
 from scheduling.views.verdict import verdict_on
 
 PAGE_SIZE = 50

@@ -5,10 +5,10 @@ from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 
+from scheduling.access import Request, needs
 from scheduling.forms.base import RevisionForm, posted
 from scheduling.forms.stopes import HoldForm, PinForm, SplitForm
 from scheduling.services import hold_fill, pin_fill, release_fill, remove_fill, split_fill
-from scheduling.views.access import Request, needs
 from scheduling.views.stopes import fill_or_404, standings
 
 

@@ -13,6 +13,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 
 from backfillplanner.models import SiteSettings
+from scheduling.access import Request, needs
 from scheduling.forms.base import posted
 from scheduling.forms.stopes import FillFilter, FillForm, QuickFillForm
 from scheduling.models import Fill, Level, Schedule, ScheduledFill, Step
@@ -21,7 +22,6 @@ from scheduling.services import largest_pours, values
 from scheduling.services.cure import held_back
 from scheduling.services.fill_rows import propose_hours
 from scheduling.services.stopes import create_fill, lifts_needed, update_fill
-from scheduling.views.access import Request, needs
 
 PAGE_SIZE = 100
 MOST_SUGGESTIONS = 1000

@@ -1,6 +1,6 @@
 """Works off runs in the background.
 
-The Run row is the truth. A django-q2 task only wakes a worker (`queue`), which claims the oldest queued run and
+The Run row is the truth. A django-q2 task only wakes a worker, which claims the oldest queued run and
 watches a solver process do it (`supervisor`, `solver`). Beside that, each worker shows that it is alive and ends the
 runs of workers that are not (`health`, `cluster`).
 

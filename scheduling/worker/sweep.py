@@ -9,8 +9,8 @@ from backfillplanner.models import Worker
 from scheduling import services
 from scheduling.models import Run
 from scheduling.notes import Note
+from scheduling.services.queue import enqueue
 from scheduling.worker.health import SILENCE
-from scheduling.worker.queue import enqueue
 
 log = logging.getLogger(__name__)
 

@@ -10,6 +10,7 @@ from django.views.decorators.http import require_POST, require_safe
 
 from backfillplanner.errors import InputError
 from backfillplanner.tabular import limits
+from scheduling.access import Request, needs
 from scheduling.imports import mappings, uploads
 from scheduling.imports.checklist import checklist
 from scheduling.imports.importer import Importer, TableImporter
@@ -18,7 +19,6 @@ from scheduling.imports.kinds import KINDS
 from scheduling.imports.pages.forms import UploadForm
 from scheduling.imports.record_types import TYPES
 from scheduling.models import Mapping
-from scheduling.views.access import Request, needs
 
 CONTENT_TYPES = {
     "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",

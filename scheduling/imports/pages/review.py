@@ -16,6 +16,7 @@ from django.views.decorators.http import require_POST
 from backfillplanner.errors import InputError
 from backfillplanner.tabular.layout import ColumnsMissing
 from backfillplanner.tabular.questions import Undecided
+from scheduling.access import Request
 from scheduling.forms.base import posted
 from scheduling.imports import mappings
 from scheduling.imports.checklist import checklist
@@ -25,7 +26,6 @@ from scheduling.imports.pages.forms import AnswersForm, ColumnsForm
 from scheduling.imports.preview import Action, Preview
 from scheduling.imports.running import run_import
 from scheduling.models import Upload
-from scheduling.views.access import Request
 
 ROWS_A_PAGE = 100
 BADGES = {Action.FAULTY: "error", Action.NEW: "success", Action.CHANGED: "info", Action.SKIPPED: "warning"}

@@ -15,6 +15,7 @@ from django.views.decorators.http import require_safe
 from backfillplanner.errors import InputError
 from backfillplanner.models import SiteSettings
 from backfillplanner.tabular.writing import write_csv
+from scheduling.access import Request, needs
 from scheduling.forms.base import AmountField, ServiceForm, posted
 from scheduling.imports.checklist import checklist
 from scheduling.imports.kinds.levels import Levels
@@ -23,7 +24,6 @@ from scheduling.imports.running import run_import
 from scheduling.imports.steps import OFFERED, NewStep, set_up_steps
 from scheduling.models import Step
 from scheduling.models.layout import MAX_HOURS
-from scheduling.views.access import Request, needs
 
 
 class SiteForm(forms.ModelForm):
