@@ -13,13 +13,7 @@ from django.utils.translation import gettext as _
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
-FIRST_YEAR, LAST_YEAR = 1970, 2199
-
-
-def check_year(moment: datetime) -> None:
-    if not FIRST_YEAR <= moment.year <= LAST_YEAR:
-        years = {"first": FIRST_YEAR, "last": LAST_YEAR}
-        raise ValidationError(_("Enter a date and time in the years %(first)s to %(last)s.") % years)
+from backfillplanner.validators import validate_moment
 
 
 class Time(serializers.DateTimeField):
@@ -35,7 +29,7 @@ class Time(serializers.DateTimeField):
 
     def to_internal_value(self, value: Any) -> datetime:
         moment = super().to_internal_value(value)
-        check_year(moment)
+        validate_moment(moment)
         return moment.astimezone(timezone.get_fixed_timezone(0))
 
     def to_representation(self, value: datetime) -> str:
@@ -44,7 +38,7 @@ class Time(serializers.DateTimeField):
 
 class TimeFilter(django_filters.IsoDateTimeFilter):
     def __init__(self, field_name: str, lookup_expr: str, label: str) -> None:
-        super().__init__(field_name=field_name, lookup_expr=lookup_expr, label=label, validators=[check_year])
+        super().__init__(field_name=field_name, lookup_expr=lookup_expr, label=label, validators=[validate_moment])
 
 
 class Number(serializers.FloatField):

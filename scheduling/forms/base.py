@@ -13,6 +13,7 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext_lazy as _
 
 from backfillplanner.errors import InputError
+from backfillplanner.validators import FIRST_YEAR, LAST_YEAR
 from scheduling.services import values
 from scheduling.services.errors import Conflict, Invalid, StaleEdit
 
@@ -35,7 +36,7 @@ class TimeInput(forms.DateTimeInput):
     input_type = "datetime-local"
 
     def __init__(self) -> None:
-        years = {"min": f"{values.FIRST_YEAR}-01-01T00:00", "max": f"{values.LAST_YEAR}-12-31T23:59"}
+        years = {"min": f"{FIRST_YEAR}-01-01T00:00", "max": f"{LAST_YEAR}-12-31T23:59"}
         super().__init__(years, format="%Y-%m-%dT%H:%M")
 
 

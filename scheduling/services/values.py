@@ -1,66 +1,56 @@
-"""Checks of single values. Each returns the clean value, or raises a ValidationError that says what is wrong."""
+"""Single values, cleaned by Django's form fields. Each function returns the clean value or raises a ValidationError."""
 
-import math
-import re
 from collections.abc import Callable
 from datetime import datetime
+from functools import cache
+from operator import mod
 from typing import Any
 
+from django import forms
 from django.core.exceptions import ValidationError
-from django.utils.translation import gettext as _
+from django.core.validators import RegexValidator
+from django.utils.functional import lazy
+from django.utils.translation import gettext_lazy as _
 
+from backfillplanner.validators import validate_moment
 from scheduling.clock import to_minute
 from scheduling.services.errors import Invalid
 
-FIRST_YEAR, LAST_YEAR = 1970, 2199
-_UNSTORABLE = re.compile("[\x00\ud800-\udfff]")
+_UNSTORABLE = _("The text holds a character that cannot be stored.")
+_NO_SURROGATES = RegexValidator("[\ud800-\udfff]", _UNSTORABLE, inverse_match=True)
+_MESSAGES = {"required": _("A value is needed here."), "null_characters_not_allowed": _UNSTORABLE}
+_MOMENT = forms.Field(validators=[validate_moment], error_messages=_MESSAGES)
 
 
-def required(value: Any) -> None:
-    if value is None or value == "":
-        raise ValidationError(_("A value is needed here."))
+@cache  # An import cleans a million numbers.
+def _within(field: Callable[..., forms.Field], least: float, most: float) -> forms.Field:
+    limits = {"least": f"{least:,.10g}", "most": f"{most:,.10g}"}
+    outside = lazy(mod, str)(_("Enter a number from %(least)s to %(most)s."), limits)
+    return field(
+        min_value=least, max_value=most, error_messages=_MESSAGES | {"min_value": outside, "max_value": outside}
+    )
 
 
 def number(value: Any, least: float, most: float) -> float:
-    required(value)
-    try:
-        clean = float(value)
-    except (TypeError, ValueError, OverflowError):
-        clean = math.nan
-    if not least <= clean <= most:
-        limits = {"least": f"{least:,.10g}", "most": f"{most:,.10g}"}
-        raise ValidationError(_("Enter a number from %(least)s to %(most)s.") % limits)
-    return clean
+    # As text, because an integer that is too large for a float would overflow.
+    return _within(forms.FloatField, least, most).clean(value and str(value))
 
 
 def whole_number(value: Any, least: int, most: int) -> int:
-    clean = number(value, least, most)
-    if not clean.is_integer():
-        raise ValidationError(_("Enter a whole number."))
-    return int(clean)
+    return _within(forms.IntegerField, least, most).clean(value)
 
 
-def text(value: Any, most: int) -> str:
-    clean = "" if value is None else str(value).strip()
-    if len(clean) > most:
-        raise ValidationError(_("Use at most %(most)s characters.") % {"most": most})
-    if _UNSTORABLE.search(clean):
-        raise ValidationError(_("The text holds a character that cannot be stored."))
-    return clean
+def text(value: Any, most: int, required: bool = False) -> str:
+    field = forms.CharField(max_length=most, required=required, validators=[_NO_SURROGATES], error_messages=_MESSAGES)
+    return field.clean(value)
 
 
 def name(value: Any, most: int) -> str:
-    clean = text(value, most)
-    required(clean)
-    return clean
+    return text(value, most, required=True)
 
 
 def time(value: Any) -> datetime:
-    required(value)
-    if not isinstance(value, datetime) or value.tzinfo is None or not FIRST_YEAR <= value.year <= LAST_YEAR:
-        years = {"first": FIRST_YEAR, "last": LAST_YEAR}
-        raise ValidationError(_("Enter a date and time in the years %(first)s to %(last)s.") % years)
-    return to_minute(value)
+    return to_minute(_MOMENT.clean(value))
 
 
 def optional_time(value: Any) -> datetime | None:
