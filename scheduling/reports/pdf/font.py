@@ -3,8 +3,11 @@
 import os
 import re
 import struct
+from collections.abc import Iterator
+from contextlib import suppress
 from functools import cache
 from importlib.resources import files
+from pathlib import Path
 
 from reportlab.pdfbase import pdfmetrics
 from reportlab.pdfbase.ttfonts import TTFError, TTFont
@@ -20,21 +23,51 @@ _UNBROKEN = re.compile(
 # Keeps a table row shorter than a page, whatever is in it.
 _MOST_LINES = 30
 
+_FONT_PACKAGE = "paperang_p2_fonts_cjk"
+_FONT_FOLDERS = [
+    "/usr/share/fonts",
+    "/usr/local/share/fonts",
+    "/System/Library/Fonts",
+    "/Library/Fonts",
+    os.environ.get("WINDIR", "C:/Windows") + "/Fonts",
+]
+# These have both Latin and Chinese letters. Noto Sans CJK is absent because ReportLab cannot embed its outlines.
+_SYSTEM_FONTS = [
+    *("wqy-microhei.ttc", "wqy-zenhei.ttc", "uming.ttc"),  # Linux
+    *("msyh.ttc", "msyh.ttf", "simhei.ttf", "simsun.ttc"),  # Windows
+    *("arial unicode.ttf", "stheiti light.ttc", "songti.ttc"),  # macOS
+]
+
 
 def font() -> str:
-    """The name under which ReportLab knows the font: BACKFILL_PDF_FONT, or else WenQuanYi Micro Hei."""
+    """The name under which ReportLab knows the font: BACKFILL_PDF_FONT, or else the first usable Chinese font."""
     return _registered(os.environ.get("BACKFILL_PDF_FONT", ""))
 
 
 @cache
-def _registered(path: str) -> str:
-    name = f"text:{path}"
-    try:
-        pdfmetrics.registerFont(TTFont(name, path or str(files("paperang_p2_fonts_cjk") / "fonts/wqy-microhei.ttc")))
-    except (TTFError, OSError, struct.error) as error:
+def _registered(chosen: str) -> str:
+    for path in [chosen] if chosen else _chinese_fonts():
+        with suppress(TTFError, OSError, struct.error):
+            face = TTFont(f"text:{path}", path)
+            pdfmetrics.registerFont(face)
+            return face.fontName
+    if chosen:
         message = _("BACKFILL_PDF_FONT: “%(path)s” cannot be read as a TrueType font (.ttf or .ttc).")
-        raise InputError(message % {"path": path}) from error
-    return name
+        raise InputError(message % {"path": chosen})
+    raise InputError(
+        _(
+            "PDFs need a Chinese font, and none was found. Install the Python package paperang-p2-fonts-cjk, "
+            "or set BACKFILL_PDF_FONT to a TrueType file (.ttf or .ttc)."
+        )
+    )
+
+
+def _chinese_fonts() -> Iterator[str]:
+    """The font package's file, then those of the system."""
+    with suppress(ModuleNotFoundError):
+        yield str(files(_FONT_PACKAGE) / "fonts/wqy-microhei.ttc")
+    installed = {path.name.lower(): path for folder in _FONT_FOLDERS for path in Path(folder).rglob("*.[tT][tT]?")}
+    yield from (str(installed[name]) for name in _SYSTEM_FONTS if name in installed)
 
 
 def width(text: str, size: float) -> float:
