@@ -18,10 +18,21 @@ def python_of(venv: Path) -> Path:
     return venv / "Scripts" / "python.exe" if os.name == "nt" else venv / "bin" / "python"
 
 
+def python_fault(version: "tuple[int, int]") -> str:
+    """Why the product cannot run on this version of Python, or nothing if it can."""
+    if (3, 11) <= version <= (3, 14):
+        return ""
+    too_old = "Its code and its libraries use features that older versions lack."
+    too_new = "The tested releases of its libraries numba and OR-Tools are not built for newer versions."
+    reason = too_old if version < (3, 11) else too_new
+    return f"Backfill Planner needs Python 3.11 to 3.14, and this is {version[0]}.{version[1]}. {reason}"
+
+
 def prepare(*locks: str) -> Path:
     """The environment's Python, with these lock files and the project installed. Quick when nothing has changed."""
-    if sys.version_info < (3, 11):  # noqa: UP036 (this may be any Python that the user has)
-        sys.exit(f"Backfill Planner needs Python 3.11 or newer. This is {sys.version.split()[0]}.")
+    fault = python_fault(sys.version_info[:2])  # No `:=` in this file: an old Python must be able to read it.
+    if fault:
+        sys.exit(fault)
     python = python_of(VENV)
     # Scripts in a virtual environment hold its path, so a clone that was moved needs a new one.
     if not python.exists() or not _is_done("venv", str(VENV)):
@@ -29,7 +40,7 @@ def prepare(*locks: str) -> Path:
         _run([sys.executable, "-m", "venv", "--clear", str(VENV)], "On Debian or Ubuntu, install python3-venv.")
         _mark_done("venv", str(VENV))
     for lock in locks:
-        _install(lock, "-r", str(ROOT / lock))
+        _install(lock, "--require-hashes", "-r", str(ROOT / lock))
     _install("pyproject.toml", "-e", str(ROOT))
     return python
 

@@ -13,7 +13,7 @@ from collections.abc import Callable
 from contextlib import chdir, suppress
 from pathlib import Path
 
-from bootstrap import PACKAGES, ROOT, python_of
+from bootstrap import PACKAGES, ROOT, SITE_FOLDERS, python_of
 
 BROWSER = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
@@ -81,9 +81,12 @@ def try_run(api: str, token: str, solver: str) -> None:
 def check_nothing_is_left_out(python: Path) -> None:
     """Every committed file of the packages must be installed: templates, static files, catalogues and data."""
     installed = Path(run(python, "-c", "import sysconfig; print(sysconfig.get_path('purelib'))").strip())
-    committed = run("git", "-C", ROOT, "ls-tree", "-r", "--name-only", "HEAD", *PACKAGES).splitlines()
-    missing = [name for name in committed if not (installed / name).exists()]
-    assert not missing, f"Not installed: {missing}"
+    for place, folders in ((installed, PACKAGES), (installed / "backfillplanner", SITE_FOLDERS)):
+        committed = run("git", "-C", ROOT, "ls-tree", "-r", "--name-only", "HEAD", *folders).splitlines()
+        missing = [name for name in committed if not (place / name).exists()]
+        assert not missing, f"Not installed: {missing}"
+    strays = [folder for folder in SITE_FOLDERS if (installed / folder).exists()]
+    assert not strays, f"Installed outside the packages: {strays}"
 
 
 def main(folder: Path) -> None:
@@ -93,8 +96,9 @@ def main(folder: Path) -> None:
     run(sys.executable, "-m", "venv", "venv")
     python = python_of(folder / "venv")
     pip = [python, "-m", "pip", "--quiet", "--disable-pip-version-check"]
-    # Dependencies come from pyproject.toml, so that one missing there shows.
-    run(*pip, "wheel", "--constraint", ROOT / "requirements.txt", "--wheel-dir", "wheels", ROOT)
+    # The install takes from these only what pyproject.toml names, so a dependency that is missing there shows.
+    run(*pip, "wheel", "--wheel-dir", "wheels", "-r", ROOT / "requirements.txt")
+    run(*pip, "wheel", "--wheel-dir", "wheels", "--no-deps", ROOT)
     # The second finds the first one's database, and is spared compiling the search again.
     for name, source, solver in [
         ("a folder of wheels", ["--no-index", "--find-links", "wheels", "backfillplanner"], "ga"),

@@ -5,10 +5,10 @@ import sys
 
 from bootstrap import ROOT
 
-COMPILE = ["uv", "pip", "compile", "pyproject.toml", "--universal", "--python-version=3.11", "--no-annotate", "--quiet"]
+COMPILE = ["uv", "pip", "compile", "pyproject.toml", "--universal", "--python-version=3.11", "--generate-hashes"]
 
 if __name__ == "__main__":
-    command = [*COMPILE, "--custom-compile-command=python scripts/lock.py", *sys.argv[1:]]
+    command = [*COMPILE, "--no-annotate", "--quiet", "--custom-compile-command=python scripts/lock.py", *sys.argv[1:]]
     subprocess.run([*command, "-o", "requirements.txt"], cwd=ROOT, check=True)
     subprocess.run(
         [*command, "--extra=dev", "-c", "requirements.txt", "-o", "requirements-dev.txt"], cwd=ROOT, check=True
