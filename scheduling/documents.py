@@ -9,6 +9,11 @@ from scheduling.reports.documents import DOCUMENTS
 from scheduling.reports.heading import Heading
 from scheduling.reports.text import file_name
 from scheduling.reports.timetable import Timetable
+from scheduling.services.version_limits import limits_of
+
+
+def timetable_of(schedule: Schedule) -> Timetable:
+    return Timetable(schedule.case, schedule.plan, limits_of(schedule))
 
 
 def heading_of(schedule: Schedule) -> Heading:
@@ -33,6 +38,6 @@ def heading_of(schedule: Schedule) -> Heading:
 def download(schedule: Schedule, document: str, only: str | None = None) -> FileResponse:
     """One of `DOCUMENTS`. `only` picks the sheet of one stope, day or crew; an unknown one raises `InputError`."""
     kind, heading = DOCUMENTS[document], heading_of(schedule)
-    content = kind.make(Timetable(schedule.case, schedule.plan), heading, only)
+    content = kind.make(timetable_of(schedule), heading, only)
     name = file_name(kind.title, only or "", f"v{schedule.number}", schedule.name, extension=kind.extension)
     return FileResponse(BytesIO(content), as_attachment=True, filename=name, content_type=kind.media_type)

@@ -70,6 +70,39 @@ _EDITS = {
     "units_by_hand": gettext_noop("Stope %(stope)s was given %(units)s by hand."),
 }
 
+_REFUSED_MOVES = {
+    "move_needless_kind": gettext_noop("Stope %(stope)s needs no %(kind)s, so it cannot be given %(unit)s."),
+    "move_out_of_reach": gettext_noop("%(unit)s does not reach level %(level)s, where stope %(stope)s is."),
+    "move_too_early": gettext_noop("Stope %(stope)s would start at %(at)s, but may not start before %(until)s."),
+    "move_before_cure": gettext_noop(
+        "Stope %(stope)s would start at %(at)s, but %(other)s cannot have cured before %(until)s."
+    ),
+    "move_in_outage": gettext_noop("Stope %(stope)s would need %(unit)s at %(at)s, during an outage or a booked stop."),
+    "move_no_unit_free": gettext_noop(
+        "Stope %(stope)s would need a %(kind)s at %(at)s, when each of %(units)s is out of service "
+        "or cannot be refilled or maintained in time."
+    ),
+    "move_collides": gettext_noop(
+        "Stopes %(stopes)s would all need %(units)s at %(at)s, where there is room for %(most)s."
+    ),
+    "move_no_time_for_refill": gettext_noop(
+        "Stope %(stope)s would need %(unit)s at %(at)s, with too little in the silo and no time to refill it first."
+    ),
+    "move_no_time_for_maintenance": gettext_noop(
+        "Stope %(stope)s would need %(unit)s at %(at)s, with too little service left and no time to maintain it first."
+    ),
+    "move_not_repaired": gettext_noop("No way was found to fit the other work round it. Try another time or unit."),
+    "fixed_under_way": gettext_noop("Stope %(stope)s cannot give way, because it is under way."),
+    "fixed_by_hand": gettext_noop("Stope %(stope)s cannot give way, because it was placed by hand. Move it first."),
+    "fixed_by_freeze": gettext_noop("Stope %(stope)s cannot give way, because it is frozen. Move it first."),
+    "fixed_by_pin": gettext_noop("Stope %(stope)s cannot give way, because it is pinned."),
+}
+
+_STOPES = {
+    "no_tonnes": gettext_noop("Stope %(stope)s has no tonnes, so plans draw nothing from a silo for it."),
+    "due_before_ready": gettext_noop("Stope %(stope)s is due before it is ready, so every plan has it overdue."),
+}
+
 _CHANGES = {
     "newer_published": gettext_noop("Version %(number)s has been published since."),
     "steps_changed": gettext_noop("The steps, or the kinds of unit that they need, have changed."),
@@ -105,7 +138,7 @@ _CHANGES = {
     "ledger_entries": gettext_noop("The ledger has later entries for %(unit)s."),
 }
 
-TEXTS = _RUNS | _WARNINGS | _WHAT_IF | _EDITS | _CHANGES
+TEXTS = _RUNS | _WARNINGS | _WHAT_IF | _EDITS | _REFUSED_MOVES | _STOPES | _CHANGES
 
 
 @dataclass(frozen=True)

@@ -44,6 +44,7 @@ urlpatterns = [
     path("schedules/<int:pk>/alerts/", schedules.alerts, name="schedule-alerts"),
     path("schedules/<int:pk>/download/<slug:document>/", schedules.download, name="download"),
     path("schedules/<int:pk>/move/", hand_edit.move, name="move-stope"),
+    path("schedules/<int:pk>/pin-moves/", hand_edit.pin_moves, name="pin-moves"),
     path("schedules/<int:pk>/approve/", approval.approve, name="approve"),
     path("schedules/<int:pk>/reject/", approval.reject, name="reject"),
     path("schedules/<int:pk>/publish/", approval.publish, name="publish"),

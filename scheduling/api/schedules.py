@@ -22,7 +22,6 @@ from scheduling.api.base import NoteSerializer, ServiceResource
 from scheduling.engine.files import to_json
 from scheduling.models import Schedule
 from scheduling.reports.documents import MEDIA_TYPES
-from scheduling.reports.timetable import Timetable
 
 _PDF = {(200, MEDIA_TYPES["pdf"]): OpenApiTypes.BINARY}
 
@@ -76,7 +75,7 @@ class ScheduleSerializer(ScheduleSummarySerializer):
         fields = [*ScheduleSummarySerializer.Meta.fields, "warnings", "stopes", "stops"]
 
     def to_representation(self, instance: Any) -> dict[str, Any]:
-        instance.timetable = Timetable(instance.case, instance.plan)
+        instance.timetable = documents.timetable_of(instance)
         return super().to_representation(instance)
 
 

@@ -12,10 +12,11 @@ from rest_framework.response import Response
 
 from backfillplanner.api.fields import Number, Strict, Time, TimeFilter
 from scheduling import services
-from scheduling.api.base import ServiceResource, by_field
+from scheduling.api.base import NoteSerializer, ServiceResource, by_field
 from scheduling.engine import limits
 from scheduling.models import Fill, Step
 from scheduling.services.fill_rows import FillRow
+from scheduling.services.stopes import doubts_about
 
 MOST_ROWS = 10_000
 
@@ -54,6 +55,7 @@ class StopeSerializer(Strict):
     pinned_units = serializers.ListField(child=serializers.CharField(), required=False)
     note = serializers.CharField(required=False, allow_blank=True)
     revision = serializers.IntegerField(required=False, help_text="Send it back to be refused if it has changed.")
+    warnings = NoteSerializer(many=True, read_only=True, help_text="What is allowed, but seldom meant.")
 
     @cached_property
     def steps(self) -> list[Step]:
@@ -67,6 +69,7 @@ class StopeSerializer(Strict):
             "tonnes": fill.tonnes_by(self.steps),
             "after": [{"stope": link.after.label, "cure_h": link.cure_hours} for link in fill.cure_links.all()],
             "pinned_units": [unit.code for unit in fill.pinned_units.all()],
+            "warnings": doubts_about(fill, self.steps),
         }
         values = {name: derived[name] if name in derived else getattr(fill, name) for name in map(str, self.fields)}
         return super().to_representation(values)

@@ -73,6 +73,8 @@ class UnitUse:
     service_left_h: float | None
     #: It needs maintenance before it can serve even the shortest of the case's holds of its kind.
     overdue: bool
+    #: It is even past its reliability threshold. Only such a unit is called overdue to a reader.
+    below_threshold: bool
     #: It needs a refill before it can serve even the smallest of the case's stopes that need its kind.
     empty: bool
 
@@ -112,6 +114,7 @@ def _use(line: Timeline, makespan: int, shortest: int, smallest: float) -> UnitU
         reliability=reliability(ages, wear.beta, wear.eta_h, wear.gamma_h) if wear else None,
         service_left_h=_hours(max(0, service)) if service < NEVER else None,
         overdue=service < shortest,
+        below_threshold=service < 0,
         empty=silo is not None and stock - smallest < silo.reserve_t - TOLERANCE,
     )
 

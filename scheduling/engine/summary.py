@@ -21,8 +21,10 @@ def summary(case: Case, plan: Plan) -> str:
     if (share := utilisation(case, plan)) is not None:
         lines.append(_("Utilisation: %(percent).1f%%") % {"percent": share * 100})
     use = unit_use(case, plan)
-    if overdue := [one.unit.id for one in use if one.overdue]:
+    if overdue := [one.unit.id for one in use if one.below_threshold]:
         lines.append(_("Left overdue for maintenance: %(units)s") % {"units": ", ".join(overdue)})
+    if due := [one.unit.id for one in use if one.overdue and not one.below_threshold]:
+        lines.append(_("Left in need of maintenance before another stope: %(units)s") % {"units": ", ".join(due)})
     if empty := [one.unit.id for one in use if one.empty]:
         lines.append(_("Left empty: %(units)s") % {"units": ", ".join(empty)})
     return "\n".join(lines)

@@ -56,7 +56,8 @@ class StopeRow(Span):
     #: Why it waited, as sentences.
     reasons: list[str]
     after: tuple[CureLink, ...]
-    pinned: bool
+    #: What fixes its start, such as "Pinned", or empty.
+    pinned: str
     under_way: bool
 
     @property

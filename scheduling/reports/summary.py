@@ -5,7 +5,6 @@ from typing import Literal, NamedTuple
 from backfillplanner.words import gettext as _
 from scheduling.engine.case import minutes
 from scheduling.engine.figures import utilisation
-from scheduling.engine.reasons import CAUSES, by_cause
 from scheduling.engine.solve import SOLVERS
 from scheduling.reports.clock import Moment
 from scheduling.reports.heading import Heading
@@ -74,4 +73,5 @@ def further_figures(timetable: Timetable) -> list[Figure]:
 
 
 def delay_by_cause(timetable: Timetable) -> list[Figure]:
-    return [Figure(_(CAUSES[cause]), total, "hours") for cause, total in by_cause(timetable.reasons).items()]
+    causes = timetable.limits.delay_by_cause(timetable.reasons)
+    return [Figure(label, total, "hours") for label, total in causes.items()]

@@ -8,8 +8,9 @@ from backfillplanner.words import gettext as _
 from scheduling.engine.case import Case, Stope, minutes
 from scheduling.engine.figures import UnitUse, figures, unit_use
 from scheduling.engine.plan import Figures, Plan, PlannedStope, Reason
-from scheduling.engine.reasons import reasons, sentence
+from scheduling.engine.reasons import reasons
 from scheduling.engine.timeline import timelines
+from scheduling.reports.causes import VersionLimits
 from scheduling.reports.clock import DAY, Clock, Day, Moment
 from scheduling.reports.rows import HoldRow, Span, StepRow, StopeRow, StopRow, UnitRow
 
@@ -19,8 +20,8 @@ _IDLE_SHOWN = 2 * DAY
 class Timetable:
     """The rows of a plan that has passed the rule check. Each list is made when it is first read."""
 
-    def __init__(self, case: Case, plan: Plan) -> None:
-        self.case, self.plan = case, plan
+    def __init__(self, case: Case, plan: Plan, limits: VersionLimits | None = None) -> None:
+        self.case, self.plan, self.limits = case, plan, limits or VersionLimits()
         self._stops = [span for line in timelines(case, plan).values() for span in line.stops]
         starts = [minutes(planned.start_h) for planned in plan.stopes] + [stop.start for stop in self._stops]
         self.clock = Clock.of(case, min(starts, default=0), max(starts, default=0))
@@ -39,7 +40,7 @@ class Timetable:
         planned = {entry.id: entry for entry in self.plan.stopes}
         sentences = defaultdict(list)
         for reason in self.reasons:
-            sentences[reason.stope].append(sentence(reason, self.clock.words))
+            sentences[reason.stope].append(self.limits.sentence(reason, self.clock.words))
         rows = [self._stope_row(stope, planned[stope.id], sentences[stope.id]) for stope in self.case.stopes]
         return sorted(rows, key=lambda row: row.start.minute)
 
@@ -119,7 +120,7 @@ class Timetable:
             ],
             reasons=sentences,
             after=stope.cure_links,
-            pinned=stope.pinned_start is not None,
+            pinned="" if stope.pinned_start is None else self.limits.pin_label(stope.id),
             under_way=stope.under_way,
         )
 
@@ -134,7 +135,13 @@ class Timetable:
 
     def _unit_row(self, use: UnitUse) -> UnitRow:
         unit = use.unit
-        remarks = [_("Left due for maintenance.")] * use.overdue + [_("Left in need of a refill.")] * use.empty
+        remarks = []
+        if use.below_threshold:
+            remarks.append(_("Left overdue for maintenance."))
+        elif use.overdue:
+            remarks.append(_("Needs maintenance before another stope."))
+        if use.empty:
+            remarks.append(_("Left in need of a refill."))
         return UnitRow(
             id=unit.id,
             kind=unit.kind,

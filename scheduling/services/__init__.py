@@ -13,6 +13,7 @@ from scheduling.services.errors import Conflict, Invalid, Refusal, StaleEdit, Un
 from scheduling.services.facts import broken_facts
 from scheduling.services.fill_rows import FillRow, Outcome, propose_hours
 from scheduling.services.hand_edit import move_stope
+from scheduling.services.hand_moves import pin_moves, unpinned_moves
 from scheduling.services.plant import largest_pours
 from scheduling.services.reviewing import Review, review
 from scheduling.services.runs import cancel_run, fail_run, finish_run, request_run, stop_run
@@ -66,6 +67,7 @@ __all__ = [
     "load_case",
     "move_stope",
     "pin_fill",
+    "pin_moves",
     "propose_hours",
     "proposed_record",
     "publish",
@@ -80,6 +82,7 @@ __all__ = [
     "set_planning_date",
     "split_fill",
     "stop_run",
+    "unpinned_moves",
     "unrecorded_work",
     "update_fill",
     "upsert_fills",

@@ -11,6 +11,7 @@ from scheduling.models import Schedule
 from scheduling.services import values
 from scheduling.services.actuals import follow_published
 from scheduling.services.errors import Conflict, WrongState
+from scheduling.services.hand_moves import pin_moves
 from scheduling.services.reviewing import review
 from scheduling.services.writing import signed, sole_writer
 
@@ -41,8 +42,8 @@ def reject(schedule: Schedule, user: User | None, reason: str) -> Schedule:
         return _move(schedule, Status.REJECTED, user, rejection_reason=reason)
 
 
-def publish(schedule: Schedule, user: User | None) -> Schedule:
-    """The version that was published until now is superseded."""
+def publish(schedule: Schedule, user: User | None, *, pin: bool = False) -> Schedule:
+    """The version that was published until now is superseded. With `pin`, its hand moves become pins."""
     with sole_writer():
         _refuse_what_if(schedule)
         schedule = _in_state(schedule, Status.APPROVED, _("Only an approved version can be published."))
@@ -50,6 +51,8 @@ def publish(schedule: Schedule, user: User | None) -> Schedule:
         if previous := Schedule.objects.listed().published():
             _move(previous, Status.SUPERSEDED, user)
         follow_published(schedule, user)
+        if pin:
+            pin_moves(schedule, user)
         return _move(schedule, Status.PUBLISHED, user)
 
 

@@ -199,7 +199,7 @@ def _load_stopes(case: Case, before: Mapping[str, engine.Stope], origin: datetim
         # An export also holds what is derived, such as a finished neighbour's cure. Only what differs from it is news.
         news = {key: value for key, value in row.items() if key not in old or old[key] != value}
         rows.append(cast(FillRow, news | dict(zip(("code", "lift"), places[stope.id], strict=True))))
-    outcomes = upsert_fills(rows, user)
+    outcomes = upsert_fills(rows, user, as_given=True)
     faults = [text for each in outcomes for text in _placed(_("Stope %(name)s") % {"name": each.label}, each.errors)]
     if faults:
         raise Invalid({"case": faults[:MOST_FAULTS]})

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from scheduling.clock import hours_between
-from scheduling.models import Fill, Schedule
+from scheduling.models import Schedule
 
 
 @dataclass(frozen=True)
@@ -16,7 +16,7 @@ class Placement:
     end: datetime
     #: Names by kind.
     units: dict[str, str]
-    #: Whether the fill is finished by now, which is the usual reason why a later version drops it.
+    #: Whether the fill had finished when the other version begins, which is then why that one lacks it.
     finished: bool
     delay_h: float
 
@@ -46,9 +46,14 @@ class Comparison:
     #: Before and after, of the fills that both versions have.
     shared_delay_h: tuple[float, float]
 
+    @property
+    def finished(self) -> list[Placement]:
+        """Those of `added` and `dropped` that were filled between the two versions."""
+        return [placement for placement in (*self.added, *self.dropped) if placement.finished]
+
 
 def compare(before: Schedule, after: Schedule) -> Comparison:
-    old, new = _placements(before), _placements(after)
+    old, new = _placements(before, after), _placements(after, before)
     old_units, new_units = unit_pks(before), unit_pks(after)
     both = []
     for pk in [pk for pk in new if pk in old]:
@@ -71,13 +76,12 @@ def unit_pks(schedule: Schedule) -> dict[str, int]:
     return dict(schedule.unit_entries.values_list("label", "unit_id"))
 
 
-def _placements(schedule: Schedule) -> dict[int, Placement]:
+def _placements(schedule: Schedule, other: Schedule) -> dict[int, Placement]:
     units = {stope.id: stope.units for stope in schedule.plan.stopes}
     ready = {stope["id"]: schedule.at(stope["ready_h"]) for stope in schedule.case_data["stopes"]}
-    entries = schedule.entries.order_by("start", "pk").values_list("fill_id", "label", "start", "end", "fill__status")
+    finished = set(schedule.entries.filter(fill__finished__lte=other.origin).values_list("fill_id", flat=True))
+    entries = schedule.entries.order_by("start", "pk").values_list("fill_id", "label", "start", "end")
     return {
-        pk: Placement(
-            label, start, end, units[label], status == Fill.Status.FINISHED, max(0, hours_between(ready[label], start))
-        )
-        for pk, label, start, end, status in entries
+        pk: Placement(label, start, end, units[label], pk in finished, max(0, hours_between(ready[label], start)))
+        for pk, label, start, end in entries
     }

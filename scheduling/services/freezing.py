@@ -16,8 +16,8 @@ from scheduling.services.published import carried_over, planned_fills
 from scheduling.services.snapshot import Snapshot
 
 
-def freeze(snapshot: Snapshot, schedule: Schedule | None, start: datetime, until: datetime) -> int:
-    """Pin what is published to start before `until`, and keep other work out of that time. Returns how many are pinned.
+def freeze(snapshot: Snapshot, schedule: Schedule | None, start: datetime, until: datetime) -> list[str]:
+    """Pin what is published to start before `until`, and keep other work out of that time. Returns the pinned stopes.
 
     Work that is late, or that no longer fits where it was, is planned anew from `start` on.
     """
@@ -37,7 +37,7 @@ def freeze(snapshot: Snapshot, schedule: Schedule | None, start: datetime, until
         carried = carried_over(schedule, snapshot)
         while _loosen(snapshot, own_pins, start, carried):
             pass
-    return len(own_pins)
+    return list(own_pins)
 
 
 def _not_before(stope: Data, hours: float) -> None:

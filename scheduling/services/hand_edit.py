@@ -1,6 +1,6 @@
 """Moving one stope of a draft by hand."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime
 from typing import Any
 
@@ -20,11 +20,26 @@ from scheduling.notes import Note, note_data, on_the_calendar
 from scheduling.services import values
 from scheduling.services.comparison import unit_pks
 from scheduling.services.errors import Conflict, Invalid, WrongState
+from scheduling.services.facts import stopes_named
 from scheduling.services.snapshot import Snapshot
+from scheduling.services.version_limits import limits_of
 from scheduling.services.versions import draft_of, store
 from scheduling.services.writing import signed, sole_writer
 
 REPAIR_SECONDS = 0.5
+#: To the engine a move is a pin. These notes say the same as its faults, to a planner who has set none.
+_AS_A_MOVE = {
+    "pin_needless_kind": "move_needless_kind",
+    "pin_out_of_reach": "move_out_of_reach",
+    "pin_too_early": "move_too_early",
+    "pin_before_cure": "move_before_cure",
+    "pin_in_outage": "move_in_outage",
+    "pin_no_unit_free": "move_no_unit_free",
+    "pins_collide": "move_collides",
+    "pin_no_time_for_refill": "move_no_time_for_refill",
+    "pin_no_time_for_maintenance": "move_no_time_for_maintenance",
+    **dict.fromkeys(("stopes_conflict", "no_plan_in_time", "no_plan_nor_proof", "not_placed"), "move_not_repaired"),
+}
 
 
 def move_stope(
@@ -54,7 +69,7 @@ def move_stope(
         case = parse_case(case_data, "")
         plan = solve(case, Options(seconds=REPAIR_SECONDS, start=_with_pin(schedule.plan, case, label)))
     except engine.Refusal as refusal:
-        notes = on_the_calendar(refusal.faults, schedule.origin, schedule.zone)
+        notes = _in_the_way(schedule, label, refusal.faults)
         raise Conflict(_("Stope %(stope)s cannot be put there.") % {"stope": label}, notes) from None
     # One more pin cannot lower the optimum, so the old bound still holds. Moving a pin, or lifting a limit, can.
     bound = None if stope.pin or "not_before_h" in moved else schedule.lower_bound
@@ -71,6 +86,18 @@ def move_stope(
     sources = {"fills": {label: (pk, revision) for label, pk, revision in entries}, "units": unit_pks(schedule)}
     with sole_writer():
         return store(draft, sources)
+
+
+def _in_the_way(schedule: Schedule, label: str, faults: Sequence[engine.Fault]) -> Iterator[Note]:
+    """The rules that the move would break, and why the other stopes that they name stay where they are."""
+    for note in on_the_calendar(faults, schedule.origin, schedule.zone):
+        yield Note(_AS_A_MOVE.get(note.code, note.code), note.params)
+    others = {name for fault in faults for name in stopes_named(fault)} - {label}
+    fixed_by = limits_of(schedule).pinned
+    codes = {"hand": "fixed_by_hand", "published": "fixed_by_freeze", None: "fixed_by_pin"}
+    for stope in schedule.case.stopes:
+        if stope.id in others and stope.pinned_start is not None:
+            yield Note("fixed_under_way" if stope.under_way else codes[fixed_by.get(stope.id)], {"stope": stope.id})
 
 
 def _movable(schedule: Schedule, label: str) -> Stope:

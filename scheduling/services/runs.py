@@ -174,11 +174,11 @@ def _prepare(snapshot: Snapshot, published: Schedule | None, start: datetime, fr
         fit_round_facts(snapshot)
         if (until := moment(start, freeze_hours)) > snapshot.origin:
             earliest = {label: stope.get("not_before_h") for label, stope in snapshot.stopes.items()}
-            count = freeze(snapshot, published, start, until)
+            kept = freeze(snapshot, published, start, until)
             if start > snapshot.origin:
-                snapshot.warn("later_start", start=snapshot.written(start))
+                snapshot.warn("later_start", start=snapshot.written(start), kept=kept)
             if freeze_hours:
-                snapshot.warn("frozen", end=snapshot.written(until), count=count, hours=freeze_hours)
+                snapshot.warn("frozen", end=snapshot.written(until), count=len(kept), hours=freeze_hours, kept=kept)
                 _warn_of_kept_out(snapshot, earliest, until)
     except engine.Refusal as refusal:
         return on_the_calendar(refusal.faults, snapshot.origin, snapshot.site.zone)

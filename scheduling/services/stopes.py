@@ -12,6 +12,7 @@ from scheduling.clock import in_hours
 from scheduling.engine.case import minutes
 from scheduling.models import CureLink, Fill, PinnedUnit, Step
 from scheduling.models.layout import MAX_HOURS, fill_label
+from scheduling.notes import Note
 from scheduling.services import values
 from scheduling.services.errors import Invalid, StaleEdit, WrongState
 from scheduling.services.fill_rows import FillRow, Outcome
@@ -120,6 +121,16 @@ def remove_fill(fill: Fill, user: User | None, *, revision: int | None = None) -
         return True
 
 
+def doubts_about(fill: Fill, steps: Iterable[Step]) -> list[Note]:
+    """What is allowed in a waiting fill, but seldom meant."""
+    doubts = {
+        "no_tonnes": not fill.total_tonnes and any(step.pours for step in steps),
+        "due_before_ready": fill.due and fill.due < fill.ready,
+    }
+    waiting = fill.status == Fill.Status.WAITING
+    return [Note(code, {"stope": fill.label}) for code, applies in doubts.items() if applies and waiting]
+
+
 def lifts_needed(fills: Iterable[Fill], most_tonnes: Mapping[int, float]) -> dict[int, int]:
     """By fill, for those too large for any silo: the fewest lifts that fit. `most_tonnes` is `largest_pours()`."""
     limits = ((fill, most_tonnes.get(fill.stope.level_id, 0)) for fill in fills if fill.status == Fill.Status.WAITING)
@@ -149,7 +160,7 @@ def split_fill(
             above.lift += lifts - 1
             save_revised(above, user)
         followers = list(CureLink.objects.filter(after=fill).select_related("fill"))
-        outcomes = upsert_fills(_lift_rows(fill, lifts, cure_hours), user)
+        outcomes = upsert_fills(_lift_rows(fill, lifts, cure_hours), user, as_given=True)
         if problems := [text for outcome in outcomes for texts in outcome.errors.values() for text in texts]:
             raise Invalid({"lifts": problems})
         parts = [_saved(outcome) for outcome in outcomes]

@@ -7,6 +7,7 @@ from django.contrib.auth.models import User
 from django.utils.translation import gettext as _
 
 from backfillplanner.models import SiteSettings
+from scheduling.clock import written
 from scheduling.engine.case import minutes
 from scheduling.models import CureLink, Fill, PinnedUnit, Step, Stope
 from scheduling.models.layout import fill_label
@@ -18,13 +19,21 @@ from scheduling.services.writing import create_all, delete_as, sole_writer, upda
 
 
 def upsert_fills(
-    rows: Sequence[FillRow], user: User | None, *, dry_run: bool = False, create_levels: bool = False
+    rows: Sequence[FillRow],
+    user: User | None,
+    *,
+    dry_run: bool = False,
+    create_levels: bool = False,
+    as_given: bool = False,
 ) -> list[Outcome]:
-    """One outcome a row. Saves all of them, or none if any is faulty or this is a dry run."""
+    """One outcome a row. Saves all of them, or none if any is faulty or this is a dry run.
+
+    `as_given` is for rows that restate known fills, as a case or a split does: slips of typing are not looked for.
+    """
     if dry_run:
-        return _Batch(rows, create_levels).outcomes
+        return _Batch(rows, create_levels, as_given).outcomes
     with sole_writer():
-        batch = _Batch(rows, create_levels)
+        batch = _Batch(rows, create_levels, as_given)
         if not any(outcome.errors for outcome in batch.outcomes):
             batch.save(user)
         return batch.outcomes
@@ -39,8 +48,8 @@ def stale_message(fill: Fill) -> str:
 class _Batch:
     """Applies rows to fills in memory, noting faults and changes."""
 
-    def __init__(self, rows: Sequence[FillRow], create_levels: bool) -> None:
-        self.create_levels = create_levels
+    def __init__(self, rows: Sequence[FillRow], create_levels: bool, as_given: bool) -> None:
+        self.create_levels, self.as_given = create_levels, as_given
         self.steps = list(Step.objects.all())
         self.site = SiteSettings.load()
         self.outcomes = [Outcome() for _row in rows]
@@ -102,6 +111,20 @@ class _Batch:
             self._set_links(row["after"], fill, outcome)
         if "pinned_units" in row:
             self._set_pins(row["pinned_units"], fill, outcome)
+        if not (self.as_given or fill.finished):
+            self._refuse_slips(row, fill, outcome)
+
+    def _refuse_slips(self, row: dict[str, Any], fill: Fill, outcome: Outcome) -> None:
+        """Only in what the row itself sets. A ready time may slip past the due time, and hours alone make a stope."""
+        errors = outcome.errors
+        if "due" in outcome.changes and "ready" not in errors and fill.due and fill.due < fill.ready:
+            ready = {"ready": written(fill.ready, self.site.zone)}
+            errors.add("due", _("It cannot be due before it is ready, at %(ready)s.") % ready)
+        sets_tonnes = any(key.startswith("tonnes") for key in (outcome.changes if fill.pk else row))
+        steps_sound = not any(key.startswith(("hours", "tonnes")) for key in errors)
+        pouring = [index for index, step in enumerate(self.steps) if step.pours]
+        if sets_tonnes and steps_sound and pouring and not fill.total_tonnes:
+            errors.add(f"tonnes_{pouring[0]}", _("Give the tonnes that this stope takes."))
 
     def _require(self, row: dict[str, Any], fill: Fill, outcome: Outcome) -> None:
         needed = ["ready"] if hasattr(fill.stope, "level") else ["level", "ready"]

@@ -1,6 +1,7 @@
 """Approving, rejecting and publishing a version."""
 
 from collections.abc import Callable
+from functools import partial
 
 from django.contrib import messages
 from django.contrib.auth.models import User
@@ -26,7 +27,8 @@ def approve(request: Request, pk: int) -> HttpResponse:
 @needs("publish_schedule")
 def publish(request: Request, pk: int) -> HttpResponse:
     done = _("Version %(number)s is published.")
-    return _after_review(request, pk, Schedule.Status.APPROVED, services.publish, "publish", done)
+    step = partial(services.publish, pin="pin" in request.POST)
+    return _after_review(request, pk, Schedule.Status.APPROVED, step, "publish", done)
 
 
 @needs("approve_schedule")
@@ -70,6 +72,7 @@ def _after_review(
         "review": review,
         "form": form,
         "published": Schedule.objects.listed().published(),
+        "hand_moves": services.unpinned_moves(schedule),
         "passed": list(passed.order_by("start", "pk").values_list("label", flat=True)),
     }
     return render(request, f"scheduling/schedules/{page}.html", context)

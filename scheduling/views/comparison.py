@@ -40,7 +40,8 @@ def compare(request: Request) -> HttpResponse:
             "pairs": _pairs(before, after, comparison),
             "comparison": comparison,
             "same_work": _same_work(before, after, comparison),
-            "finished": [each for each in comparison.dropped if each.finished],
+            "added": [each for each in comparison.added if not each.finished],
+            "dropped": [each for each in comparison.dropped if not each.finished],
         }
     return render(request, "scheduling/schedules/compare.html", context)
 

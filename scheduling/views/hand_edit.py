@@ -5,11 +5,12 @@ from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
 from django.utils.translation import gettext as _
+from django.views.decorators.http import require_POST
 
 from backfillplanner.templatetags.ui import hours
 from scheduling import services
 from scheduling.access import Request, needs
-from scheduling.forms.base import posted
+from scheduling.forms.base import posted, refusal_text
 from scheduling.forms.schedules import MoveForm
 from scheduling.models import Schedule
 
@@ -33,3 +34,15 @@ def move(request: Request, pk: int) -> HttpResponse:
             messages.success(request, f"{done % facts} {cost % delays}")
             return redirect("schedule", draft.pk)
     return render(request, "scheduling/schedules/move.html", {"schedule": schedule, "stope": label, "form": form})
+
+
+@needs("change_fill")
+@require_POST
+def pin_moves(request: Request, pk: int) -> HttpResponse:
+    schedule = get_object_or_404(Schedule, pk=pk)
+    try:
+        for fill in services.pin_moves(schedule, request.user):
+            messages.success(request, _("Stope %(stope)s is pinned.") % {"stope": fill})
+    except services.Refusal as refusal:
+        messages.error(request, refusal_text(refusal))
+    return redirect("schedule", pk)

@@ -59,7 +59,7 @@ def published(request: Request) -> HttpResponse:
 @gzip_page
 def schedule_page(request: Request, pk: int) -> HttpResponse:
     schedule = get_object_or_404(Schedule, pk=pk)
-    timetable, actuals = Timetable(schedule.case, schedule.plan), services.actuals_of(schedule)
+    timetable, actuals = documents.timetable_of(schedule), services.actuals_of(schedule)
     fills = dict(schedule.entries.values_list("label", "fill"))
     based_on = Schedule.objects.listed().filter(pk=schedule.based_on_id).first() if schedule.based_on_id else None
     context = _charts(request, schedule, timetable, actuals) | {
@@ -72,6 +72,7 @@ def schedule_page(request: Request, pk: int) -> HttpResponse:
         "convergence": convergence_chart(schedule.plan),
         "based_on": based_on,
         "rival": _rival(schedule, based_on),
+        "hand_moves": services.unpinned_moves(schedule) if schedule.status == Schedule.Status.PUBLISHED else [],
     }
     return render(request, "scheduling/schedules/schedule.html", context)
 
@@ -81,7 +82,7 @@ def schedule_page(request: Request, pk: int) -> HttpResponse:
 def charts(request: Request, pk: int) -> HttpResponse:
     """The two Gantt charts alone, after a zoom or a filter."""
     schedule = get_object_or_404(Schedule, pk=pk)
-    context = _charts(request, schedule, Timetable(schedule.case, schedule.plan), services.actuals_of(schedule))
+    context = _charts(request, schedule, documents.timetable_of(schedule), services.actuals_of(schedule))
     return render(request, "scheduling/schedules/gantts.html", context)
 
 

@@ -21,7 +21,7 @@ from scheduling.models.layout import MAX_TONNES, fill_label
 from scheduling.services import largest_pours, values
 from scheduling.services.cure import held_back
 from scheduling.services.fill_rows import propose_hours
-from scheduling.services.stopes import create_fill, lifts_needed, update_fill
+from scheduling.services.stopes import create_fill, doubts_about, lifts_needed, update_fill
 
 PAGE_SIZE = 100
 MOST_SUGGESTIONS = 1000
@@ -56,7 +56,7 @@ def fill_or_404(pk: int) -> Fill:
 def stope_list(request: Request) -> HttpResponse:
     form = FillFilter(request.GET)
     page = Paginator(form.fills().in_full(), PAGE_SIZE).get_page(request.GET.get("page"))
-    context = {"form": form, "page": page, "rows": standings(list(page)), "any_fills": Fill.objects.exists()}
+    context = {"form": form, "page": page, "rows": standings(list(page)), "fill_count": Fill.objects.count()}
     return render(request, "scheduling/stopes/list.html", context)
 
 
@@ -106,6 +106,7 @@ def stope(request: Request, pk: int) -> HttpResponse:
         "fill": fill,
         "row": row,
         "published_units": _planned_units(row.published) if row.published else [],
+        "doubts": doubts_about(fill, form.steps),
         "form": form,
         "editable": fill.status != Fill.Status.FINISHED and request.user.has_perm("scheduling.change_fill"),
         "lifts": list(fill.stope.fills.select_related("stope")),

@@ -8,8 +8,9 @@ from django.utils.translation import gettext as _
 
 from backfillplanner.templatetags.ui import hours, percent
 from scheduling.engine.figures import unit_use
-from scheduling.engine.reasons import CAUSES, by_cause, by_kind
+from scheduling.engine.reasons import by_kind
 from scheduling.models import Schedule
+from scheduling.services.version_limits import limits_of
 
 #: Less than a minute is rounding.
 NEGLIGIBLE_H = 0.01
@@ -31,8 +32,9 @@ class Verdict:
 
 def verdict_on(schedule: Schedule) -> Verdict:
     reasons, total = schedule.plan.reasons, schedule.total_delay_h
+    causes = limits_of(schedule).delay_by_cause(reasons)
     return Verdict(
-        causes=[Part(_(CAUSES[cause]), delay, delay / total) for cause, delay in by_cause(reasons).items()],
+        causes=[Part(label, delay, delay / total) for label, delay in causes.items()],
         kinds=[Part(kind, delay, delay / total) for kind, delay in by_kind(reasons).items()],
         sentences=[*_weights(schedule), _bound(schedule), _saving(schedule), *_units_left(schedule)],
     )
@@ -72,9 +74,11 @@ def _saving(schedule: Schedule) -> str:
 
 def _units_left(schedule: Schedule) -> Iterator[str]:
     uses = unit_use(schedule.case, schedule.plan)
-    if overdue := [use.unit.id for use in uses if use.overdue]:
+    if overdue := [use.unit.id for use in uses if use.below_threshold]:
         yield _("It leaves these units overdue for maintenance: %(units)s.") % {"units": ", ".join(overdue)}
     else:
         yield _("It leaves no unit overdue for maintenance.")
+    if due := [use.unit.id for use in uses if use.overdue and not use.below_threshold]:
+        yield _("These units then need maintenance before another stope: %(units)s.") % {"units": ", ".join(due)}
     if empty := [use.unit.id for use in uses if use.empty]:
         yield _("It leaves these units in need of a refill: %(units)s.") % {"units": ", ".join(empty)}

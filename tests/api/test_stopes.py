@@ -118,3 +118,10 @@ def test_unrecorded_work_is_asked_about_and_accepted(as_planner, demo):
     as_planner.post("actuals/as-planned/")
     assert as_planner.get("actuals/due/") == []
     as_planner.create("runs/", {})
+
+
+def test_hours_alone_make_a_stope_with_a_warning_but_zero_tonnes_do_not(demo, as_planner):
+    by_hours = {key: NEW[key] for key in ("stope", "level", "ready")} | {"hours": [8, 1, 7, 1, 1]}
+    assert list(as_planner.create("stopes/", by_hours | {"tonnes": [0] * 5}, expect=400)) == ["tonnes"]
+    assert list(as_planner.create("stopes/", NEW | {"due": "2027-03-04T08:00"}, expect=400)) == ["due"]
+    assert [warning["code"] for warning in as_planner.create("stopes/", by_hours)["warnings"]] == ["no_tonnes"]

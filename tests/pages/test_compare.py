@@ -50,3 +50,16 @@ def test_a_hand_edit_is_set_against_its_draft_and_once_published_against_what_it
     assert "Compare with version 2" in as_viewer.visit("schedule", edited.pk).controls
     services.publish(services.approve(edited, None), None)
     assert "Compare with version 1" in as_viewer.visit("schedule", edited.pk).controls
+
+
+def test_finished_stopes_are_neither_dropped_nor_added(small, as_viewer):
+    first = small.published()
+    small.set_clock(19)
+    services.hold_fill(small.fill("D"), None)
+    second = small.version(unrecorded="as_planned")
+    small.set_clock(60)
+    services.record_fill(small.fill("D"), None, started=small.at(40), finished=small.at(53))
+    page = as_viewer.visit("compare")
+    assert "Added 0 Dropped 1 Finished 2" in page
+    assert page.part("finished").text == "Finished A B"
+    assert "Added 1 Dropped 0 Finished 2" in as_viewer.visit("compare", before=second.pk, after=first.pk)

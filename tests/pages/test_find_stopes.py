@@ -1,3 +1,7 @@
+from io import BytesIO
+
+from openpyxl import load_workbook
+
 from scheduling import services
 from scheduling.models import Level
 
@@ -33,3 +37,13 @@ def test_a_stope_that_is_held_back_counts_as_on_hold(small, as_viewer):
     services.hold_fill(small.fill("A"), None)
     for state, labels in (("held", ["A", "C"]), ("waiting", ["B", "D"])):
         assert [row.all("th")[0].text for row in as_viewer.visit("stopes", state=state).all("tr")[1:]] == labels
+
+
+def test_the_export_holds_what_the_filter_shows_or_else_all(demo, as_viewer):
+    def exported(link):
+        sheet = load_workbook(BytesIO(page.open(link).content)).worksheets[0]
+        return [row[0] for row in sheet.iter_rows(min_row=2, values_only=True) if row[0]]
+
+    page = as_viewer.visit("stopes", level=demo.fill("7-1").stope.level_id)
+    assert exported("Export to Excel") == ["7-1", "7-2", "7-3", "7-4"]
+    assert len(exported("Export all 27")) == 27

@@ -46,3 +46,30 @@ def test_a_stope_that_has_started_since_offers_no_move(small, as_planner):
     version = small.version()
     services.record_fill(small.fill("A"), None, started=small.at(0), units=["Team", "M1"])
     assert "Move" not in as_planner.visit("schedule", version.pk).part("stopes").row("A").controls
+
+
+def test_a_hand_move_is_not_called_a_pin(small, as_planner):
+    page = as_planner.visit("schedule", services.move_stope(small.version(), None, "D", small.at(50)).pk)
+    assert "Waited 10 h because it was moved by hand." in page
+    assert "Moved by hand 10 h" in page.part("delay")
+    assert "Pinned" not in page
+
+
+def test_publishing_offers_to_pin_the_hand_moves(small, as_planner):
+    services.pin_fill(small.fill("D"), None, None, ["Team"])
+    moved = services.move_stope(small.version(), None, "D", small.at(50), {"mixer": "M1"})
+    moved = services.move_stope(moved, None, "D", units={"mixer": "M2"})
+    form = as_planner.visit("publish", services.approve(moved, None).pk)
+    assert "D · 2027-03-03 10:00 · M2" in form.part("hand-moves")
+    assert "may undo" not in form.press("Publish", pin="on")
+    (planned,) = [stope for stope in small.version().plan.stopes if stope.id == "D"]
+    assert (planned.start_h, planned.units["mixer"], small.fill("D").pinned_units.count()) == (50, "M2", 2)
+
+
+def test_the_offer_stays_on_the_published_version(small, as_planner, as_viewer):
+    moved = services.approve(services.move_stope(small.version(), None, "D", small.at(50)), None)
+    page = as_planner.visit("publish", moved.pk).press("Publish")
+    assert small.fill("D").pinned_start is None
+    assert "may undo" not in as_viewer.visit("schedule", moved.pk)
+    assert "Stope D is pinned." in page.press("Pin them, so that every run keeps them")
+    assert small.fill("D").pinned_start == small.at(50)

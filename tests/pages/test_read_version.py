@@ -1,7 +1,9 @@
+import re
+
 import pytest
 
 from backfillplanner.models import SiteSettings
-from equipment.models import Outage
+from equipment.models import MeterReading, Outage
 from scheduling import services
 from scheduling.models import Fill, Schedule
 from scheduling.views.verdict import verdict_on
@@ -96,3 +98,30 @@ def test_a_stope_leads_to_its_page_even_when_renamed(demo, as_viewer):
     version = demo.version()
     services.update_fill(demo.fill("1-1"), {"code": "1-1a"}, None)
     assert "Stope 1-1a" in as_viewer.visit("schedule", version.pk).follow("1-1")
+
+
+def test_a_unit_that_is_only_nearly_due_is_not_called_overdue(small, as_viewer):
+    Fill.objects.exclude(stope__code="A").update(on_hold=True)
+    services.pin_fill(small.fill("A"), None, None, ["M1"])
+    MeterReading.objects.create(unit=small.unit("M1"), at=small.at(0), age_h=445)  # Due at 457.7 h, and A takes 8.
+    page = as_viewer.visit("schedule", small.version().pk)
+    assert "no unit overdue for maintenance. These units then need maintenance before another stope: M1." in page
+    assert "overdue" not in page.part("units")
+
+
+def test_a_wait_for_a_freeze_is_not_blamed_on_a_cure_or_a_pin(small, as_viewer):
+    services.publish(services.approve(services.move_stope(small.version(), None, "C", small.at(22)), None), None)
+    services.update_fill(small.fill("D"), {"ready": small.at(30)}, None)
+    version = small.version(freeze_hours=36)
+    page = as_viewer.visit("schedule", version.pk)
+    assert "Waited 6 h for the frozen hours to end." in page
+    assert "Waited 2 h for its published start, which is frozen." in page
+    assert "Frozen hours 6 h" in page.part("delay")
+    assert not re.search("cure|pinned", page.part("stopes").text + page.part("delay").text, re.IGNORECASE)
+
+
+def test_a_wait_for_a_later_start_says_so(small, as_viewer):
+    services.pin_fill(small.fill("A"), None, small.at(1))
+    page = as_viewer.visit("schedule", small.version(start=small.at(5)).pk)
+    assert "Waited 5 h because this plan was asked to start later." in page
+    assert "Waited 1 h for its pinned start." in page

@@ -1,10 +1,14 @@
 """Hand edits, what-if runs and comparing versions."""
 
+import re
+
 import pytest
 
 from equipment.models import Outage
-from scheduling import services
+from scheduling import notes, services
+from scheduling.engine import fault_texts
 from scheduling.models import Run, Schedule
+from scheduling.services import hand_edit
 from tests.services.looks import codes, starts, texts, unit, units
 from tests.services.test_record import record
 
@@ -33,8 +37,10 @@ def test_the_rest_is_repaired_and_earlier_edits_stay(small):
 
 def test_a_conflict_is_named_and_nothing_is_saved(small):
     first = services.move_stope(small.version(), None, "A", small.at(0), {"mixer": "M1"})
-    with pytest.raises(services.Conflict, match="A, B are pinned so that they all need M1 at 2027-03-01 13:00"):
+    with pytest.raises(services.Conflict, match="A, B would all need M1 at 2027-03-01 13:00") as refusal:
         services.move_stope(first, None, "B", small.at(1), {"mixer": "M1"})
+    assert "Stope A cannot give way, because it was placed by hand." in str(refusal.value)
+    assert "pin" not in str(refusal.value)
     with pytest.raises(services.Conflict, match="may not start before 2027-03-02 04:00"):
         services.move_stope(first, None, "C", small.at(5))
     assert Schedule.objects.count() == 2
@@ -131,3 +137,11 @@ def test_versions_with_different_hours_0_are_compared_on_the_calendar(small):
     assert [each.label for each in comparison.added] == ["E"]
     assert [(each.after.label, each.shift_h) for each in comparison.moved] == [("D", 7)]
     assert comparison.changed_units[-1].changed_units == [("mixer", units(first)["D"]["mixer"], other)]
+
+
+def test_no_refusal_of_a_move_speaks_of_a_pin():
+    about_pins = {code for code, text in fault_texts.TEXTS.items() if re.search(r"\bpin", text)}
+    assert about_pins - hand_edit._AS_A_MOVE.keys() == {"pin_unknown_unit", "off_pinned_start", "off_pinned_unit"}
+    for fault, note in hand_edit._AS_A_MOVE.items():
+        assert set(re.findall(r"%\(\w+", notes.TEXTS[note])) <= set(re.findall(r"%\(\w+", fault_texts.TEXTS[fault]))
+        assert "pin" not in notes.TEXTS[note]

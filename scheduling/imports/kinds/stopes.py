@@ -19,6 +19,7 @@ from scheduling.imports.names import Names, joined, parted, spellings
 from scheduling.imports.preview import Action, Change, Line, shown
 from scheduling.imports.steps import synonyms
 from scheduling.models import Fill, Level, Step, Stope
+from scheduling.models.fills import FillQuerySet
 from scheduling.services.fill_rows import FillRow, Outcome
 from scheduling.services.upsert import upsert_fills
 
@@ -43,6 +44,10 @@ class Stopes(TableImporter):
     heading = _("Import stopes")
     summary = _("A row for each fill: its level, when it is ready, and the hours and tonnes of its steps.")
     permissions = ("scheduling.add_fill", "scheduling.change_fill")
+
+    def __init__(self, fills: FillQuerySet | None = None) -> None:
+        """`fills` are those to export, by default the open ones."""
+        self.fills = Fill.objects.open() if fills is None else fills
 
     @cached_property
     def steps(self) -> list[Step]:
@@ -127,12 +132,12 @@ class Stopes(TableImporter):
 
     @property
     def usual_columns(self) -> list[Column]:
-        placing = {key for tonnes in Fill.objects.open().values_list("tonnes", flat=True) for key in tonnes}
+        placing = {key for tonnes in self.fills.values_list("tonnes", flat=True) for key in tonnes}
         idle = {f"tonnes_{step.pk}" for step in self.steps if not step.pours and step.key not in placing}
         return [each for each in self.columns if each.key not in idle]
 
     def exported(self) -> Iterator[Values]:
-        for fill in Fill.objects.open().in_full():
+        for fill in self.fills.in_full():
             yield self.values_of(fill)
 
     def values_of(self, fill: Fill) -> Values:

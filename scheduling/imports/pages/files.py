@@ -11,11 +11,13 @@ from django.views.decorators.http import require_POST, require_safe
 from backfillplanner.errors import InputError
 from backfillplanner.tabular import limits
 from scheduling.access import Request, needs
+from scheduling.forms.stopes import FillFilter
 from scheduling.imports import mappings, uploads
 from scheduling.imports.checklist import checklist
 from scheduling.imports.importer import Importer, TableImporter
 from scheduling.imports.job import SKIP
 from scheduling.imports.kinds import KINDS
+from scheduling.imports.kinds.stopes import Stopes
 from scheduling.imports.pages.forms import UploadForm
 from scheduling.imports.record_types import TYPES
 from scheduling.models import Mapping
@@ -82,7 +84,7 @@ def forget(request: Request, kind: str) -> HttpResponse:
 def download(request: Request, kind: str, format: str, template: bool = False) -> HttpResponse:
     if kind not in KINDS or format not in KINDS[kind].formats:
         raise Http404
-    importer = KINDS[kind]()
+    importer = Stopes(FillFilter(request.GET).fills()) if kind == Stopes.kind else KINDS[kind]()
     try:
         content = importer.write(format, template)
     except InputError as refusal:
