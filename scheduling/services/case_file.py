@@ -29,7 +29,7 @@ from scheduling.services.course import all_steps
 from scheduling.services.errors import Invalid, WrongState
 from scheduling.services.fill_book import split_label
 from scheduling.services.fill_rows import FillRow
-from scheduling.services.snapshot import Snapshot
+from scheduling.services.snapshot_reading import read_snapshot
 from scheduling.services.upsert import upsert_fills
 from scheduling.services.writing import acting_as, sole_writer
 
@@ -45,7 +45,7 @@ class Loaded(NamedTuple):
 
 def export_case() -> Case:
     """The mine as it is now, without the stopes that are on hold."""
-    snapshot = Snapshot(SiteSettings.load().now())
+    snapshot = read_snapshot(SiteSettings.load().now())
     if not snapshot.steps:
         raise WrongState(_("The steps of a fill have not been set up yet."))
     return parse_case(snapshot.case_data(snapshot.site.name))
@@ -61,7 +61,7 @@ def load_case(case: Case, user: User | None, *, dry_run: bool = False) -> list[L
         loaded, origin = _load_site(case)
         loaded += _load_steps(case)
         loaded += _load_levels(case)
-        before = Snapshot(origin).case()
+        before = read_snapshot(origin).case()
         old_units = {unit.id: unit for unit in before.units}
         saved = {}
         for unit in case.units:

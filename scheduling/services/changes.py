@@ -12,7 +12,7 @@ from scheduling.models import Fill, Schedule
 from scheduling.notes import Note
 from scheduling.services.comparison import unit_pks
 from scheduling.services.published import PlannedFill
-from scheduling.services.snapshot import Snapshot
+from scheduling.services.snapshot import Job, Snapshot
 
 _SYMBOLS = {"beta": "β", "eta_h": "η", "gamma_h": "γ"}
 
@@ -46,8 +46,8 @@ class Changes:
 
     def _of_stopes(self) -> Iterator[Note]:
         old, new = ({stope.id: stope for stope in case.stopes} for case in (self.old, self.new))
-        for label, fill in self.snapshot.fills.items():
-            planned = self.planned.get(fill.pk)
+        for label, job in self.snapshot.jobs.items():
+            fill, planned = job.fill, self.planned.get(job.fill.pk)
             if planned is None or fill.revision != planned.revision:
                 if fill.finished:
                     yield Note("stope_finished", {"stope": label, "end": self.snapshot.written(fill.finished)})
@@ -59,20 +59,20 @@ class Changes:
                 yield Note("stope_added", {"stope": label})
             elif notes := [] if fill.started else list(self._of_stope(old[planned.label], new[label])):
                 yield from notes
-            elif fill.revision != planned.revision and not (fill.started and self._runs_as_planned(label, planned)):
+            elif fill.revision != planned.revision and not self._runs_as_planned(job, planned):
                 yield Note("stope_edited", {"stope": label})
         yield from self.dropped()
 
-    def _runs_as_planned(self, label: str, planned: PlannedFill) -> bool:
-        units = self.snapshot.by_kind(planned.units, self.snapshot.kinds_of(label))
+    def _runs_as_planned(self, job: Job, planned: PlannedFill) -> bool:
+        if not job.course:
+            return False
+        units = self.snapshot.by_kind(planned.units, self.snapshot.kinds_of(job))
         tonnes = next(stope.tonnes for stope in self.old.stopes if stope.id == planned.label)
-        course = self.snapshot.courses[label]
-        now = (course.end, tuple(course.tonnes), self.snapshot.stopes[label]["pin"]["units"])
-        return now == (planned.end, tonnes, units)
+        return (job.course.end, tuple(job.course.tonnes), job.units) == (planned.end, tonnes, units)
 
     def dropped(self) -> Iterator[Note]:
         """The version's stopes that are no longer to be planned."""
-        present = {fill.pk for fill in self.snapshot.fills.values()}
+        present = {job.fill.pk for job in self.snapshot.jobs.values()}
         absent = Fill.objects.filter(entries__schedule=self.schedule).select_related("stope")
         for fill in absent if self.planned.keys() - present else ():
             if fill.pk in present:

@@ -1,7 +1,7 @@
 """When each step of a started fill ran, or is expected to, given the few times that are recorded."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from itertools import accumulate
 
@@ -42,7 +42,15 @@ class Course:
         spans = list(self.spans)
         last = max((index for index, span in enumerate(spans) if span), default=len(spans) - 1)
         spans[last] += minutes_between(self.end, moment)
-        return Course(self.start, spans, self.tonnes, self.preparing)
+        return replace(self, spans=spans)
+
+    def begun_a_minute_sooner(self) -> "Course":
+        spans = list(self.spans)
+        spans[next((index for index, span in enumerate(spans) if span), 0)] += 1
+        return replace(self, start=self.start - timedelta(minutes=1), spans=spans)
+
+    def from_the_pour(self) -> "Course":
+        return Course(self.pour, [0] * self.preparing + self.spans[self.preparing :], self.tonnes, 0)
 
 
 def all_steps() -> list[Step]:

@@ -1,6 +1,7 @@
 """Keeping the first hours of the published schedule as they are."""
 
-from collections.abc import Set
+from collections.abc import Mapping, Set
+from dataclasses import replace
 from datetime import datetime
 
 from scheduling.engine.case import Case
@@ -11,62 +12,56 @@ from scheduling.engine.plan import Plan
 from scheduling.engine.solve import solve
 from scheduling.models import Schedule
 from scheduling.services.facts import stopes_named
-from scheduling.services.plant import Data
 from scheduling.services.published import carried_over, planned_fills
-from scheduling.services.snapshot import Snapshot
+from scheduling.services.snapshot import Job, Snapshot
 
 
-def freeze(snapshot: Snapshot, schedule: Schedule | None, start: datetime, until: datetime) -> list[str]:
-    """Pin what is published to start before `until`, and keep other work out of that time. Returns the pinned stopes.
+def freeze(snapshot: Snapshot, schedule: Schedule | None, start: datetime, until: datetime) -> Snapshot:
+    """Pin what is published to start before `until`, and keep other work out of that time.
 
     Work that is late, or that no longer fits where it was, is planned anew from `start` on.
     """
     published = planned_fills(schedule) if schedule else {}
-    own_pins: dict[str, Data] = {}
-    for label, stope in snapshot.stopes.items():
-        own, planned = stope.get("pin", {}), published.get(snapshot.fills[label].pk)
-        if "start_h" in own:
-            continue
+    own = {label: job for label, job in snapshot.jobs.items() if not job.start}
+    jobs = []
+    for job in own.values():
+        planned = published.get(job.fill.pk)
         if planned and snapshot.origin <= planned.start < until:
-            own_pins[label] = own
-            units = snapshot.by_kind(planned.units, snapshot.kinds_of(label)) | own.get("units", {})
-            stope["pin"] = {"start_h": snapshot.hours(planned.start), "units": units}
+            units = {**snapshot.by_kind(planned.units, snapshot.kinds_of(job)), **job.units}
+            jobs.append(replace(job, start=planned.start, units=units))
         else:
-            _not_before(stope, snapshot.hours(start if planned and planned.start < until else until))
+            jobs.append(_not_before(snapshot, job, start if planned and planned.start < until else until))
+    snapshot = snapshot.changing(*jobs)
     if schedule:
         carried = carried_over(schedule, snapshot)
-        while _loosen(snapshot, own_pins, start, carried):
-            pass
-    return list(own_pins)
+        while misfits := _misfits(snapshot, own, carried):
+            for label, units_at_fault in misfits.items():
+                snapshot = _let_go(snapshot, own[label], start, units_at_fault)
+    return snapshot
 
 
-def _not_before(stope: Data, hours: float) -> None:
-    if hours > max(0, stope["ready_h"], stope.get("not_before_h", 0)):
-        stope["not_before_h"] = hours
+def _not_before(snapshot: Snapshot, job: Job, time: datetime) -> Job:
+    return replace(job, not_before=time) if time > max(job.ready, job.not_before or snapshot.origin) else job
 
 
-def _loosen(snapshot: Snapshot, own_pins: dict[str, Data], start: datetime, carried: Plan) -> bool:
-    """Give way where the frozen work does not fit: first in the units, then in the start. True if it did."""
-    case = snapshot.case()
-    if not own_pins or not broken_rules(case, carried):
-        return False
+def _misfits(snapshot: Snapshot, own: Mapping[str, Job], carried: Plan) -> dict[str, Set[str | None]]:
+    """The frozen jobs that have to give way next, each with the units that are the cause."""
+    case, frozen = snapshot.case(), {label for label in own if snapshot.jobs[label].start}
+    misfits: dict[str, Set[str | None]] = {}
+    if not frozen or not broken_rules(case, carried):
+        return misfits
     try:
         solve(case, Options(solver="dispatch"))
     except Impossible as impossible:
-        loosened: set[str] = set()
         for fault in impossible.faults:
-            frozen = stopes_named(fault) & own_pins.keys()
-            if frozen and not loosened & stopes_named(fault):
-                label = _last(snapshot, frozen)
-                loosened.add(label)
-                _let_go(snapshot, label, own_pins, start, {fault.params.get("unit"), *fault.params.get("units", ())})
-        return bool(loosened)
+            named = stopes_named(fault)
+            if named & frozen and not named & misfits.keys():
+                misfits[_last(snapshot, named & frozen)] = {fault.params.get("unit"), *fault.params.get("units", ())}
     except NoPlanFound as failure:
         # No unit is named. The conflicts that the proofs miss are those of stock and age.
-        label = _last(snapshot, _in_the_way(case, failure.faults[0], own_pins.keys()))
-        _let_go(snapshot, label, own_pins, start, {unit.id for unit in case.units if unit.silo or unit.wear})
-        return True
-    return False
+        label = _last(snapshot, _in_the_way(case, failure.faults[0], frozen))
+        misfits[label] = {unit.id for unit in case.units if unit.silo or unit.wear}
+    return misfits
 
 
 def _in_the_way(case: Case, misfit: Fault, frozen: Set[str]) -> Set[str]:
@@ -80,21 +75,16 @@ def _in_the_way(case: Case, misfit: Fault, frozen: Set[str]) -> Set[str]:
 
 
 def _last(snapshot: Snapshot, labels: Set[str]) -> str:
-    return max(sorted(labels), key=lambda label: snapshot.stopes[label]["pin"]["start_h"])
+    return max(sorted(labels), key=lambda label: snapshot.jobs[label].start or snapshot.origin)
 
 
-def _let_go(snapshot: Snapshot, label: str, own_pins: dict[str, Data], start: datetime, units: Set[str | None]) -> None:
-    """Of those of these units that the freeze gave it. If there are none, of its start."""
-    stope, own = snapshot.stopes[label], own_pins[label]
-    frozen = stope["pin"]["units"]
-    if given_up := [unit for unit in frozen.values() if unit in units and unit not in own.get("units", {}).values()]:
-        stope["pin"]["units"] = {kind: unit for kind, unit in frozen.items() if unit not in given_up}
-        snapshot.warn("frozen_unit_given_up", stope=label, units=given_up)
-        return
-    del own_pins[label], stope["pin"]
-    stope |= {"pin": own} if own else {}
-    _not_before(stope, snapshot.hours(start))
-    snapshot.warnings = [
-        kept for kept in snapshot.warnings if (kept.code, kept.params.get("stope")) != ("frozen_unit_given_up", label)
-    ]
-    snapshot.warn("frozen_start_given_up", stope=label)
+def _let_go(snapshot: Snapshot, own: Job, start: datetime, units: Set[str | None]) -> Snapshot:
+    """Of those of these units that the freeze gave the job; if there are none, of its start. `own` is it unfrozen."""
+    label, job = own.label, snapshot.jobs[own.label]
+    if given_up := [unit for unit in job.units.values() if unit in units and unit not in own.units.values()]:
+        job = replace(job, units={kind: unit for kind, unit in job.units.items() if unit not in given_up})
+        return snapshot.changing(job).warning("frozen_unit_given_up", stope=label, units=given_up)
+    outdated = ("frozen_unit_given_up", label)
+    warnings = tuple(note for note in snapshot.warnings if (note.code, note.params.get("stope")) != outdated)
+    snapshot = replace(snapshot, warnings=warnings).changing(_not_before(snapshot, own, start))
+    return snapshot.warning("frozen_start_given_up", stope=label)

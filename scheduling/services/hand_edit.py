@@ -21,7 +21,7 @@ from scheduling.services import values
 from scheduling.services.comparison import unit_pks
 from scheduling.services.errors import Conflict, Invalid, WrongState
 from scheduling.services.facts import stopes_named
-from scheduling.services.snapshot import Snapshot
+from scheduling.services.snapshot_reading import read_snapshot
 from scheduling.services.version_limits import limits_of
 from scheduling.services.versions import draft_of, store
 from scheduling.services.writing import signed, sole_writer
@@ -138,8 +138,9 @@ def _own_earliest(schedule: Schedule, stope: Stope) -> dict[str, float]:
     """Frozen hours and a later start keep the search out, but not the planner."""
     if not stope.not_before_h or not any(note.code in ("frozen", "later_start") for note in schedule.warnings):
         return {}
-    own = Snapshot(schedule.origin).stopes.get(stope.id)
-    return {"not_before_h": min(stope.not_before_h, own.get("not_before_h", 0))} if own else {}
+    if not (own := read_snapshot(schedule.origin).jobs.get(stope.id)):
+        return {}
+    return {"not_before_h": min(stope.not_before_h, hours_between(schedule.origin, own.not_before or schedule.origin))}
 
 
 def _with_pin(plan: Plan, case: Case, label: str) -> Plan:

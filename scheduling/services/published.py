@@ -91,12 +91,13 @@ def carried_over(schedule: Schedule, snapshot: Snapshot) -> Plan:
     """What is left of a version's plan, in the ids and hours of a snapshot. What has started is as it is recorded."""
     planned = planned_fills(schedule)
     stopes = []
-    for label, fill in snapshot.fills.items():
-        before = planned.get(fill.pk)
-        units = snapshot.by_kind(before.units, snapshot.kinds_of(label)) if before else {}
-        if fill.started:
-            pin = snapshot.stopes[label]["pin"]
-            stopes.append(PlannedStope(id=label, start_h=pin["start_h"], units=units | pin["units"]))
+    for label, job in snapshot.jobs.items():
+        before = planned.get(job.fill.pk)
+        units = snapshot.by_kind(before.units, snapshot.kinds_of(job)) if before else {}
+        if job.course:
+            stopes.append(
+                PlannedStope(id=label, start_h=snapshot.hours(job.course.start), units={**units, **job.units})
+            )
         elif before:
             stopes.append(PlannedStope(id=label, start_h=max(0, snapshot.hours(before.start)), units=units))
     stops = [

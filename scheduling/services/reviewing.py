@@ -12,7 +12,6 @@ from scheduling.engine import faults as engine
 from scheduling.engine.case import minutes
 from scheduling.engine.check import broken_rules
 from scheduling.engine.faults import Fault
-from scheduling.engine.files import parse_case
 from scheduling.engine.plan import Plan
 from scheduling.models import Schedule
 from scheduling.notes import Note, on_the_calendar
@@ -20,9 +19,9 @@ from scheduling.services.actuals import pour_in
 from scheduling.services.changes import Changes
 from scheduling.services.course import planned_course
 from scheduling.services.facts import OF_STATE, corrected_since, in_preparation, preparing_units, stopes_named
-from scheduling.services.plant import Data, units_data
 from scheduling.services.published import STOP_MODELS, PlannedFill, carried_over, outstanding_stops, planned_fills
-from scheduling.services.snapshot import Snapshot, among_themselves
+from scheduling.services.snapshot import Job, Snapshot
+from scheduling.services.snapshot_reading import read_snapshot
 from scheduling.services.usage import uses
 
 Status = Schedule.Status
@@ -42,7 +41,7 @@ def review(schedule: Schedule) -> Review:
     """
     if schedule.what_if or schedule.status in (Status.REJECTED, Status.SUPERSEDED):
         return Review()
-    snapshot, planned = Snapshot(schedule.origin), planned_fills(schedule)
+    snapshot, planned = read_snapshot(schedule.origin), planned_fills(schedule)
     try:
         changes = Changes(schedule, planned, snapshot, snapshot.case())
         broken = [note for note in changes.dropped() if note.code != "stope_finished"]
@@ -54,27 +53,24 @@ def review(schedule: Schedule) -> Review:
 
 def _broken(schedule: Schedule, planned: Mapping[int, PlannedFill], snapshot: Snapshot) -> list[Note]:
     now = snapshot.site.now()
-    to_come = _pours_as_in_version(schedule, planned, snapshot)
-    for label, course in list(snapshot.courses.items()):
-        if snapshot.fills[label].awaiting_pour and label not in to_come and course.pour < now:
-            snapshot.set_course(label, course.pouring_at(now))
+    chosen = _pours_as_in_version(schedule, planned, snapshot)
+    for label, course in snapshot.courses.items():
+        if (job := snapshot.jobs[label]).fill.awaiting_pour and course.pour < now:
+            snapshot = snapshot.changing(job.running(course.pouring_at(now)))
+    snapshot = snapshot.changing(*chosen)
     plan = carried_over(schedule, snapshot)
-    to_come |= {
-        label for label, course in snapshot.courses.items() if in_preparation(snapshot.fills[label], course, now)
-    }
-    for label in to_come:
-        snapshot.stopes[label]["pin"]["units"] = preparing_units(snapshot, label)
-    stopes = among_themselves(snapshot.stopes[stope.id] for stope in plan.stopes)
-    faults = broken_rules(snapshot.case(stopes), plan)
+    preparing = [job for job in snapshot.jobs.values() if in_preparation(job, now)]
+    snapshot = snapshot.changing(*(replace(job, units=preparing_units(snapshot, job)) for job in preparing))
+    to_come = {job.label for job in chosen + preparing}
+    in_plan = snapshot.with_only(snapshot.jobs[stope.id] for stope in plan.stopes)
+    faults = broken_rules(in_plan.case(), plan)
     # Any other unit's stock and age follow from hour 0, by the pours and stops that the check has just seen.
     if now > snapshot.origin and (corrected := corrected_since(snapshot.origin)):
         later = {stope.id for stope in plan.stopes if moment(snapshot.origin, stope.start_h) >= now}
         outdated = [fault for fault in faults if fault.code in OF_STATE and fault.params["unit"] in corrected]
         faults = [fault for fault in faults if not (fault in outdated and stopes_named(fault) <= later)]
         told = {(fault.code, *stopes_named(fault)) for fault in faults}
-        short = [
-            each for each in _short_from(now, schedule, snapshot, stopes, plan) if each.params["unit"] in corrected
-        ]
+        short = [each for each in _short_from(now, schedule, in_plan, plan) if each.params["unit"] in corrected]
         faults += [fault for fault in short if (fault.code, *stopes_named(fault)) not in told]
     faults = [fault for fault in faults if not _of_facts(fault, snapshot, to_come)]
     notes = list(_missed(planned, snapshot))
@@ -86,13 +82,12 @@ def _broken(schedule: Schedule, planned: Mapping[int, PlannedFill], snapshot: Sn
 def _missed(planned: Mapping[int, PlannedFill], snapshot: Snapshot) -> Iterator[Note]:
     """What the version's waiting stopes count on, and the version or the plant lacks."""
     codes = dict(Unit.objects.values_list("pk", "code"))
-    for label, fill in snapshot.fills.items():
-        if fill.pk in planned and not fill.started:
-            for link in snapshot.stopes[label]["after"]:
-                other = snapshot.fills[link["stope"]]
+    for label, job in snapshot.jobs.items():
+        if job.fill.pk in planned and not job.fill.started:
+            for other in (snapshot.jobs[awaited].fill for awaited in job.after):
                 if other.pk not in planned and not other.started:
                     yield Note("stope_waits_for_unplanned", {"stope": label, "other": other.label})
-            for pk in planned[fill.pk].units:
+            for pk in planned[job.fill.pk].units:
                 if pk not in snapshot.rows:
                     yield Note("unit_retired", {"stope": label, "unit": codes[pk]})
 
@@ -100,46 +95,41 @@ def _missed(planned: Mapping[int, PlannedFill], snapshot: Snapshot) -> Iterator[
 def _of_facts(fault: Fault, snapshot: Snapshot, to_come: set[str]) -> bool:
     """Whether it concerns only what has happened. The pour of a stope in preparation has not."""
     named = stopes_named(fault)
-    if not named or not named <= snapshot.courses.keys():
+    if not named or not all(snapshot.jobs[label].course for label in named):
         return False
     unit = fault.params.get("unit")
-    return unit is None or all(unit in snapshot.stopes[label]["pin"]["units"].values() for label in named & to_come)
+    return unit is None or all(unit in snapshot.jobs[label].units.values() for label in named & to_come)
 
 
-def _pours_as_in_version(schedule: Schedule, planned: Mapping[int, PlannedFill], snapshot: Snapshot) -> set[str]:
+def _pours_as_in_version(schedule: Schedule, planned: Mapping[int, PlannedFill], snapshot: Snapshot) -> list[Job]:
     """For a stope in preparation, the time and the units of the pour are the version's choice."""
-    labels = set()
-    for label, course in list(snapshot.courses.items()):
-        fill = snapshot.fills[label]
-        entry = planned.get(fill.pk)
-        if entry and entry.revision == fill.revision and (pour := pour_in(schedule, entry.label, course)):
+    jobs = []
+    for label, course in snapshot.courses.items():
+        job = snapshot.jobs[label]
+        entry = planned.get(job.fill.pk)
+        if entry and entry.revision == job.fill.revision and (pour := pour_in(schedule, entry.label, course)):
             # The version may have put its start a minute back, to make it a fact.
-            snapshot.set_course(label, replace(course, start=entry.start).pouring_at(pour))
-            snapshot.stopes[label]["pin"] = {
-                "start_h": snapshot.hours(entry.start),
-                "units": preparing_units(snapshot, label),
-            }
-            labels.add(label)
-    return labels
+            job = job.running(replace(course, start=entry.start).pouring_at(pour))
+            jobs.append(replace(job, units=preparing_units(snapshot, job)))
+    return jobs
 
 
-def _short_from(now: datetime, schedule: Schedule, snapshot: Snapshot, stopes: list[Data], plan: Plan) -> list[Fault]:
+def _short_from(now: datetime, schedule: Schedule, snapshot: Snapshot, plan: Plan) -> list[Fault]:
     """The rest of the plan, judged by the stocks and ages as they are now, with the latest readings."""
     passed = minutes(hours_between(snapshot.origin, now))
     plant = states(now, Unit.objects.filter(pk__in=list(snapshot.rows)), list(_assumed(now, schedule, snapshot, plan)))
-    rest, planned = [], []
-    for stope, placed in zip(stopes, plan.stopes, strict=True):
-        start = minutes(placed.start_h) - passed
-        if start + sum(map(minutes, stope["hours"])) > 0:
-            bare = {key: stope[key] for key in ("id", "level", "hours", "tonnes")}
-            rest.append(bare | {"ready_h": 0, "pin": {"start_h": in_hours(start)}})
-            planned.append(placed.model_copy(update={"start_h": in_hours(start)}))
+    jobs, planned = [], []
+    for placed in plan.stopes:
+        job, start = snapshot.jobs[placed.id], moment(snapshot.origin, placed.start_h)
+        if (job.course or planned_course(job.fill, snapshot.steps, start)).end > now:
+            jobs.append(Job(job.fill, now, start=start, course=job.course))
+            planned.append(placed.model_copy(update={"start_h": hours_between(now, start)}))
     stops = [
         stop.model_copy(update={"start_h": in_hours(minutes(stop.start_h) - passed)})
         for stop in plan.stops
         if minutes(stop.start_h) >= passed
     ]
-    case = parse_case(snapshot.case_data(stopes=rest) | {"units": units_data(plant, now)})
+    case = replace(snapshot, origin=now, plant=plant).with_only(jobs).case()
     faults = broken_rules(case, Plan(stopes=tuple(planned), stops=tuple(stops)))
     return [fault for fault in faults if fault.code in OF_STATE]
 
@@ -148,8 +138,8 @@ def _assumed(now: datetime, schedule: Schedule, snapshot: Snapshot, plan: Plan) 
     """Unsaved ledger entries for the plan's past that is not recorded."""
     units = {unit.code: unit for unit in snapshot.rows.values()}
     for stope in plan.stopes:
-        if stope.id not in snapshot.courses and (start := moment(snapshot.origin, stope.start_h)) < now:
-            course = planned_course(snapshot.fills[stope.id], snapshot.steps, start)
+        if not snapshot.jobs[stope.id].course and (start := moment(snapshot.origin, stope.start_h)) < now:
+            course = planned_course(snapshot.jobs[stope.id].fill, snapshot.steps, start)
             for use in uses(course, snapshot.steps, [units[code] for code in stope.units.values()]):
                 yield Usage(unit=use.unit, start=use.start, end=use.end, tonnes=use.tonnes, hours=None)  # type: ignore[misc]
     for booking in (stop for state in snapshot.plant for stop in state.stops):

@@ -29,6 +29,7 @@ from scheduling.services.freezing import freeze
 from scheduling.services.published import PlannedFill, carried_over, planned_fills
 from scheduling.services.queue import enqueue
 from scheduling.services.snapshot import Snapshot
+from scheduling.services.snapshot_reading import read_snapshot
 from scheduling.services.versions import draft_of, store
 from scheduling.services.what_if import WhatIf, try_out
 from scheduling.services.writing import name_of, signed, sole_writer
@@ -82,7 +83,7 @@ def request_run(
     now = min(start, site.now())
     if unrecorded == "as_planned":
         if what_if:  # Tried first, so that nothing is recorded for a request that is refused.
-            try_out(what_if, Snapshot(now))
+            try_out(what_if, read_snapshot(now))
         accept_as_planned(user)
         frozen_at = timezone.now()
     elif unrecorded == "ask" and (work := unrecorded_work()):
@@ -90,22 +91,21 @@ def request_run(
         raise UnrecordedWork(headline, [due.note for due in work])
 
     planned = planned_fills(published) if published else {}
-    snapshot = Snapshot(now)
+    snapshot = read_snapshot(now)
     if start > now and _idle_until(start, snapshot, planned):
-        snapshot = Snapshot(start)
-    if ahead := [
-        time for fill in snapshot.fills.values() if (time := fill.finished or fill.started) and time > site.now()
-    ]:
-        snapshot.warn("recorded_ahead", end=snapshot.written(max(ahead)))
-    run.what_if, run.what_if_data = bool(what_if), note_data(try_out(what_if, snapshot))
-    if failure := _prepare(snapshot, published, start, freeze_hours):
+        snapshot = read_snapshot(start)
+    snapshot, changes = try_out(what_if, _warning_of_records_ahead(snapshot))
+    run.what_if, run.what_if_data = bool(what_if), note_data(changes)
+    snapshot, failure = _prepared(snapshot, published, start, freeze_hours)
+    warnings = list(snapshot.warnings)
+    if failure:
         run.status, run.fault_data, run.finished_at = Status.FAILED, note_data(failure), timezone.now()
     else:
-        snapshot.warnings = broken_facts(_recorded_lately(published)) + snapshot.warnings
+        warnings = broken_facts(_recorded_lately(published)) + warnings
         if published and not afresh:
             run.start_plan_data = carried_over(published, snapshot).to_data()
     run.origin, run.frozen_at, run.sources = snapshot.origin, frozen_at, snapshot.sources()
-    run.case_data, run.warning_data = snapshot.case_data(run.name), note_data(snapshot.warnings)
+    run.case_data, run.warning_data = snapshot.case_data(run.name), note_data(warnings)
     with transaction.atomic():
         run.save()
         if run.active:
@@ -156,33 +156,32 @@ def _start(start: datetime | None, site: SiteSettings) -> datetime:
 def _idle_until(start: datetime, snapshot: Snapshot, planned: Mapping[int, PlannedFill]) -> bool:
     """If nothing is to happen before a later start, that start can be hour 0."""
     times = [stop.start for state in snapshot.plant for stop in state.stops]
-    for fill in snapshot.fills.values():
+    for fill in (job.fill for job in snapshot.jobs.values()):
         times += filter(None, [fill.started, fill.pinned_start, planned[fill.pk].start if fill.pk in planned else None])
     return all(time >= start for time in times)
 
 
-def _prepare(snapshot: Snapshot, published: Schedule | None, start: datetime, freeze_hours: float) -> list[Note]:
-    """Make the snapshot ready for a search, or say why it cannot be."""
+def _warning_of_records_ahead(snapshot: Snapshot) -> Snapshot:
+    now, recorded = snapshot.site.now(), (job.fill.finished or job.fill.started for job in snapshot.jobs.values())
+    last = max(filter(None, recorded), default=now)
+    return snapshot.warning("recorded_ahead", end=snapshot.written(last)) if last > now else snapshot
+
+
+def _prepared(
+    snapshot: Snapshot, published: Schedule | None, start: datetime, freeze_hours: float
+) -> tuple[Snapshot, list[Note]]:
+    """The snapshot made ready for a search, or as it is with the reasons why it cannot be."""
     if not snapshot.steps:
-        return [Note("no_steps")]
-    if not snapshot.stopes:
-        return [Note("all_held" if snapshot.left_out else "no_stopes")]
+        return snapshot, [Note("no_steps")]
+    if not snapshot.jobs:
+        return snapshot, [Note("all_held" if snapshot.left_out else "no_stopes")]
     if faults := _too_far_ahead(snapshot):
-        return faults
+        return snapshot, faults
     try:
         snapshot.case()
-        fit_round_facts(snapshot)
-        if (until := moment(start, freeze_hours)) > snapshot.origin:
-            earliest = {label: stope.get("not_before_h") for label, stope in snapshot.stopes.items()}
-            kept = freeze(snapshot, published, start, until)
-            if start > snapshot.origin:
-                snapshot.warn("later_start", start=snapshot.written(start), kept=kept)
-            if freeze_hours:
-                snapshot.warn("frozen", end=snapshot.written(until), count=len(kept), hours=freeze_hours, kept=kept)
-                _warn_of_kept_out(snapshot, earliest, until)
+        return _frozen(fit_round_facts(snapshot), published, start, freeze_hours), []
     except engine.Refusal as refusal:
-        return on_the_calendar(refusal.faults, snapshot.origin, snapshot.site.zone)
-    return []
+        return snapshot, on_the_calendar(refusal.faults, snapshot.origin, snapshot.site.zone)
 
 
 def _too_far_ahead(snapshot: Snapshot) -> list[Note]:
@@ -190,15 +189,24 @@ def _too_far_ahead(snapshot: Snapshot) -> list[Note]:
     horizon = moment(snapshot.origin, limits.HOURS)
     return [
         Note("too_far_ahead", {"stope": label, "start": snapshot.written(start)})
-        for label, fill in snapshot.fills.items()
-        if not fill.started and (start := max(filter(None, [fill.ready, fill.not_before, fill.pinned_start]))) > horizon
+        for label, job in snapshot.jobs.items()
+        if not job.course and (start := max(filter(None, [job.ready, job.not_before, job.start]))) > horizon
     ]
 
 
-def _warn_of_kept_out(snapshot: Snapshot, earliest: Mapping[str, float | None], until: datetime) -> None:
-    end = snapshot.hours(until)
-    if labels := [label for label, own in earliest.items() if own != snapshot.stopes[label].get("not_before_h") == end]:
-        snapshot.warn("frozen_out", stopes=labels)
+def _frozen(free: Snapshot, published: Schedule | None, start: datetime, freeze_hours: float) -> Snapshot:
+    if (until := moment(start, freeze_hours)) <= free.origin:
+        return free
+    frozen = freeze(free, published, start, until)
+    pairs = [(job, frozen.jobs[label]) for label, job in free.jobs.items()]
+    kept = [after.label for before, after in pairs if before.start != after.start]
+    if start > free.origin:
+        frozen = frozen.warning("later_start", start=free.written(start), kept=kept)
+    if freeze_hours:
+        frozen = frozen.warning("frozen", end=free.written(until), count=len(kept), hours=freeze_hours, kept=kept)
+        if kept_out := [after.label for before, after in pairs if before.not_before != after.not_before == until]:
+            frozen = frozen.warning("frozen_out", stopes=kept_out)
+    return frozen
 
 
 def _recorded_lately(published: Schedule | None) -> Iterable[Fill]:
