@@ -4,6 +4,8 @@ from datetime import datetime
 
 from django.utils import timezone
 
+from backfillplanner.wall_clock import wall_time
+
 
 def number(value: float, places: int = 1) -> str:
     """457.7, 1,424 or 0.8: no more decimals than it needs."""
@@ -12,4 +14,4 @@ def number(value: float, places: int = 1) -> str:
 
 
 def site_time(moment: datetime) -> str:
-    return f"{timezone.localtime(moment):%Y-%m-%d %H:%M}"
+    return wall_time(timezone.localtime(moment))

@@ -2,6 +2,7 @@
 
 from datetime import UTC, datetime, timedelta, tzinfo
 
+from backfillplanner.wall_clock import wall_time
 from scheduling.engine.case import minutes
 
 
@@ -19,7 +20,7 @@ def to_minute(when: datetime) -> datetime:
 
 
 def written(when: datetime, zone: tzinfo) -> str:
-    return f"{when.astimezone(zone):%Y-%m-%d %H:%M}"
+    return wall_time(when.astimezone(zone))
 
 
 def minutes_between(origin: datetime, later: datetime) -> int:

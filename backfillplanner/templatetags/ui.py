@@ -9,6 +9,8 @@ from django.utils import timezone
 from django.utils.html import format_html
 from django.utils.translation import gettext as _
 
+from backfillplanner.wall_clock import wall_time
+
 register = template.Library()
 
 NOTHING = "–"
@@ -52,7 +54,7 @@ def percent(share: float | None, places: int = 1) -> str:
 @register.filter
 def when(moment: datetime | None) -> str:
     """2027-03-04 08:00, in the site's zone."""
-    return f"{timezone.localtime(moment):%Y-%m-%d %H:%M}" if moment else NOTHING
+    return wall_time(timezone.localtime(moment)) if moment else NOTHING
 
 
 @register.simple_tag

@@ -9,6 +9,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from backfillplanner.models import SiteSettings
+from backfillplanner.wall_clock import wall_time
 from equipment.models.base import refuse
 from equipment.models.plant import Unit
 
@@ -64,7 +65,7 @@ class ValidationContext:
         return self._members[unit.pk]
 
     def local(self, moment: datetime) -> str:
-        return f"{moment.astimezone(self.site.zone):%Y-%m-%d %H:%M}"
+        return wall_time(moment.astimezone(self.site.zone))
 
     def check_past(self, field: str, moment: datetime) -> None:
         # A planning date in the past does not make today's facts premature.

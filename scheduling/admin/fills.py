@@ -10,7 +10,8 @@ from django.utils.html import format_html
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
-from equipment.admin.forms import AmountInput, LedgerForm
+from backfillplanner.forms import AmountInput
+from equipment.admin.forms import LedgerForm
 from equipment.wording import number
 from scheduling import services
 from scheduling.admin.base import TrackedAdmin

@@ -1,19 +1,16 @@
 """What all the forms share: site time, and showing a service's refusal where it belongs."""
 
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from datetime import datetime
 from typing import Any, cast
 
 from django import forms
-from django.core.exceptions import ValidationError
 from django.http import HttpRequest, QueryDict
-from django.utils import timezone
 from django.utils.text import capfirst
-from django.utils.translation import gettext_lazy as _
 
 from backfillplanner.errors import InputError
-from backfillplanner.validators import FIRST_YEAR, LAST_YEAR
+from backfillplanner.forms import AmountInput, MomentField
 from scheduling.services import values
 from scheduling.services.errors import Conflict, Invalid, StaleEdit
 
@@ -32,43 +29,11 @@ def refusal_text(refusal: InputError) -> str:
     return str(refusal)
 
 
-class TimeInput(forms.DateTimeInput):
-    input_type = "datetime-local"
-
-    def __init__(self) -> None:
-        years = {"min": f"{FIRST_YEAR}-01-01T00:00", "max": f"{LAST_YEAR}-12-31T23:59"}
-        super().__init__(years, format="%Y-%m-%dT%H:%M")
-
-
-class SiteTimeField(forms.DateTimeField):
-    """Typed in site time, given in UTC. Of an hour that comes twice, it takes the first."""
-
-    widget = TimeInput
-
-    def prepare_value(self, value: Any) -> Any:
-        # A drag on the Gantt chart sends UTC, which is shown again as site time.
-        if isinstance(value, str) and value.endswith("Z"):
-            with suppress(ValidationError):
-                value = self.to_python(value)
-        return super().prepare_value(value)
+class SiteTimeField(MomentField):
+    """Typed in site time, given in UTC and to the minute."""
 
     def to_python(self, value: Any) -> datetime | None:
-        try:
-            return values.optional_time(super().to_python(value))
-        except ValidationError as error:
-            if error.code != "ambiguous_timezone" or not error.params:
-                raise
-            wall = error.params["datetime"]
-        moment = values.time(timezone.make_aware(wall))
-        if timezone.make_naive(moment) != wall.replace(second=0, microsecond=0):
-            raise ValidationError(_("The site’s clocks skip this time, as they go forward. Choose another."))
-        return moment
-
-
-class AmountInput(forms.NumberInput):
-    def format_value(self, value: Any) -> str | None:
-        """8 rather than 8.0."""
-        return super().format_value(int(value) if isinstance(value, float) and value.is_integer() else value)
+        return values.optional_time(super().to_python(value))
 
 
 class AmountField(forms.FloatField):
@@ -99,11 +64,7 @@ class ServiceForm(forms.Form):
         cast(forms.ChoiceField, self.fields[field]).choices = list(choices)
 
     def clean(self) -> dict[str, Any]:
-        # A time that was not touched stays what it was, even in the second of two hours that read alike.
-        for name, value in self.cleaned_data.items():
-            shown = self.initial.get(name)
-            if isinstance(value, datetime) and shown and timezone.make_naive(shown) == timezone.make_naive(value):
-                self.cleaned_data[name] = shown
+        """As Django's, but typed as never None."""
         return self.cleaned_data
 
 

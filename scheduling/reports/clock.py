@@ -6,6 +6,7 @@ from datetime import UTC, date, datetime, time, timedelta, tzinfo
 from typing import NamedTuple, Self
 from zoneinfo import ZoneInfo
 
+from backfillplanner.wall_clock import wall_time
 from backfillplanner.words import gettext as _
 from scheduling.engine.case import Case, minutes
 from scheduling.engine.faults import by_the_hour
@@ -15,12 +16,6 @@ MINUTE = timedelta(minutes=1)
 DAY = 24 * 60
 # A spreadsheet has no dates before 1900, and `datetime` has none after 9999. The margins hold ready and end times.
 _FIRST, _LAST = datetime(1913, 1, 1, tzinfo=UTC), datetime(9000, 1, 1, tzinfo=UTC)
-
-
-def wall_time(at: datetime) -> str:
-    """Such as 2027-03-04 08:00. When the clocks go back an hour comes twice, and the zone says which is meant."""
-    text = at.isoformat(" ", "minutes")[:16]
-    return text if at.utcoffset() == at.replace(fold=1 - at.fold).utcoffset() else f"{text} {at.tzname()}"
 
 
 @dataclass(frozen=True, slots=True)

@@ -250,7 +250,8 @@ def test_times_round_a_change_of_the_clocks(office, mixer):
     submit(office, second_time.get_absolute_url(), mode="Leak")
     assert Failure.objects.get(mode="Leak").at == second_time.at
     url = address("failure_add", unit=mixer.pk)
-    submit(office, url, at="2025-10-26T02:30", mode="First")
+    assert "show this time twice" in text(submit(office, url, at="2025-10-26T02:30", mode="First"))
+    submit(office, url, at="2025-10-26T02:30", at_which="2025-10-26T02:30+02:00", mode="First")
     assert Failure.objects.get(mode="First").at == datetime(2025, 10, 26, 0, 30, tzinfo=UTC)
     assert "clocks skip this time" in text(submit(office, url, at="2025-03-30T02:30"))
     assert "Enter a date from 1971" in text(submit(office, url, at="0001-01-01T00:00"))

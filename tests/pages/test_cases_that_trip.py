@@ -79,7 +79,9 @@ def test_13_hours_across_the_end_of_summer_time(demo, stockholm, as_planner):
 
 
 def test_typing_an_hour_that_comes_twice_or_never(demo, stockholm, as_planner):
-    as_planner.visit("quick-edit", stockholm.pk).press("Save", ready="2026-10-25T02:30")
+    as_planner.visit("quick-edit", stockholm.pk).press("Save", ready="2026-10-25T02:30").press(
+        "Save", ready_which="2026-10-25T02:30+02:00"
+    )
     assert demo.fill("1-1").ready == datetime(2026, 10, 25, 0, 30, tzinfo=UTC)
     assert "skip this time" in as_planner.visit("quick-edit", stockholm.pk).press("Save", ready="2027-03-28T02:30")
 

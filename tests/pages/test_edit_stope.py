@@ -1,4 +1,8 @@
+from datetime import UTC, datetime
+
 import pytest
+
+from backfillplanner.models import SiteSettings
 
 
 def test_a_quick_edit_changes_the_row(demo, as_planner):
@@ -42,3 +46,16 @@ def test_two_people_do_not_silently_overwrite_each_other(demo, as_planner, as_ad
     assert "Your changes are not saved" in refused.press("Save")
     refused.press("Replace their values with mine")
     assert (demo.fill("2-1").priority, demo.fill("2-1").note) == (1, "Mine")
+
+
+def test_a_time_that_comes_twice_is_asked_about_and_then_kept(small, as_planner):
+    SiteSettings.objects.update(time_zone="Europe/Stockholm")
+    page = as_planner.visit("stope", small.fill("A").pk).press("Save", ready="2027-10-31T02:30")
+    assert "show this time twice" in page
+    assert small.fill("A").ready == small.at(0)
+    (second,) = [option["value"] for option in page.all("option") if "After the clocks go back (CET)" in option]
+    page = page.press("Save", ready_which=second).press("Save", priority="2")
+    assert (small.fill("A").ready, small.fill("A").priority) == (datetime(2027, 10, 31, 1, 30, tzinfo=UTC), 2)
+    assert "2027-10-31 02:30 CET" in as_planner.visit("stopes").row("A")
+    assert "show this time twice" in page.press("Save", ready="2027-10-31T02:45")
+    assert "clocks skip this time" in page.press("Save", ready="2027-03-28T02:30")
