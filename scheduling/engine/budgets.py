@@ -24,7 +24,7 @@ def budgets(unit: Unit) -> list[Budget]:
     if wear := unit.wear:
         opening, restored = service_minutes(wear, wear.ages_h), service_minutes(wear, fresh_ages(wear))
         found.append(Budget("maintenance", minutes(wear.maintenance_h), opening, restored))
-    if silo := unit.silo:
+    if (silo := unit.silo) and silo.refill_h is not None:
         floor = silo.reserve_t - TOLERANCE
         found.append(Budget("refill", minutes(silo.refill_h), silo.opening_stock_t - floor, silo.capacity_t - floor))
     return found

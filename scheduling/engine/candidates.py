@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 from scheduling.engine.budgets import Budget, budgets
 from scheduling.engine.case import Case, Stope, Unit
-from scheduling.engine.timeline import hold_spans
+from scheduling.engine.compiled import compile_case
+from scheduling.engine.timeline import hold_span
 
 
 class Need(NamedTuple):
@@ -38,7 +39,9 @@ class Candidates:
 
     def needs(self, stope: Stope) -> list[Need]:
         start = min(0, stope.pinned_start or 0)
-        spans = hold_spans(self.case, stope, start)
+        compiled = compile_case(self.case)
+        job = compiled.jobs[compiled.job_index[stope.id]]
+        spans = {hold.kind: hold_span(job, hold, job.course(start)) for hold in job.holds if not hold.is_over}
         needs = []
         for kind in self.case.holds(stope):
             pinned = stope.pinned_units.get(kind)

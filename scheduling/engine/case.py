@@ -1,11 +1,11 @@
-"""A case: everything that a solver needs to know. The file format `backfill-case/1`."""
+"""A case: everything that a solver needs to know. The file formats `backfill-case/1` and `backfill-case/2`."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from functools import cached_property, lru_cache
 from types import MappingProxyType
-from typing import Any, Literal, Self
+from typing import Annotated, Any, ClassVar, Literal, Self
 
-from pydantic import BaseModel, ConfigDict, Field, model_validator
+from pydantic import BaseModel, ConfigDict, Field, SerializerFunctionWrapHandler, model_serializer, model_validator
 
 from scheduling.engine import limits
 from scheduling.engine.consistency import inconsistencies
@@ -26,6 +26,7 @@ from scheduling.engine.fields import (
 
 StopType = Literal["refill", "maintenance"]
 STOP_TYPES: tuple[StopType, ...] = ("maintenance", "refill")
+InBreaks = Literal["pause", "avoid", "continue"]
 #: How far a stock or a reliability may fall short before it counts, so that float sums decide nothing.
 TOLERANCE = 1e-6
 
@@ -36,22 +37,45 @@ def minutes(hours: float) -> int:
 
 class Record(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True)
+    #: The keys that only format 2 has.
+    format_2_keys: ClassVar[tuple[str, ...]] = ()
 
     def to_data(self) -> dict[str, Any]:
         """As in the file, where an optional key is left out, never null."""
         return self.model_dump(mode="json", exclude_none=True)
 
 
+class Break(Record):
+    """One row of a calendar."""
+
+    off_h: tuple[Moment, Moment]
+    every_h: Duration | None = None
+    until_h: Moment | None = None
+    levels: tuple[Name, ...] | None = None
+
+
 class Step(Record):
+    format_2_keys = ("calendar", "in_breaks", "spread")
+
     name: Name
     needs: tuple[Name, ...] = Field(max_length=limits.KINDS)
+    calendar: Name | None = None
+    #: Left out, it is "pause".
+    in_breaks: InBreaks | None = None
+    spread: Number | None = Field(default=None, ge=0, le=limits.SPREAD)
 
 
 class Silo(Record):
+    """It has either `refill_h` or `feed_tph`."""
+
+    format_2_keys = ("feed_tph", "feed_calendar")
+
     capacity_t: Tonnes
     stock_t: Tonnes | None = None
     reserve_t: Tonnes = 0
-    refill_h: Duration
+    refill_h: Duration | None = None
+    feed_tph: Tonnes | None = None
+    feed_calendar: Name | None = None
 
     @property
     def opening_stock_t(self) -> float:
@@ -59,21 +83,37 @@ class Silo(Record):
 
 
 class Wear(Record):
-    beta: Number = Field(gt=0, le=limits.BETA)
-    eta_h: Number = Field(gt=0, le=limits.AGE_H)
+    """It has either the Weibull parameters and a threshold, or `service_every_h`."""
+
+    format_2_keys = ("service_every_h", "repair_h")
+
+    beta: Number | None = Field(default=None, gt=0, le=limits.BETA)
+    eta_h: Number | None = Field(default=None, gt=0, le=limits.AGE_H)
     gamma_h: Number = Field(default=0, ge=-limits.AGE_H, le=limits.AGE_H)
-    threshold: Number = Field(ge=0, le=1)
+    threshold: Number | None = Field(default=None, ge=0, le=1)
+    service_every_h: Number | None = Field(default=None, gt=0, le=limits.AGE_H)
     ages_h: tuple[Age, ...] = Field(min_length=1, max_length=limits.MEMBERS)
     maintenance_h: Duration
     age_after_h: Age
+    repair_h: Duration | None = None
+
+    @model_serializer(mode="wrap")
+    def _without_unused_gamma(self, handler: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        return _without(handler(self), "gamma_h", self.service_every_h is not None)
 
 
 class BookedStop(Record):
+    format_2_keys = ("end_h",)
+
     type: StopType
     start_h: Moment
+    #: Only where its length is not the usual one.
+    end_h: Moment | None = None
 
 
 class Unit(Record):
+    format_2_keys = ("calendar",)
+
     id: Name
     kind: Name
     capacity: Count = Field(default=1, ge=1)
@@ -82,6 +122,7 @@ class Unit(Record):
     silo: Silo | None = None
     wear: Wear | None = None
     booked: tuple[BookedStop, ...] = ()
+    calendar: Name | None = None
 
     def reaches(self, level: str) -> bool:
         return self.levels is None or level in self.levels
@@ -89,8 +130,14 @@ class Unit(Record):
     def stop_minutes(self, type: StopType) -> int | None:
         """How long such a stop takes, or None if the unit takes none."""
         if type == "refill":
-            return minutes(self.silo.refill_h) if self.silo else None
+            return minutes(self.silo.refill_h) if self.silo and self.silo.refill_h is not None else None
         return minutes(self.wear.maintenance_h) if self.wear else None
+
+    def booked_end(self, stop: BookedStop) -> int:
+        """The minute at which one of its booked stops ends."""
+        if stop.end_h is not None:
+            return minutes(stop.end_h)
+        return minutes(stop.start_h) + (self.stop_minutes(stop.type) or 0)
 
 
 class CureLink(Record):
@@ -104,9 +151,13 @@ class Pin(Record):
 
 
 class Stope(Record):
+    """A stope, or one stage of it. A stage that `follows` another has no `ready_h` and no `weight` of its own."""
+
+    format_2_keys = ("follows", "draws", "stope", "stage")
+
     id: Name
     level: Name
-    ready_h: Moment
+    ready_h: Moment | None = None
     hours: tuple[Duration, ...]
     tonnes: tuple[Tonnes, ...]
     weight: Weight = 1
@@ -114,16 +165,26 @@ class Stope(Record):
     not_before_h: Moment | None = None
     after: tuple[CureLink, ...] = ()
     pin: Pin | None = None
+    follows: CureLink | None = None
+    #: By kind, the tonnes of each step that its silo supplies in place of `tonnes`.
+    draws: dict[Name, tuple[Tonnes, ...]] | None = None
+    #: For documents only: the stope that this entry belongs to, and the name of its stage.
+    stope: Name | None = None
+    stage: Name | None = None
+
+    @model_serializer(mode="wrap")
+    def _without_inherited_weight(self, handler: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        return _without(handler(self), "weight", self.follows is not None)
 
     @property
     def length(self) -> int:
-        """Minutes from its start to its end."""
+        """Its minutes of work. Pauses come on top."""
         return _length(self.hours)
 
     @property
     def earliest(self) -> int:
         """The first minute that rule 1 allows."""
-        return minutes(max(0, self.ready_h, self.not_before_h or 0))
+        return minutes(max(0, self.ready_h or 0, self.not_before_h or 0))
 
     @property
     def pinned_start(self) -> int | None:
@@ -140,7 +201,9 @@ class Stope(Record):
     @property
     def cure_links(self) -> tuple[CureLink, ...]:
         """The links that bind it. The start of a stope under way is a fact, so none does."""
-        return () if self.under_way else self.after
+        if self.under_way:
+            return ()
+        return (*self.after, self.follows) if self.follows else self.after
 
     def tonnes_to_come(self, start: int) -> float:
         """What it draws from hour 0 on, each step at an even rate."""
@@ -161,12 +224,27 @@ class AtOnce(Record):
         return self.refill if type == "refill" else self.maintenance
 
 
+class StopCalendars(Record):
+    refill: Name | None = None
+    maintenance: Name | None = None
+
+    def name(self, type: StopType) -> str | None:
+        return self.refill if type == "refill" else self.maintenance
+
+
 class Case(Record):
-    format: Literal["backfill-case/1"] = "backfill-case/1"
+    format_2_keys = ("calendars", "stop_calendars")
+
+    #: Whatever is given, it becomes the oldest format that has all the keys in use.
+    format: Literal["backfill-case/1", "backfill-case/2"] = "backfill-case/1"
     name: Title = ""
     site: Title | None = None
     origin: Origin | None = None
     time_zone: TimeZone | None = None
+    calendars: dict[Name, Annotated[tuple[Break, ...], Field(max_length=limits.CALENDAR_ROWS)]] | None = Field(
+        default=None, max_length=limits.CALENDARS
+    )
+    stop_calendars: StopCalendars | None = None
     steps: tuple[Step, ...] = Field(min_length=1, max_length=limits.STEPS)
     units: tuple[Unit, ...] = Field(max_length=limits.UNITS)
     at_once: AtOnce = AtOnce()
@@ -177,7 +255,23 @@ class Case(Record):
     def _refuse_inconsistent(self) -> Self:
         if faults := list(inconsistencies(self)):
             raise BadCase(faults)
+        self.__dict__["format"] = self._oldest_format()
         return self
+
+    @model_serializer(mode="wrap")
+    def _with_true_format(self, handler: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        """`model_copy` can add keys without validating the case again."""
+        data: dict[str, Any] = handler(self)
+        return data | {"format": self._oldest_format()} if "format" in data else data
+
+    def _oldest_format(self) -> str:
+        is_new = any(getattr(record, key) is not None for record in self._records() for key in record.format_2_keys)
+        return "backfill-case/2" if is_new else "backfill-case/1"
+
+    def _records(self) -> Iterator[Record]:
+        yield from (self, *self.steps, *self.stopes)
+        for unit in self.units:
+            yield from filter(None, (unit, unit.silo, unit.wear, *unit.booked))
 
     @cached_property
     def kinds(self) -> tuple[str, ...]:
@@ -190,7 +284,7 @@ class Case(Record):
         return next((kind for kind in self.kinds if all(kind in step.needs for step in self.steps)), None)
 
     def horizon(self) -> int:
-        """A minute by which a best plan has ended, if there is any plan.
+        """A minute by which a best plan has ended, if there is any plan, and no calendar or fed silo.
 
         After the last time that the case states, a plan loses nothing by leaving out its idle minutes and needless
         stops. What remains is at most each stope, its longest cure, and one stop of each type for each of its holds.
@@ -201,14 +295,24 @@ class Case(Record):
             stops = sum(unit.stop_minutes(type) or 0 for type in STOP_TYPES)
             longest_stops[unit.kind] = max(stops, longest_stops.get(unit.kind, 0))
             stated += [minutes(end) for _, end in unit.outages_h]
-            stated += [minutes(stop.start_h) + stops for stop in unit.booked]
+            stated += [max(minutes(stop.start_h) + stops, unit.booked_end(stop)) for stop in unit.booked]
         stated += [max(stope.earliest, stope.pinned_start or 0) for stope in self.stopes]
-        work = sum(stope.length + minutes(max([0, *(link.cure_h for link in stope.after)])) for stope in self.stopes)
+        cures = (max((link.cure_h for link in stope.cure_links), default=0) for stope in self.stopes)
+        work = sum(stope.length for stope in self.stopes) + sum(map(minutes, cures))
         return max(stated) + work + len(self.stopes) * sum(longest_stops.values())
 
     def holds(self, stope: Stope) -> Mapping[str, tuple[int, int]]:
-        """For each kind that the stope needs, the minutes from its start at which the hold begins and ends."""
+        """For each kind that the stope needs, the minutes from its start at which the hold begins and ends.
+
+        That is if no step pauses. `compiled.Job.course` gives the true times for a start.
+        """
         return _holds(tuple([step.needs for step in self.steps]), stope.hours)
+
+
+def _without(data: dict[str, Any], key: str, is_unused: bool) -> dict[str, Any]:
+    if is_unused:
+        data.pop(key, None)
+    return data
 
 
 # These two are asked for many times over for each stope of a plan.

@@ -134,7 +134,9 @@ def _wear_faults(line: Timeline) -> Iterator[Fault]:
         elif span.what == "hold":
             served += span.end - span.start
             if not span.fact and not is_reliable(wear, ages, served):
-                yield Fault("unreliable", {"unit": line.unit.id, "stope": span.name, "threshold": wear.threshold * 100})
+                yield Fault(
+                    "unreliable", {"unit": line.unit.id, "stope": span.name, "threshold": (wear.threshold or 0) * 100}
+                )
 
 
 def _too_many_stops(case: Case, lines: list[Timeline]) -> Iterator[Fault]:

@@ -34,11 +34,20 @@ def _inconsistencies(case: Case) -> Iterator[Fault]:
         yield Fault("too_much_work", {"most": limits.HORIZON_H})
 
 
+def _missing(place: str) -> Fault:
+    return Fault("missing_key", {"place": place})
+
+
 def _of_unit(unit: Unit) -> Iterator[Fault]:
     for start, end in unit.outages_h:
         if end < start:
             yield Fault("outage_backwards", {"unit": unit.id, "at": start, "until": end})
+    if (wear := unit.wear) and wear.service_every_h is None:
+        missing = (key for key in ("beta", "eta_h", "threshold") if getattr(wear, key) is None)
+        yield from (_missing(f'units["{unit.id}"].wear.{key}') for key in missing)
     if silo := unit.silo:
+        if silo.refill_h is None and silo.feed_tph is None:
+            yield _missing(f'units["{unit.id}"].silo.refill_h')
         for key, tonnes in (("stock_t", silo.opening_stock_t), ("reserve_t", silo.reserve_t)):
             if tonnes > silo.capacity_t:
                 yield Fault("above_silo", {"unit": unit.id, "key": key, "tonnes": tonnes, "most": silo.capacity_t})
@@ -51,7 +60,9 @@ def _of_stope(stope: Stope, steps: int, stopes: Collection[str], kind_of: dict[s
     for key, entries in (("hours", stope.hours), ("tonnes", stope.tonnes)):
         if len(entries) != steps:
             yield Fault("one_entry_a_step", {"stope": stope.id, "key": key, "count": len(entries), "steps": steps})
-    for link in stope.after:
+    if stope.ready_h is None and not stope.follows:
+        yield _missing(f'stopes["{stope.id}"].ready_h')
+    for link in filter(None, (*stope.after, stope.follows)):
         if link.stope not in stopes:
             others = (id for id in stopes if id != stope.id)
             yield Fault("after_unknown_stope", {"stope": stope.id, "other": link.stope} | nearest(link.stope, others))

@@ -49,6 +49,10 @@ _CONSISTENCY = {
     "pin_unknown_unit": gettext_noop("Stope %(stope)s is pinned to unit %(unit)s, which is not in the case."),
     "wrong_kind": gettext_noop("Stope %(stope)s has %(unit)s as its %(kind)s, but that unit's kind is %(actual)s."),
     "too_many_kinds": gettext_noop("The steps need more than %(most)s kinds of unit, which is the limit."),
+    "too_many_breaks": gettext_noop(
+        'Calendar "%(calendar)s" has more than %(most)s breaks in the time that the plan needs, which is the limit. '
+        "Check how often its breaks repeat."
+    ),
     "too_much_work": gettext_noop(
         "The stopes, cures and stops add up to more than %(most)s h, which is the limit. Check their hours."
     ),
@@ -122,6 +126,9 @@ _NOT_FOUND = {
     "no_plan_nor_proof": gettext_noop(
         "No plan was found in this time, nor a proof that there is none. Search for longer, or remove some pins."
     ),
+    "rules_declined": gettext_noop(
+        'The solver "%(solver)s" cannot plan a case with %(rules)s. Use the genetic algorithm.'
+    ),
     "cancelled": gettext_noop("The search was stopped before it had found a plan."),
     "not_placed": gettext_noop(
         "No plan was found: this solver has no place for stope %(stope)s, though there may be one. Try the "
@@ -159,3 +166,11 @@ _BROKEN_RULES = {
 }
 
 TEXTS = _FILE | _CONSISTENCY | _IMPOSSIBLE | _NOT_FOUND | _BROKEN_RULES
+
+#: The rules that a solver may decline.
+RULES = {
+    "calendars": gettext_noop("calendars"),
+    "stages": gettext_noop("stages"),
+    "feed": gettext_noop("fed silos"),
+    "draws": gettext_noop("separate draws, such as binder"),
+}

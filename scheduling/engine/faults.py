@@ -8,7 +8,7 @@ from typing import Any, Self
 
 from backfillplanner.errors import InputError
 from backfillplanner.words import gettext as _
-from scheduling.engine.fault_texts import TEXTS
+from scheduling.engine.fault_texts import RULES, TEXTS
 
 #: More than these help nobody, and finding them all can take long.
 MOST_FAULTS = 20
@@ -47,6 +47,8 @@ class Fault:
     def words(self, clock: Clock) -> str:
         """Its text, with times as `clock` writes them."""
         shown = {key: clock(value) if key in TIMES else _shown(value) for key, value in self.params.items()}
+        if "rules" in self.params:
+            shown["rules"] = ", ".join(_(RULES[rule]) for rule in self.params["rules"])
         text = _(TEXTS[self.code]) % shown
         if "nearest" in shown:
             return _('%(fault)s Did you mean "%(nearest)s"?') % {"fault": text, "nearest": shown["nearest"]}

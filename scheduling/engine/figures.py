@@ -3,38 +3,31 @@
 from collections import Counter
 from dataclasses import dataclass
 
-from equipment.reliability.survival import reliability
-from scheduling.engine.case import TOLERANCE, Case, Stope, Unit, minutes
+from scheduling.engine.case import TOLERANCE, Case, Stope, Unit
+from scheduling.engine.compiled import compile_case
+from scheduling.engine.limits import NEVER
 from scheduling.engine.plan import Figures, Plan
-from scheduling.engine.timeline import Timeline, timelines
-from scheduling.engine.wear import NEVER, fresh_ages, service_minutes
-
-
-def delay(stope: Stope, start: int) -> int:
-    """The minutes that it stands ready and empty."""
-    return max(0, start - minutes(stope.ready_h))
-
-
-def overdue(stope: Stope, start: int) -> int:
-    """The minutes by which it ends after it is due."""
-    return 0 if stope.due_h is None else max(0, start + stope.length - minutes(stope.due_h))
+from scheduling.engine.replay import Replay
+from scheduling.engine.timeline import Timeline
+from scheduling.engine.wear import reliability_at, service_minutes
 
 
 def cost(case: Case, stope: Stope, start: int) -> float:
-    """The stope's part of the objective, in weighted minutes."""
-    return stope.weight * delay(stope, start) + case.overdue_weight * overdue(stope, start)
+    """The stope's part of the objective, in weighted minutes. A later stage is taken to be ready when it starts."""
+    compiled = compile_case(case)
+    job = compiled.jobs[compiled.job_index[stope.id]]
+    return compiled.cost(job, start if job.follows else job.ready(()), job.end(start))
 
 
 def figures(case: Case, plan: Plan) -> Figures:
     """Of a plan that holds every stope of the case."""
-    starts = {planned.id: minutes(planned.start_h) for planned in plan.stopes}
-    timed = [(stope, starts[stope.id]) for stope in case.stopes]
+    replay = Replay(case, plan)
     stops = Counter(stop.type for stop in plan.stops)
     return Figures(
-        objective=_hours(sum(cost(case, stope, start) for stope, start in timed)),
-        total_delay_h=_hours(sum(delay(stope, start) for stope, start in timed)),
-        overdue_h=_hours(sum(overdue(stope, start) for stope, start in timed)),
-        makespan_h=_hours(max([0, *(start + stope.length for stope, start in timed)])),
+        objective=_hours(sum(map(replay.cost, replay.jobs))),
+        total_delay_h=_hours(sum(placed.delay for placed in replay.jobs)),
+        overdue_h=_hours(sum(placed.overdue for placed in replay.jobs)),
+        makespan_h=_hours(replay.makespan),
         refills=stops["refill"],
         maintenances=stops["maintenance"],
     )
@@ -45,11 +38,9 @@ def utilisation(case: Case, plan: Plan) -> float | None:
 
     The makespan counts from hour 0, so only the work from hour 0 on is set against it.
     """
-    crew = case.crew_kind
-    places = sum(unit.capacity for unit in case.units if unit.kind == crew)
-    starts = {planned.id: minutes(planned.start_h) for planned in plan.stopes}
-    work = sum(max(0, stope.length + min(0, starts[stope.id])) for stope in case.stopes)
-    room = places * minutes(figures(case, plan).makespan_h)
+    crew, replay = case.crew_kind, Replay(case, plan)
+    room = replay.makespan * sum(unit.capacity for unit in case.units if unit.kind == crew)
+    work = sum(hold.service for job in replay.compiled.jobs for hold in job.holds if hold.kind == crew)
     return work / room if room else None
 
 
@@ -68,8 +59,9 @@ class UnitUse:
     maintenances: int
     #: None without a silo.
     stock_t: float | None
-    #: None without wear. The hours left are None also if it never needs maintenance.
+    #: None without Weibull parameters.
     reliability: float | None
+    #: None if it never needs maintenance.
     service_left_h: float | None
     #: It needs maintenance before it can serve even the shortest of the case's holds of its kind.
     overdue: bool
@@ -81,18 +73,18 @@ class UnitUse:
 
 def unit_use(case: Case, plan: Plan) -> list[UnitUse]:
     """One for each unit, in the order of the case."""
-    makespan = minutes(figures(case, plan).makespan_h)
+    replay = Replay(case, plan)
     shortest: dict[str, int] = {}
     smallest: dict[str, float] = {}
-    for stope in case.stopes:
-        tonnes = sum(stope.tonnes)
-        for kind, (first, last) in case.holds(stope).items():
-            shortest[kind] = min(last - first, shortest.get(kind, last - first))
-            if tonnes:
-                smallest[kind] = min(tonnes, smallest.get(kind, tonnes))
+    for job in replay.compiled.jobs:
+        for hold in job.holds:
+            work = sum(step.work for step in job.steps[hold.first_step : hold.end_step])
+            shortest[hold.kind] = min(work, shortest.get(hold.kind, work))
+            if tonnes := sum((job.stope.draws or {}).get(hold.kind, job.stope.tonnes)):
+                smallest[hold.kind] = min(tonnes, smallest.get(hold.kind, tonnes))
     return [
-        _use(line, makespan, shortest.get(line.unit.kind, 1), smallest.get(line.unit.kind, 2 * TOLERANCE))
-        for line in timelines(case, plan).values()
+        _use(line, replay.makespan, shortest.get(line.unit.kind, 1), smallest.get(line.unit.kind, 2 * TOLERANCE))
+        for line in replay.timelines.values()
     ]
 
 
@@ -100,7 +92,7 @@ def _use(line: Timeline, makespan: int, shortest: int, smallest: float) -> UnitU
     unit, silo, wear = line.unit, line.unit.silo, line.unit.wear
     busy = sum(hold.end - hold.start for hold in line.holds)
     stops = Counter(stop.what for stop in line.stops if not stop.fact)
-    stock, ages = _closing_state(line)
+    stock, ages = line.stock(makespan)[-1][1] if silo else 0, line.closing_ages()
     service = service_minutes(wear, ages) if wear else NEVER
     return UnitUse(
         unit=unit,
@@ -111,27 +103,12 @@ def _use(line: Timeline, makespan: int, shortest: int, smallest: float) -> UnitU
         refills=stops["refill"],
         maintenances=stops["maintenance"],
         stock_t=round(stock, 4) if silo else None,
-        reliability=reliability(ages, wear.beta, wear.eta_h, wear.gamma_h) if wear else None,
+        reliability=reliability_at(wear, ages) if wear else None,
         service_left_h=_hours(max(0, service)) if service < NEVER else None,
         overdue=service < shortest,
         below_threshold=service < 0,
-        empty=silo is not None and stock - smallest < silo.reserve_t - TOLERANCE,
+        empty=silo is not None and not line.resource.feed and stock - smallest < silo.reserve_t - TOLERANCE,
     )
-
-
-def _closing_state(line: Timeline) -> tuple[float, list[float]]:
-    """The unit's stock and ages after its last hold or stop."""
-    silo, wear = line.unit.silo, line.unit.wear
-    stock, ages, served = silo.opening_stock_t if silo else 0, wear.ages_h if wear else (), 0
-    for span in line.in_order():
-        if silo and span.what == "refill":
-            stock = silo.capacity_t
-        elif wear and span.what == "maintenance":
-            ages, served = fresh_ages(wear), 0
-        else:
-            stock -= span.tonnes
-            served += span.end - span.start
-    return stock, [age + served / 60 for age in ages]
 
 
 def _hours(span: float) -> float:

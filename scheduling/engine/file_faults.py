@@ -129,11 +129,20 @@ def _fault(data: Mapping[str, Any], detail: ErrorDetails, hint: Mapping[str, Any
 
 def _keys(model: type[BaseModel], path: Path) -> list[str]:
     """The keys that the object at `path` may have."""
-    for key in path:
+    keys = iter(path)
+    for key in keys:
         if isinstance(key, str):
-            annotation: Any = model.model_fields[key].annotation
-            model = (get_args(annotation) or [annotation])[0]
+            model = next(_models_in(model.model_fields[key].annotation))
+            if key == "calendars":
+                next(keys)  # the calendar's name
     return list(model.model_fields)
+
+
+def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        yield annotation
+    for part in get_args(annotation):
+        yield from _models_in(part)
 
 
 def _place(data: Any, path: Path) -> str:

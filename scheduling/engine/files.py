@@ -4,7 +4,7 @@ import json
 import os
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, TypeVar, get_args
 
 from pydantic import ValidationError
 
@@ -69,7 +69,7 @@ def _parse(model: type[Document], content: bytes | Mapping[str, Any], name: str,
     expected = model.model_fields["format"].default
     if not isinstance(data, Mapping):
         raise refusal([Fault("not_a_document", {"expected": expected})], name)
-    if data.get("format", expected) != expected:
+    if data.get("format", expected) not in get_args(model.model_fields["format"].annotation):
         raise refusal([Fault("wrong_format", {"value": brief(data["format"]), "expected": expected})], name)
     try:
         document = model.model_validate(data)

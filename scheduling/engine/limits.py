@@ -9,6 +9,10 @@ KINDS = 50
 MEMBERS = 100
 #: A unit's capacity, or a cap on stops at once.
 COUNT = 10_000
+CALENDARS = 200
+#: The rows of one calendar, and the breaks that they come to within the time that a plan needs.
+CALENDAR_ROWS = 5_000
+BREAKS = 500_000
 NAME_LENGTH = 200
 TITLE_LENGTH = 1_000
 
@@ -16,10 +20,14 @@ TITLE_LENGTH = 1_000
 HOURS = 100_000
 #: All of a case's work done one piece after another, and so any time of a plan.
 HORIZON_H = 10_000_000
+#: In minutes: later than any plan, and more than any case has work for. Twice this still fits 32 bits.
+NEVER = 1_000_000_000
 AGE_H = 1_000_000_000
 BETA = 1_000
 TONNES = 10_000_000
 WEIGHT = 10_000
+#: The standard deviation of a step's hours over their mean.
+SPREAD = 3
 FIRST_YEAR, LAST_YEAR = 1900, 2999
 
 SEARCH_SECONDS = 3_600

@@ -5,12 +5,13 @@ from collections.abc import Iterator
 
 from scheduling.engine.budgets import Budget
 from scheduling.engine.candidates import Candidates, Need
+from scheduling.engine.compiled import compile_case
 from scheduling.engine.faults import Fault
 from scheduling.engine.timeline import Span, Timeline, crowds, given_timeline
 
 
 def pin_conflicts(candidates: Candidates, needs: dict[str, list[Need]]) -> Iterator[Fault]:
-    lines = {unit.id: given_timeline(unit) for unit in candidates.case.units}
+    lines = {one.id: given_timeline(one) for one in compile_case(candidates.case).units}
     by_choice: dict[tuple[str, ...], list[Span]] = defaultdict(list)
     for hold, need in _pinned_holds(candidates, needs):
         objections = {unit.id: _objection(candidates, lines[unit.id], hold) for unit in need.able}

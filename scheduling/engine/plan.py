@@ -16,7 +16,7 @@ from scheduling.engine import limits
 from scheduling.engine.case import Record, StopType
 from scheduling.engine.fields import Name, Number, PlannedMoment
 
-Cause = Literal["earlier", "cure", "pin", "outage", "maintenance", "refill", "occupancy", "choice"]
+Cause = Literal["earlier", "cure", "pin", "calendar", "outage", "maintenance", "refill", "feed", "occupancy", "choice"]
 
 
 class PlanRecord(Record):

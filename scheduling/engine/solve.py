@@ -7,6 +7,7 @@ from backfillplanner.words import gettext as _
 from backfillplanner.words import gettext_noop
 from scheduling.engine.case import Case
 from scheduling.engine.check import broken_rules
+from scheduling.engine.declining import refuse_declined
 from scheduling.engine.feasibility import refuse_impossible
 from scheduling.engine.figures import figures
 from scheduling.engine.options import Options
@@ -30,6 +31,8 @@ _MODULES = {
     "traditional": "baselines.traditional",
     "dispatch": "search.dispatch",
 }
+#: The rules that a solver cannot plan.
+_DECLINED = dict.fromkeys(SOLVERS, ("calendars", "stages", "feed", "draws"))
 
 
 class SolverError(RuntimeError):
@@ -46,6 +49,7 @@ def solve(case: Case, options: Options) -> Plan:
             _("There is no solver %(solver)s. Choose from: %(known)s.")
             % {"solver": options.solver, "known": ", ".join(SOLVERS)}
         )
+    refuse_declined(case, options.solver, _DECLINED.get(options.solver, ()))
     refuse_impossible(case)
     plan = drop_needless(case, _run(options.solver, case, options))
     if faults := broken_rules(case, plan):

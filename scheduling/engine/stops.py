@@ -2,23 +2,11 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from dataclasses import dataclass
-from math import inf
 
-from scheduling.engine.budgets import Budget, budgets
 from scheduling.engine.case import Case, minutes
+from scheduling.engine.compiled import Span
 from scheduling.engine.plan import Plan
-from scheduling.engine.timeline import Span, timelines
-
-
-@dataclass
-class _Stint:
-    """A unit's work from one stop of a type to the next."""
-
-    opened_by: Span | None
-    used: float = 0
-    #: What had been used when its last chosen hold was served. Facts after that one may overdraw.
-    needed: float = -inf
+from scheduling.engine.timeline import Stint, timelines
 
 
 def drop_needless(case: Case, plan: Plan) -> Plan:
@@ -28,9 +16,8 @@ def drop_needless(case: Case, plan: Plan) -> Plan:
     """
     needless: Counter[tuple[str, str, int]] = Counter()
     for line in timelines(case, plan).values():
-        spans = line.in_order()
-        for budget in budgets(line.unit):
-            needless.update((stop.name, stop.what, stop.start) for stop in _needless(budget, spans))
+        for budget in line.resource.budgets:
+            needless.update((stop.name, stop.what, stop.start) for stop in _needless(line.stints(budget)))
     kept = []
     for stop in sorted(plan.stops, key=lambda stop: stop.start_h):
         key = (stop.unit, stop.type, minutes(stop.start_h))
@@ -40,24 +27,11 @@ def drop_needless(case: Case, plan: Plan) -> Plan:
     return plan.model_copy(update={"stops": tuple(kept), "figures": None})
 
 
-def _needless(budget: Budget, spans: list[Span]) -> Iterator[Span]:
-    first, *rest = _stints(budget, spans)
-    left = budget.opening - first.used
-    for stint in rest:
+def _needless(stints: list[Stint]) -> Iterator[Span]:
+    left = stints[0].left
+    for stint in stints[1:]:
         if stint.opened_by and not stint.opened_by.fact and stint.needed <= left:
             yield stint.opened_by
             left -= stint.used
         else:
-            left = budget.restored - stint.used
-
-
-def _stints(budget: Budget, spans: list[Span]) -> list[_Stint]:
-    stints = [_Stint(None)]
-    for span in spans:
-        if span.what == budget.stop:
-            stints.append(_Stint(span))
-        elif span.what == "hold":
-            stints[-1].used += budget.use(span.end - span.start, span.tonnes)
-            if not span.fact:
-                stints[-1].needed = stints[-1].used
-    return stints
+            left = stint.left

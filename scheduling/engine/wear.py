@@ -5,20 +5,22 @@ from functools import lru_cache
 
 from equipment.reliability.survival import reliability
 from scheduling.engine.case import TOLERANCE, Wear
+from scheduling.engine.limits import NEVER
 
-#: More minutes than any case has work for. Twice this still fits 32 bits.
-NEVER = 1_000_000_000
+
+def reliability_at(wear: Wear, ages: Sequence[float]) -> float | None:
+    """None for a unit that is serviced every so many hours."""
+    if wear.beta is None or wear.eta_h is None:
+        return None
+    return reliability(ages, wear.beta, wear.eta_h, wear.gamma_h)
 
 
 def is_reliable(wear: Wear, ages: Sequence[float], served: int = 0) -> bool:
     """Whether the unit meets its threshold after `served` more minutes."""
     aged = [age + served / 60 for age in ages]
-    return reliability(aged, wear.beta, wear.eta_h, wear.gamma_h) >= wear.threshold - TOLERANCE
-
-
-def service_minutes(wear: Wear, ages: Sequence[float]) -> int:
-    """The most whole minutes that may still be served: -1 if it is past its threshold, at most `NEVER`."""
-    return _service_minutes(wear, tuple(ages))
+    if wear.service_every_h is not None:
+        return aged[0] <= wear.service_every_h + TOLERANCE
+    return (reliability_at(wear, aged) or 0) >= (wear.threshold or 0) - TOLERANCE
 
 
 def fresh_ages(wear: Wear) -> tuple[float, ...]:
@@ -27,7 +29,8 @@ def fresh_ages(wear: Wear) -> tuple[float, ...]:
 
 
 @lru_cache(maxsize=2048)
-def _service_minutes(wear: Wear, ages: tuple[float, ...]) -> int:
+def service_minutes(wear: Wear, ages: tuple[float, ...]) -> int:
+    """The most whole minutes that may still be served: -1 if it is past its threshold, at most `NEVER`."""
     allowed, too_many = -1, NEVER + 1
     while too_many - allowed > 1:
         middle = (allowed + too_many) // 2

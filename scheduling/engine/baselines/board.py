@@ -7,6 +7,7 @@ from math import inf
 from scheduling.engine.baselines.diary import Account, Diary, Places
 from scheduling.engine.candidates import Candidates, Need
 from scheduling.engine.case import STOP_TYPES, Stope, StopType
+from scheduling.engine.compiled import compile_case
 from scheduling.engine.cure import allowed_start
 from scheduling.engine.faults import Fault, NoPlanFound
 from scheduling.engine.plan import Plan, PlannedStope, Stop
@@ -22,7 +23,7 @@ class Board:
         case = self.case = candidates.case
         self.needs = {stope.id: candidates.needs(stope) for stope in case.stopes}
         self.lengths = {stope.id: stope.length for stope in case.stopes}
-        given = [given_timeline(unit) for unit in case.units]
+        given = [given_timeline(one) for one in compile_case(case).units]
         self.diaries = {line.unit.id: Diary(line, candidates.budgets[line.unit.id]) for line in given}
         #: The site's room for stops of each type that has a cap.
         self.caps = {type: Places(cap) for type in STOP_TYPES if (cap := case.at_once.cap(type)) is not None}

@@ -13,7 +13,7 @@ from scheduling.engine.baselines.board import Board
 from scheduling.engine.baselines.queue import pinned_board, queue, require_cured_pins
 from scheduling.engine.case import Case
 from scheduling.engine.faults import NoPlanFound
-from scheduling.engine.figures import cost, delay
+from scheduling.engine.figures import cost
 from scheduling.engine.options import Options
 from scheduling.engine.plan import Plan, Progress
 
@@ -135,5 +135,7 @@ class _Search:
             seconds=round(time.monotonic() - self.began, 3),
             generation=self.generation,
             objective=round(self.best.objective, 4),
-            total_delay_h=round(sum(delay(stope, board.start(stope)) for stope in self.case.stopes) / 60, 4),
+            total_delay_h=round(
+                sum(max(0, board.start(stope) - round(60 * (stope.ready_h or 0))) for stope in self.case.stopes) / 60, 4
+            ),
         )

@@ -9,12 +9,12 @@ from ortools.sat.python.cp_model import Domain, IntervalVar, IntVar
 
 from scheduling.engine.budgets import Budget
 from scheduling.engine.case import STOP_TYPES, StopType, minutes
+from scheduling.engine.compiled import compile_case
 from scheduling.engine.plan import Plan, PlannedStope, Stop
 from scheduling.engine.proof.clock import FOUND
 from scheduling.engine.proof.problem import Pool
 from scheduling.engine.proof.relaxation import Relaxation
 from scheduling.engine.proof.stints import Stints
-from scheduling.engine.timeline import given_timeline
 
 Solution = cp_model.CpSolver | cp_model.CpSolverSolutionCallback
 
@@ -61,7 +61,7 @@ class Model(Relaxation):
     def _cap(self, type: StopType, stops: list[IntervalVar]) -> None:
         case = self.problem.case
         if most := case.at_once.cap(type):
-            booked = [(s.start, s.end, 1) for unit in case.units for s in given_timeline(unit).stops if s.what == type]
+            booked = [(s.start, s.end, 1) for one in compile_case(case).units for s in one.blocked if s.what == type]
             self.limit([(stop, 1) for stop in stops] + self.fixed_load(booked, most), most)
 
     def start_from(self, plan: Plan) -> None:

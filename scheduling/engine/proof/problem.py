@@ -11,6 +11,7 @@ from math import floor, gcd
 from scheduling.engine.budgets import Budget
 from scheduling.engine.candidates import Candidates, Need
 from scheduling.engine.case import STOP_TYPES, Case, Stope, Unit, minutes
+from scheduling.engine.compiled import compile_case
 from scheduling.engine.cure import allowed_start, soonest_starts
 from scheduling.engine.figures import cost
 from scheduling.engine.timeline import Timeline, given_timeline
@@ -81,7 +82,15 @@ class Problem:
             budgets = [budget for budget in self.candidates.budgets[id] if self._can_run_out(unit, budget, holds)]
             unique = budgets or unit.outages_h or unit.booked or any(hold.need.fact for hold in holds)
             key = id if unique else tuple(holds)
-            pools.setdefault(key, Pool([], holds, given_timeline(unit), budgets)).units.append(unit)
+            pools.setdefault(
+                key,
+                Pool(
+                    [],
+                    holds,
+                    given_timeline(compile_case(self.case).units[compile_case(self.case).unit_index[unit.id]]),
+                    budgets,
+                ),
+            ).units.append(unit)
         for pool in pools.values():
             for hold in pool.holds:
                 hold.pools.append(pool)

@@ -16,7 +16,7 @@ def reasons(case: Case, plan: Plan) -> tuple[Reason, ...]:
     parts: dict[str, list[Reason]] = {}
     waits = []
     for stope in case.stopes:
-        start, since = minutes(planned[stope.id].start_h), minutes(stope.ready_h)
+        start, since = minutes(planned[stope.id].start_h), minutes(stope.ready_h or 0)
         parts[stope.id] = []
         for until, cause, by in _bars(stope, ends):
             if (until := min(until, start)) > since:

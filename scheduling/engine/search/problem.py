@@ -83,7 +83,7 @@ class _Builder:
             (
                 pinned if stope.under_way else max(stope.earliest, pinned or 0),
                 UNBOUND if pinned is None else pinned,
-                minutes(stope.ready_h),
+                minutes(stope.ready_h or 0),
                 NEVER if stope.due_h is None else minutes(stope.due_h),
                 stope.length,
                 stope.weight,
@@ -215,7 +215,7 @@ class _Builder:
         most = getattr(self.case.at_once, type)
         lengths = [(unit, length) for unit in self.case.units if (length := unit.stop_minutes(type)) is not None]
         booked = [
-            (minutes(stop.start_h), minutes(stop.start_h) + length)
+            (minutes(stop.start_h), unit.booked_end(stop))
             for unit, length in lengths
             for stop in unit.booked
             if stop.type == type
@@ -233,7 +233,7 @@ def _blocks(unit: Unit) -> list[tuple[int, int, int]]:
     blocks = [(minutes(start), minutes(end), 0) for start, end in unit.outages_h]
     for stop in unit.booked:
         start = minutes(stop.start_h)
-        blocks.append((start, start + (unit.stop_minutes(stop.type) or 0), 1 << STOP_TYPES.index(stop.type)))
+        blocks.append((start, unit.booked_end(stop), 1 << STOP_TYPES.index(stop.type)))
     return sorted(blocks)
 
 
