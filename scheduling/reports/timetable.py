@@ -108,7 +108,7 @@ class Timetable:
             end=moment(start + stope.length),
             id=stope.id,
             level=stope.level,
-            ready=moment(minutes(stope.ready_h)),
+            ready=moment(minutes(stope.ready_h or 0)),
             due=None if stope.due_h is None else moment(minutes(stope.due_h)),
             weight=stope.weight,
             tonnes=round(sum(stope.tonnes), 6),

@@ -236,7 +236,7 @@ def _pinned_start(stope: engine.Stope, origin: datetime) -> datetime | None:
 def _row(stope: engine.Stope, origin: datetime) -> dict[str, Any]:
     return {
         "level": stope.level,
-        "ready": moment(origin, stope.ready_h),
+        "ready": moment(origin, stope.ready_h or 0),
         "hours": stope.hours,
         "tonnes": stope.tonnes,
         "priority": stope.weight,

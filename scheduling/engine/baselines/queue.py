@@ -60,7 +60,7 @@ def queue(case: Case) -> list[Stope]:
         tied = [depth[link.stope] + 1 for link in stope.cure_links if starts[link.stope] == starts[stope.id]]
         depth[stope.id] = max(tied, default=0)
     free = [stope for stope in case.stopes if stope.pinned_start is None]
-    return sorted(free, key=lambda s: (s.id not in awaited, starts[s.id], depth[s.id], minutes(s.ready_h)))
+    return sorted(free, key=lambda s: (s.id not in awaited, starts[s.id], depth[s.id], minutes(s.ready_h or 0)))
 
 
 def require_cured_pins(board: Board) -> None:

@@ -143,7 +143,9 @@ def whole(value: float, scale: int) -> int:
 
 def _times(case: Case) -> Iterator[int]:
     for stope in case.stopes:
-        yield from map(minutes, (*stope.hours, stope.ready_h, stope.due_h or 0, *(link.cure_h for link in stope.after)))
+        yield from map(
+            minutes, (*stope.hours, stope.ready_h or 0, stope.due_h or 0, *(link.cure_h for link in stope.after))
+        )
         yield from (stope.earliest, stope.pinned_start or 0)
     for unit in case.units:
         yield from (minutes(edge) for outage in unit.outages_h for edge in outage)

@@ -155,7 +155,7 @@ class Relaxation:
         """The delays and the overdue times, each with its weight."""
         case = self.problem.case
         for stope in case.stopes:
-            yield self._beyond(stope, minutes(stope.ready_h)), stope.weight
+            yield self._beyond(stope, minutes(stope.ready_h or 0)), stope.weight
             if stope.due_h is not None:
                 yield self._beyond(stope, minutes(stope.due_h) - stope.length), case.overdue_weight
 

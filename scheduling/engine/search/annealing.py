@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from scheduling.engine.search.compiler import compiled, entry_point, inlined
+from scheduling.engine.jit import compiled, entry_point, inlined
 from scheduling.engine.search.decoder import add, place
 from scheduling.engine.search.moves import below, chance, change_gene, reorder
 from scheduling.engine.search.tables import Cost, Genome, Plant, Problem, Table, Trace

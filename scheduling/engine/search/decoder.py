@@ -1,6 +1,6 @@
 """From a genome to a plan: each stope in turn starts as early as the ones before it allow."""
 
-from scheduling.engine.search.compiler import compiled, entry_point, inlined, signed, unsigned
+from scheduling.engine.jit import compiled, entry_point, inlined, signed, unsigned
 from scheduling.engine.search.tables import (
     INSIST,
     MAINTENANCE,

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from scheduling.engine.search.compiler import compiled, inlined, signed
+from scheduling.engine.jit import compiled, inlined, signed
 from scheduling.engine.search.tables import (
     CONTRARY,
     INSIST,

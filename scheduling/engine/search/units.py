@@ -1,6 +1,6 @@
 """One unit's timeline: when it can take a hold, and what holds and stops do to it."""
 
-from scheduling.engine.search.compiler import compiled, inlined, out_of_line
+from scheduling.engine.jit import compiled, inlined, out_of_line
 from scheduling.engine.search.tables import (
     CONTRARY,
     INSIST,

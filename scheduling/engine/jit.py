@@ -1,16 +1,13 @@
-"""How the hot loops are compiled, and where the machine code is kept."""
+"""How the hot loops are compiled to machine code."""
 
-import hashlib
-import os
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
 import numpy as np
 from numba.extending import intrinsic
 
-from backfillplanner.paths import data_dir
+from scheduling.engine.jit_cache import MachineCodeCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -19,25 +16,13 @@ _njit: Any = numba.njit  # its stubs lack the options below
 # compiled code cannot allocate: callers pass in every array.
 _OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy"}
 _INNER_OPTIONS = _OPTIONS | {"no_cpython_wrapper": True, "no_cfunc_wrapper": True}
-_COMPILED_FILES = ("compiler.py", "tables.py", "units.py", "decoder.py", "moves.py", "annealing.py")
-
-
-def _cache_dir() -> Path:
-    """One folder for each state of the sources: numba itself notices a change only in a function's own file."""
-    sources = b"".join(Path(__file__).with_name(name).read_bytes() for name in _COMPILED_FILES)
-    return Path(os.environ.get("NUMBA_CACHE_DIR") or data_dir() / "cache") / hashlib.sha256(sources).hexdigest()[:12]
 
 
 def entry_point(function: Function) -> Function:
     """Compile a function that Python calls, and keep it on disk."""
-    config: Any = numba.config
-    usual, config.CACHE_DIR = config.CACHE_DIR, str(_cache_dir())
-    try:
-        return _njit(cache=True, **_OPTIONS)(function)
-    except RuntimeError:  # no folder can be written
-        return _njit(**_OPTIONS)(function)
-    finally:
-        config.CACHE_DIR = usual
+    dispatcher = _njit(**_OPTIONS)(function)
+    dispatcher._cache = MachineCodeCache(function)
+    return dispatcher
 
 
 def compiled(function: Function) -> Function:
