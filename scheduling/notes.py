@@ -57,6 +57,12 @@ _WARNINGS = {
     "finish_unrecorded": gettext_noop("Stope %(stope)s was to finish at %(end)s. No finish is recorded."),
     "refill_unrecorded": gettext_noop("%(unit)s was to be refilled at %(start)s. No refill is recorded."),
     "maintenance_unrecorded": gettext_noop("%(unit)s was to be maintained at %(start)s. No maintenance is recorded."),
+    "refill_perhaps_done": gettext_noop(
+        "%(unit)s was refilled at %(done)s. Was that the refill planned or booked for %(start)s?"
+    ),
+    "maintenance_perhaps_done": gettext_noop(
+        "%(unit)s was maintained at %(done)s. Was that the maintenance planned or booked for %(start)s?"
+    ),
 }
 
 _WHAT_IF = {

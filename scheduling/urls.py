@@ -8,6 +8,7 @@ from scheduling.views import (
     overview,
     runs,
     schedules,
+    stop_matches,
     stope_actions,
     stopes,
 )
@@ -30,6 +31,7 @@ urlpatterns = [
     path("record/", actuals.record, name="record"),
     path("record/as-planned/", actuals.accept, name="accept-as-planned"),
     path("record/stop/", actuals.record_stop, name="record-stop"),
+    path("record/stop/settle/", stop_matches.settle, name="settle-stop"),
     path("record/stopes/<int:pk>/", actuals.record_stope, name="record-stope"),
     path("record/stopes/<int:pk>/clear/", actuals.clear_record, name="clear-record"),
     path("schedules/", schedules.schedule_list, name="schedules"),

@@ -15,7 +15,7 @@ from django.views.decorators.http import require_POST
 
 from backfillplanner.models import SiteSettings
 from equipment.admin.base import LedgerAdmin
-from equipment.ledger import states
+from equipment.ledger import bookings, states
 from equipment.ledger.anchors import overruling_reading
 from equipment.ledger.doubles import overlapping_entry
 from equipment.models import (
@@ -203,7 +203,26 @@ class StopAdmin(EntryAdmin):
         return super().formfield_for_choice_field(db_field, request, **options)
 
     def get_urls(self) -> list[URLPattern]:
-        return [self.route("<int:pk>/confirm/", require_POST(self.confirm_view), "confirm"), *super().get_urls()]
+        return [
+            self.route("<int:pk>/confirm/", require_POST(self.confirm_view), "confirm"),
+            self.route("<int:pk>/settle/", require_POST(self.settle_view), "settle"),
+            *super().get_urls(),
+        ]
+
+    def settle_view(self, request: HttpRequest, pk: int) -> HttpResponse:
+        """The answer to whether this work was the booking that the unit's page set beside it."""
+        self.require(request, f"delete_{self.opts.model_name}")
+        work = get_object_or_404(self.model, pk=pk)
+        booking = bookings.likely_bookings(unit=work.unit).get(work)
+        if booking is None or request.POST.get("booking") != str(booking.pk):
+            messages.info(request, _("That question has been answered already."))
+        elif "same" in request.POST:
+            bookings.count_as_booking(work, booking)
+            messages.success(request, _("It counts as that one."))
+        else:
+            bookings.count_as_extra(work)
+            messages.success(request, _("It counts as extra work."))
+        return redirect(work.unit)
 
     def confirm_view(self, request: HttpRequest, pk: int) -> HttpResponse:
         self.require(request, f"change_{self.opts.model_name}")

@@ -16,7 +16,7 @@ from equipment import audit
 from equipment.admin.forms import FIELD_OPTIONS
 from equipment.admin.parameters import PARAMETER_FIELDS, ParametersAdmin
 from equipment.explanations import particulars
-from equipment.ledger import journal, states
+from equipment.ledger import bookings, journal, states
 from equipment.models import Failure, Maintenance, Member, MeterReading, Outage, Refill, Silo, SiloReading, Unit
 from equipment.wording import number
 
@@ -123,6 +123,7 @@ class UnitAdmin(ParametersAdmin):
         kinds = {name: model._meta for name, model in journal.KINDS.items() if _applies(model, state.unit)}
         return {
             "state": state,
+            "likely_bookings": bookings.likely_bookings(unit=row).items(),
             "open_outages": Outage.objects.filter(unit=row, end=None).select_related("member__unit").order_by("start"),
             "page": page,
             "lines": [(line, line.entry._meta.verbose_name, particulars(line.entry)) for line in lines],

@@ -54,6 +54,20 @@ class AsPlannedSerializer(Strict):
     keys = serializers.ListField(child=serializers.CharField(), required=False, help_text="All of it unless given.")
 
 
+class StopMatchSerializer(serializers.Serializer):
+    key = serializers.CharField()
+    work = serializers.ChoiceField(["refill", "maintenance"], source="work.type")
+    unit = serializers.CharField(source="work.unit.code")
+    done = Time(source="work.start")
+    expected = Time(source="expected.start", help_text="The start that was planned or booked.")
+    text = serializers.CharField(source="note.text")
+
+
+class SettleStopSerializer(Strict):
+    key = serializers.CharField()
+    same = serializers.BooleanField(help_text="True counts the work as that stop, and false as extra work.")
+
+
 class ActualFilter(filters.FilterSet):
     stope = filters.CharFilter("stope__code", label="The stope's code.")
     level = filters.CharFilter("stope__level__name", label="The name of a level.")
@@ -69,7 +83,7 @@ class Actuals(mixins.ListModelMixin, mixins.RetrieveModelMixin, ServiceResource)
     serializer_class = ActualSerializer
     filterset_class = ActualFilter
     http_method_names = [*ServiceResource.http_method_names, "put"]
-    needs = {"destroy": ["change_fill"], "as_planned": ["change_fill"]}
+    needs = {"destroy": ["change_fill"], "as_planned": ["change_fill"], "settle_stop": ["change_fill"]}
 
     def get_queryset(self) -> Any:
         fills = super().get_queryset()
@@ -99,3 +113,17 @@ class Actuals(mixins.ListModelMixin, mixins.RetrieveModelMixin, ServiceResource)
         """Record due work as done just as it was planned. Answers with what was recorded."""
         work = services.accept_as_planned(self.user, **self.read(AsPlannedSerializer))
         return Response(DueWorkSerializer(work, many=True).data)
+
+    @extend_schema(responses=StopMatchSerializer(many=True))
+    @action(["get"], detail=False, url_path="stop-matches", pagination_class=None, filter_backends=[])
+    def stop_matches(self, request: Request) -> Response:
+        """Refills and maintenance in the ledger that may be a planned or booked one, done early or late."""
+        return Response(StopMatchSerializer(services.stop_matches(), many=True).data)
+
+    @extend_schema(request=SettleStopSerializer, responses=StopMatchSerializer)
+    @action(["post"], detail=False, url_path="settle-stop", filter_backends=[])
+    def settle_stop(self, request: Request) -> Response:
+        """Say whether such work was that stop."""
+        return Response(
+            StopMatchSerializer(services.settle_match(user=self.user, **self.read(SettleStopSerializer))).data
+        )

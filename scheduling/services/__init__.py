@@ -18,6 +18,7 @@ from scheduling.services.plant import largest_pours
 from scheduling.services.reviewing import Review, review
 from scheduling.services.runs import cancel_run, fail_run, finish_run, request_run, stop_run
 from scheduling.services.site import set_planning_date
+from scheduling.services.stop_matching import StopMatch, settle_match, stop_matches
 from scheduling.services.stopes import (
     create_fill,
     hold_fill,
@@ -45,6 +46,7 @@ __all__ = [
     "Refusal",
     "Review",
     "StaleEdit",
+    "StopMatch",
     "UnitOut",
     "UnrecordedWork",
     "WhatIf",
@@ -80,7 +82,9 @@ __all__ = [
     "request_run",
     "review",
     "set_planning_date",
+    "settle_match",
     "split_fill",
+    "stop_matches",
     "stop_run",
     "unpinned_moves",
     "unrecorded_work",

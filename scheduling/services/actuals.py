@@ -8,6 +8,7 @@ from django.contrib.auth.models import User
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
+from equipment.ledger.bookings import booking_key
 from equipment.models import Stop, Unit, ValidationContext
 from scheduling.clock import moment
 from scheduling.engine.case import minutes
@@ -227,10 +228,6 @@ def record_stop(
         except ValidationError as error:
             raise Invalid(error.message_dict) from None
         return save_as(user, stop)
-
-
-def booking_key(stop: Stop) -> str:
-    return f"booking:{stop.type}:{stop.pk}"
 
 
 def _same_stop(unit: Unit, type: str, start: datetime, key: str) -> Stop | None:

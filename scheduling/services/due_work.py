@@ -8,13 +8,14 @@ from typing import Literal
 from django.contrib.auth.models import User
 
 from backfillplanner.models import SiteSettings
+from equipment.ledger.bookings import booking_key
 from equipment.models import Stop, Unit
 from scheduling.clock import written
 from scheduling.engine.case import StopType
 from scheduling.models import Fill, Schedule
 from scheduling.notes import Note
 from scheduling.services import cure
-from scheduling.services.actuals import booking_key, record_stop, store_record
+from scheduling.services.actuals import record_stop, store_record
 from scheduling.services.course import all_steps, kinds_needed, planned_course, recorded_course
 from scheduling.services.published import STOP_MODELS, outstanding_stops, planned_fills
 from scheduling.services.writing import sole_writer

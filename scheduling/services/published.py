@@ -4,7 +4,8 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 
-from equipment.models import Effect, Maintenance, Refill, Stop
+from equipment.ledger.bookings import NEAR, nearest_pairs, restores
+from equipment.models import Maintenance, Refill, Stop
 from scheduling.clock import in_hours, minutes_between
 from scheduling.engine.case import StopType
 from scheduling.engine.plan import Plan, PlannedStope
@@ -37,6 +38,9 @@ class PlannedStop:
     start: datetime
     end: datetime
 
+    def is_like(self, entry: Stop) -> bool:
+        return (entry.unit_id, entry.type) == (self.unit, self.type) and restores(entry)
+
 
 def planned_fills(schedule: Schedule) -> dict[int, PlannedFill]:
     """By the primary key of the fill."""
@@ -50,30 +54,27 @@ def planned_fills(schedule: Schedule) -> dict[int, PlannedFill]:
 
 def outstanding_stops(schedule: Schedule) -> list[PlannedStop]:
     """The plan's stops that the ledger has no entry for, in order of time."""
+    return unmatched_stops(schedule)[0]
+
+
+def unmatched_stops(schedule: Schedule) -> tuple[list[PlannedStop], list[Stop]]:
+    """The outstanding stops, and the ledger's entries since the version was made that stand for none of its stops."""
     planned = {stop.key: stop for stop in _planned_stops(schedule)}
     # What was in the ledger when the case was frozen is in the case, so it is none of the plan's stops.
     entries: list[Stop] = [
         entry
-        for model in STOP_MODELS.values()
-        for entry in model.objects.filter(entered_at__gte=schedule.frozen_at, end__gte=schedule.origin - SAME_STOP)
+        for type, model in STOP_MODELS.items()
+        for entry in model.objects.filter(entered_at__gte=schedule.frozen_at, end__gte=schedule.origin - NEAR[type])
     ]
-    loose = [entry for entry in entries if planned.pop(entry.source_key, None) is None and _restores(entry)]
-    pairs = [
-        (abs(entry.start - stop.start), stop.key, index)
-        for index, entry in enumerate(loose)
+    loose = [entry for entry in entries if planned.pop(entry.source_key, None) is None]
+    same = nearest_pairs(
+        (entry, stop)
+        for entry in loose
         for stop in planned.values()
-        if (entry.unit_id, entry.type) == (stop.unit, stop.type) and entry.end > schedule.origin
-    ]
-    matched = set()
-    for distance, key, index in sorted(pairs):
-        if distance <= SAME_STOP and key in planned and index not in matched:
-            matched.add(index)
-            del planned[key]
-    return sorted(planned.values(), key=lambda stop: stop.start)
-
-
-def _restores(entry: Stop) -> bool:
-    return not isinstance(entry, Maintenance) or entry.effect != Effect.MINIMAL
+        if stop.is_like(entry) and entry.end > schedule.origin and abs(entry.start - stop.start) <= SAME_STOP
+    )
+    outstanding = sorted((stop for stop in planned.values() if stop not in same.values()), key=lambda stop: stop.start)
+    return outstanding, [entry for entry in loose if entry not in same]
 
 
 def _planned_stops(schedule: Schedule) -> Iterator[PlannedStop]:

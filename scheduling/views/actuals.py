@@ -33,6 +33,7 @@ def record(request: Request) -> HttpResponse:
     context = {
         "now": now,
         "due": due,
+        "stop_matches": services.stop_matches(),
         "under_way": fills.filter(status=Fill.Status.UNDER_WAY).order_by("started"),
         "coming": coming.select_related("fill__stope").order_by("start")[:LIST_LENGTH],
         "finished": fills.filter(finished__isnull=False).order_by("-finished")[:LIST_LENGTH],

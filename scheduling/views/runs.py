@@ -33,6 +33,7 @@ def generate(request: Request) -> HttpResponse:
         "form": form,
         "published": Schedule.objects.listed().published(),
         "unrecorded": [due.note for due in services.unrecorded_work()],
+        "stop_matches": services.stop_matches(),
         "open_count": Fill.objects.open().filter(on_hold=False).count() - len(services.held_back()),
         "worker_alive": worker_alive(),
     }

@@ -87,3 +87,13 @@ def test_a_meter_cannot_run_backwards(as_engineer, demo):
     as_engineer.create("meter-readings/", {"unit": "PM-2", "at": demo.at(-2), "meter_h": 90_000})
     answer = as_engineer.create("meter-readings/", {"unit": "PM-2", "at": demo.at(-1), "meter_h": 80_000}, expect=400)
     assert "backwards" in answer["meter_h"][0]
+
+
+def test_work_done_early_can_be_counted_as_its_booking(demo, as_engineer, as_planner):
+    as_engineer.create("maintenance/", {"unit": "PM-3", "start": "2027-03-03T08:00"})
+    done = as_engineer.create("maintenance/", {"unit": "PM-3", "start": "2027-03-01T08:00"})
+    (match,) = as_planner.get("actuals/stop-matches/")
+    assert (match["done"], match["expected"]) == ("2027-03-01T08:00:00+08:00", "2027-03-03T08:00:00+08:00")
+    as_planner.post("actuals/settle-stop/", {"key": match["key"], "same": True})
+    assert as_planner.listed("maintenance/", "id", unit="PM-3") == [done["id"]]
+    as_planner.post("actuals/settle-stop/", {"key": match["key"], "same": True}, expect=409)

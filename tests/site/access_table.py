@@ -40,7 +40,9 @@ TABLE = {
     **rows("schedules schedule schedule-alerts schedule-charts published compare download run", ANY_ROLE, None),
     **rows("stope", ANY_ROLE, PLANNER),
     **rows("new-stope quick-edit hold-stope release-stope pin-stope split-stope remove-stope", PLANNER, PLANNER),
-    **rows("record accept-as-planned record-stop record-stope clear-record planning-date", PLANNER, PLANNER),
+    **rows(
+        "record accept-as-planned record-stop settle-stop record-stope clear-record planning-date", PLANNER, PLANNER
+    ),
     **rows("generate cancel-run stop-run move-stope pin-moves approve reject publish", PLANNER, PLANNER),
     # Imports. The pages of an uploaded file are tried with a list of stopes, which is the user's own.
     **rows("index checklist template export", ANY_ROLE, None, "imports:"),
@@ -63,6 +65,7 @@ TABLE = {
     "admin:equipment_fit_change": (ANY_ROLE, None),
     **rows("unit_audit equipmenttype_meaning fit_data", ANY_ROLE, None, "admin:equipment_"),
     **rows("unit_retire refill_confirm maintenance_confirm fit_apply", ENGINEER, ENGINEER, "admin:equipment_"),
+    **rows("refill_settle maintenance_settle", ENGINEER, ENGINEER, "admin:equipment_"),
     **admin("scheduling_step scheduling_stope", ANY_ROLE, PLANNER),
     **admin("scheduling_level", ANY_ROLE, PLANNER, change=PLANNER | ENGINEER),
     **admin("scheduling_fill", ANY_ROLE, PLANNER, delete=NOBODY),
@@ -78,8 +81,8 @@ TABLE = {
     **api("unit meterreading siloreading maintenance refill failure outage", ENGINEER),
     "api-level-detail": (ANY_ROLE, PLANNER, {"PUT": PLANNER | ENGINEER, "PATCH": PLANNER | ENGINEER}),
     **api("schedule", NOBODY),
-    **rows("step-list kind-list equipmenttype-list actual-due", ANY_ROLE, NOBODY, "api-"),
+    **rows("step-list kind-list equipmenttype-list actual-due actual-stop-matches", ANY_ROLE, NOBODY, "api-"),
     **rows("published review case plan pdf xlsx sheets", ANY_ROLE, NOBODY, "api-schedule-"),
     **rows("approve reject publish", PLANNER, PLANNER, "api-schedule-"),
-    **rows("run-cancel run-stop stope-bulk actual-as-planned", PLANNER, PLANNER, "api-"),
+    **rows("run-cancel run-stop stope-bulk actual-as-planned actual-settle-stop", PLANNER, PLANNER, "api-"),
 }
