@@ -144,7 +144,7 @@ class Schedules(mixins.ListModelMixin, mixins.RetrieveModelMixin, ServiceResourc
     @extend_schema(responses=OpenApiTypes.OBJECT)
     @action(["get"], detail=True)
     def case(self, request: Request, pk: str) -> HttpResponse:
-        """Its frozen case, in the format `backfill-case/1`."""
+        """Its frozen case, in the format `backfill-case/1`, or `backfill-case/2` if it needs a key of that."""
         return HttpResponse(to_json(self.get_object().case), content_type="application/json")
 
     @extend_schema(responses=OpenApiTypes.OBJECT)

@@ -265,8 +265,10 @@ class Case(Record):
         return data | {"format": self._oldest_format()} if "format" in data else data
 
     def _oldest_format(self) -> str:
-        is_new = any(getattr(record, key) is not None for record in self._records() for key in record.format_2_keys)
-        return "backfill-case/2" if is_new else "backfill-case/1"
+        return "backfill-case/2" if self.format_2_keys_used() else "backfill-case/1"
+
+    def format_2_keys_used(self) -> set[str]:
+        return {key for record in self._records() for key in record.format_2_keys if getattr(record, key) is not None}
 
     def _records(self) -> Iterator[Record]:
         yield from (self, *self.steps, *self.stopes)

@@ -82,6 +82,9 @@ def load_case(case: Case, user: User | None, *, dry_run: bool = False) -> list[L
 
 
 def _refuse_unstorable(case: Case) -> None:
+    if keys := sorted(case.format_2_keys_used() - {"end_h"}):
+        message = _("The site cannot keep these keys of the case: %(keys)s. The solve command can plan it as it is.")
+        raise Invalid({"case": message % {"keys": ", ".join(keys)}})
     names = [case.site or "", *case.kinds, *(step.name for step in case.steps)]
     names += [name for unit in case.units for name in (unit.id, unit.kind, *(unit.levels or ()))]
     names += [name for stope in case.stopes for name in (stope.id, stope.level)]
@@ -113,7 +116,7 @@ def _plain(unit: engine.Unit) -> dict[str, Any]:
     if unit.silo:
         data["silo"]["stock_t"] = unit.silo.opening_stock_t
     outages = {(engine.minutes(start), engine.minutes(end)) for start, end in unit.outages_h if end > max(0, start)}
-    booked = {(stop.type, engine.minutes(stop.start_h)) for stop in unit.booked}
+    booked = {(stop.type, engine.minutes(stop.start_h), unit.booked_end(stop)) for stop in unit.booked}
     return data | {"levels": unit.levels and set(unit.levels), "outages_h": outages, "booked": booked}
 
 

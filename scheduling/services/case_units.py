@@ -1,14 +1,19 @@
 """Putting the units of a case file into the ledger."""
 
-from datetime import datetime
+from datetime import datetime, timedelta
 from itertools import count
 
 from equipment.ledger import set_state
 from equipment.models import EquipmentType, Kind, Outage, Silo, Source, Stop, Unit, Wear
-from scheduling.clock import moment
+from equipment.models.wear import PARAMETERS
+from scheduling.clock import minutes_between, moment
 from scheduling.engine import case as engine
+from scheduling.engine.case import minutes
 from scheduling.models import Level
 from scheduling.services.published import STOP_MODELS
+
+#: A case rounds the ledger's times to the minute.
+HALF_MINUTE = timedelta(seconds=30)
 
 
 def save_unit(new: engine.Unit, old: engine.Unit | None, origin: datetime) -> Unit:
@@ -32,18 +37,31 @@ def save_unit(new: engine.Unit, old: engine.Unit | None, origin: datetime) -> Un
             elif level.name not in new.levels and level in reached:
                 level.units.remove(unit)
     _set_silo(unit, new.silo)
+    # A file in format 1 may state a long stop as an outage that ends with a stop of the usual length.
+    known = {(minutes(stop.start_h), old.booked_end(stop)) for stop in old.booked} if old else set()
+    known |= {(minutes(start), minutes(end)) for start, end in old.outages_h} if old else set()
     for start, end in new.outages_h:
-        if end > max(0, start) and not (old and (start, end) in old.outages_h):
+        if end > max(0, start) and (minutes(start), minutes(end)) not in known:
             times = {"start": moment(origin, start), "end": moment(origin, end)}
             Outage.objects.get_or_create(unit=unit, member=None, **times, defaults={"source": Source.IMPORTED})
     for stop in new.booked:
-        if not (old and stop in old.booked):
-            status = Stop.Status.DONE if stop.start_h < 0 else Stop.Status.BOOKED
-            defaults = {"status": status, "source": Source.IMPORTED}
-            STOP_MODELS[stop.type].objects.get_or_create(
-                unit=unit, start=moment(origin, stop.start_h), defaults=defaults
-            )
+        _save_stop(unit, stop, new.booked_end(stop), origin)
     return Unit.objects.get(pk=unit.pk)
+
+
+def _save_stop(unit: Unit, given: engine.BookedStop, end_minute: int, origin: datetime) -> None:
+    """A stop that the ledger has already keeps its length, unless the case states one."""
+    model, start, end = STOP_MODELS[given.type], moment(origin, given.start_h), moment(origin, end_minute / 60)
+    stops = model.objects.filter(unit=unit)
+    stop = stops.filter(start__gte=start - HALF_MINUTE, start__lte=start + HALF_MINUTE).first()
+    if given.end_h is None and (stop or stops.filter(end=end).exists()):
+        return
+    if stop is None:
+        status = Stop.Status.DONE if given.start_h < 0 else Stop.Status.BOOKED
+        model.objects.create(unit=unit, start=start, end=end, status=status, source=Source.IMPORTED)
+    elif minutes_between(stop.end, end):
+        stop.end = end
+        stop.save()
 
 
 def save_state(unit: Unit, new: engine.Unit, origin: datetime) -> None:
@@ -53,7 +71,7 @@ def save_state(unit: Unit, new: engine.Unit, origin: datetime) -> None:
 
 def _set_wear(unit: Unit, given: engine.Wear | None) -> None:
     """Units of a kind with the same parameters share a type. One that has a type keeps it, and overrides it."""
-    wear = Wear(**given.model_dump(exclude={"ages_h"})) if given else None
+    wear = Wear(**given.model_dump(include=set(PARAMETERS))) if given else None
     if unit.equipment_type and unit.equipment_type.kind != unit.kind:
         unit.equipment_type = None
     if wear == unit.wear:
@@ -62,7 +80,7 @@ def _set_wear(unit: Unit, given: engine.Wear | None) -> None:
         unit.equipment_type = None
     elif unit.equipment_type is None:
         unit.equipment_type = _type_with(wear, unit.kind)
-    for name in engine.Wear.model_fields.keys() - {"ages_h"}:
+    for name in PARAMETERS:
         value = getattr(wear, name, None)
         setattr(unit, name, None if value == getattr(unit.equipment_type, name, None) else value)
 
@@ -85,7 +103,7 @@ def _set_silo(unit: Unit, given: engine.Silo | None) -> None:
         if silo:
             silo.delete()
         return
-    sizes = given.model_dump(exclude={"stock_t"})
+    sizes = given.model_dump(exclude={"stock_t"}, exclude_none=True)
     if silo is None or any(getattr(silo, name) != value for name, value in sizes.items()):
         silo = silo or Silo(unit=unit)
         vars(silo).update(sizes)

@@ -115,8 +115,11 @@ class Changes:
         who = {"unit": new.id}
         if (old.kind, old.capacity, old.levels) != (new.kind, new.capacity, new.levels):
             yield Note("unit_changed", who)
-        for code, these, others in (("outage_added", new, old), ("outage_gone", old, new)):
-            for start, end in sorted(set(these.outages_h) - set(others.outages_h)):
+        # A version from before format 2 has an outage for each long stop, which has not gone.
+        stops = {(stop.start_h, stop.end_h) for stop in new.booked}
+        added, gone = set(new.outages_h) - set(old.outages_h), set(old.outages_h) - set(new.outages_h) - stops
+        for code, outages in (("outage_added", added), ("outage_gone", gone)):
+            for start, end in sorted(outages):
                 yield Note(code, who | {"start": self._time(start), "end": self._time(end)})
         if old.booked != new.booked:
             yield Note("booked_changed", who)

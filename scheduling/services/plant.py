@@ -25,48 +25,37 @@ def case_hours(origin: datetime, when: datetime) -> float:
     return max(-limits.HOURS, min(limits.HOURS, hours_between(origin, when)))
 
 
-def units_data(plant: Sequence[UnitState], origin: datetime, *, exact_stops: bool = False) -> list[Data]:
-    """With `exact_stops`, a stop is an outage of its true length that restores the unit at its end.
-
-    That is for judging what was recorded. Nothing can be planned with such units, since their stops take no time.
-    """
+def units_data(plant: Sequence[UnitState], origin: datetime) -> list[Data]:
     reach: dict[int, list[str]] = defaultdict(list)
     for unit, level in Level.objects.filter(units__isnull=False).values_list("units", "name"):
         reach[unit].append(level)
-    return [_unit_data(state, reach[state.unit.pk], origin, exact_stops) for state in plant]
+    return [_unit_data(state, reach[state.unit.pk], origin) for state in plant]
 
 
-def _unit_data(state: UnitState, levels: list[str], origin: datetime, exact_stops: bool) -> Data:
+def _unit_data(state: UnitState, levels: list[str], origin: datetime) -> Data:
     unit = state.unit
     data: Data = {"id": unit.code, "kind": unit.kind.name, "capacity": unit.capacity}
     if not unit.reaches_every_level:
         data["levels"] = levels
-    usual = {}
     if silo := state.silo:
-        usual["refill"] = 0 if exact_stops else silo.refill_h
         sizes = {"capacity_t": silo.capacity_t, "stock_t": state.stock_t, "reserve_t": silo.reserve_t}
-        data["silo"] = sizes | {"refill_h": usual["refill"]}
+        data["silo"] = sizes | {"refill_h": silo.refill_h}
     if wear := state.wear:
-        usual["maintenance"] = 0 if exact_stops else wear.maintenance_h
-        data["wear"] = asdict(wear) | {"ages_h": list(state.ages_h), "maintenance_h": usual["maintenance"]}
+        data["wear"] = asdict(wear) | {"ages_h": list(state.ages_h)}
     outages = []
     for start, end in state.outages:
         first = case_hours(origin, start)
         last = case_hours(origin, end) if end else min(limits.HOURS, max(0, first) + FURTHER_NOTICE_H)
         outages.append([first, last])
-    data["booked"] = []
-    for stop in state.stops:
-        first, last = minutes_between(origin, stop.start), minutes_between(origin, stop.end)
-        if last > limits.HOURS * 60:
-            continue
-        # A case's stop takes the unit's usual time. A longer one is an outage that ends with such a stop.
-        begins = last - minutes(usual[stop.type])
-        if begins > first:
-            outages.append([in_hours(first), in_hours(last)])
-        elif stop.status == Stop.Status.BOOKED and first >= 0:
-            begins = first
-        data["booked"].append({"type": stop.type, "start_h": in_hours(begins)})
-    return data | {"outages_h": sorted(outages)}
+    booked = [_stop_data(stop, origin) for stop in state.stops if hours_between(origin, stop.end) <= limits.HOURS]
+    return data | {"booked": booked, "outages_h": sorted(outages)}
+
+
+def _stop_data(stop: Stop, origin: datetime) -> Data:
+    """With an end only where the length is not the usual one, since that key makes the case one of format 2."""
+    first, last = minutes_between(origin, stop.start), minutes_between(origin, stop.end)
+    data = {"type": stop.type, "start_h": in_hours(first)}
+    return data if last - first == minutes(stop.usual_hours) else data | {"end_h": in_hours(last)}
 
 
 def largest_pours() -> dict[int, float]:

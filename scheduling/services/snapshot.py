@@ -57,7 +57,6 @@ class Snapshot:
     #: For each waiting fill that is left out, the label of the fill on hold that is the cause.
     left_out: Mapping[str, str]
     warnings: tuple[Note, ...]
-    exact_stops: bool = False
 
     @property
     def courses(self) -> dict[str, Course]:
@@ -109,7 +108,7 @@ class Snapshot:
             "origin": self.origin.astimezone(site.zone).isoformat(),
             "time_zone": site.time_zone,
             "steps": [{"name": step.name, "needs": [kind.name for kind in step.kinds.all()]} for step in self.steps],
-            "units": units_data(self.plant, self.origin, exact_stops=self.exact_stops),
+            "units": units_data(self.plant, self.origin),
             "at_once": {type: cap for type, cap in caps.items() if cap is not None},
             "overdue_weight": site.overdue_weight,
             "stopes": [self._stope_data(job) for job in self.jobs.values()],

@@ -35,7 +35,6 @@ def read_snapshot(origin: datetime, *, recorded_only: bool = False) -> Snapshot:
         jobs=jobs,
         left_out=reader.left_out,
         warnings=tuple(reader.warnings),
-        exact_stops=recorded_only,
     )
 
 

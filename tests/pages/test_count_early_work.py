@@ -60,9 +60,11 @@ def test_work_counts_for_one_booking_only_the_nearest(small):
 def test_other_work_is_not_offered(small):
     maintain(small, -30)  # It was known when the booking was made.
     book(small, 60)
-    book(small, 2).confirm()
-    book(small, -50, effect="minimal")
-    book(small, -400)
+    booking = book(small, 2)
+    small.set_clock(20)
+    booking.confirm()
+    book(small, 5, effect="minimal")
+    book(small, -400)  # Too long before.
     assert services.stop_matches() == []
 
 

@@ -124,7 +124,7 @@ def test_stops_in_progress_and_bookings_are_respected_at_their_true_length(small
     Maintenance.objects.create(unit=small.unit("M2"), start=small.at(0), end=small.at(30), status="booked")
     version = small.version()
     assert sorted(starts(version).values())[:2] == [2, 20]
-    assert (unit(version, "M2").outages_h, unit(version, "M2").booked[0].start_h) == (((0, 30),), 18)
+    assert [(stop.start_h, stop.end_h) for stop in unit(version, "M2").booked] == [(0, 30)]
 
 
 @pytest.mark.parametrize("hour", [0, 3, 31.5, 75])

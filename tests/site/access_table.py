@@ -40,10 +40,9 @@ TABLE = {
     **rows("schedules schedule schedule-alerts schedule-charts published compare download run", ANY_ROLE, None),
     **rows("stope", ANY_ROLE, PLANNER),
     **rows("new-stope quick-edit hold-stope release-stope pin-stope split-stope remove-stope", PLANNER, PLANNER),
-    **rows(
-        "record accept-as-planned record-stop settle-stop record-stope clear-record planning-date", PLANNER, PLANNER
-    ),
+    **rows("record accept-as-planned record-stop record-stope clear-record planning-date", PLANNER, PLANNER),
     **rows("generate cancel-run stop-run move-stope pin-moves approve reject publish", PLANNER, PLANNER),
+    **rows("settle-stop", PLANNER, PLANNER),
     # Imports. The pages of an uploaded file are tried with a list of stopes, which is the user's own.
     **rows("index checklist template export", ANY_ROLE, None, "imports:"),
     **rows("site", ADMINISTRATOR, ADMINISTRATOR, "imports:"),

@@ -1,0 +1,70 @@
+"""A booking that is longer or shorter than the unit's usual stop keeps its own times everywhere."""
+
+import pytest
+
+from equipment.models import Maintenance, Outage
+from scheduling import services
+from scheduling.engine.files import parse_case
+from tests.mine import MIXER, SMALL
+from tests.pages.documents import pdf_pages, sheet_rows
+
+
+def book(mine, code, start, end):
+    return Maintenance.objects.create(unit=mine.unit(code), start=mine.at(start), end=mine.at(end))
+
+
+def case_with(**keys):
+    return parse_case(SMALL | {"units": [{"id": "M1"} | MIXER | keys]})
+
+
+def booked_hours(mine):
+    return [(mine.hour(stop.start), mine.hour(stop.end)) for stop in Maintenance.objects.order_by("start")]
+
+
+@pytest.mark.parametrize(("hours", "end"), [(48, "2027-03-06 08:00"), (3, "2027-03-04 11:00")])
+def test_page_documents_and_api_give_the_booked_times(demo, as_viewer, hours, end):
+    book(demo, "SC-6", 72, 72 + hours)
+    version = demo.version()
+    page, line = as_viewer.visit("schedule", version.pk), f"SC-6 Booked maintenance 2027-03-04 08:00 {end}"
+    assert line in page.part("stops")
+    assert line in " ".join(pdf_pages(as_viewer.get("download", version.pk, "day", only="2027-03-04")))
+    (row,) = [row for row in sheet_rows(page.open("Workbook (Excel)"), "Stops") if "Booked maintenance" in row]
+    assert {"2027-03-04 08:00", end} <= {str(cell)[:16] for cell in row}
+    stops = as_viewer.get("api-schedule-detail", version.pk).json()["stops"]
+    assert [(stop["start"][:16], stop["end"][:16]) for stop in stops if stop["booked"]] == [
+        ("2027-03-04T08:00", end.replace(" ", "T"))
+    ]
+    assert services.review(version) == services.Review()
+
+
+def test_a_unit_works_again_as_soon_as_a_short_booking_ends(small):
+    book(small, "M1", 1, 4)
+    assert small.version().total_delay_h == 0
+
+
+def test_only_an_unusual_length_makes_a_case_one_of_format_2(small):
+    book(small, "M1", 100, 112)
+    assert services.export_case().format == "backfill-case/1"
+    book(small, "M1", 200, 203)
+    exported = services.export_case()
+    assert exported.format == "backfill-case/2"
+    assert {each.action for each in services.load_case(exported, None)} == {"unchanged"}
+
+
+def test_a_case_brings_and_corrects_the_end_of_a_booking(small):
+    for end in (120, 75):
+        services.load_case(case_with(booked=[{"type": "maintenance", "start_h": 72, "end_h": end}]), None)
+        assert booked_hours(small) == [(72, end)]
+
+
+def test_a_case_exported_in_format_1_does_not_double_a_booking(small):
+    book(small, "M1", 72, 120)
+    book(small, "M1", 200, 203)
+    stops = [{"type": "maintenance", "start_h": start} for start in (108, 200)]
+    services.load_case(case_with(outages_h=[[72, 120]], booked=stops), None)
+    assert (booked_hours(small), Outage.objects.count()) == ([(72, 120), (200, 203)], 0)
+
+
+def test_what_the_site_cannot_keep_of_a_case_is_refused_by_name(small):
+    with pytest.raises(services.Invalid, match="cannot keep these keys of the case: feed_tph"):
+        services.load_case(case_with(silo={"capacity_t": 1000, "feed_tph": 50}), None)
