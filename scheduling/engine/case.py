@@ -13,11 +13,14 @@ from scheduling.engine.faults import BadCase
 from scheduling.engine.fields import (
     Age,
     Count,
+    Date,
+    DayNumber,
     Duration,
     Moment,
     Name,
     Number,
     Origin,
+    TimeOfDay,
     TimeZone,
     Title,
     Tonnes,
@@ -153,7 +156,7 @@ class Pin(Record):
 class Stope(Record):
     """A stope, or one stage of it. A stage that `follows` another has no `ready_h` and no `weight` of its own."""
 
-    format_2_keys = ("follows", "draws", "stope", "stage")
+    format_2_keys = ("follows", "draws", "stope", "stage", "recipe", "task_id")
 
     id: Name
     level: Name
@@ -171,6 +174,9 @@ class Stope(Record):
     #: For documents only: the stope that this entry belongs to, and the name of its stage.
     stope: Name | None = None
     stage: Name | None = None
+    #: For documents only: one of the case's `recipes`, and the task's id in the mine's own planning program.
+    recipe: Name | None = None
+    task_id: Name | None = None
 
     @model_serializer(mode="wrap")
     def _without_inherited_weight(self, handler: SerializerFunctionWrapHandler) -> dict[str, Any]:
@@ -232,8 +238,33 @@ class StopCalendars(Record):
         return self.refill if type == "refill" else self.maintenance
 
 
+class Recipe(Record):
+    """For documents only."""
+
+    #: Of the tonnes placed, from 0 to 1.
+    binder_share: Number | None = Field(default=None, ge=0, le=1)
+    #: Of a tonne of binder.
+    binder_price: Number | None = Field(default=None, ge=0, le=limits.PRICE)
+    strength_mpa: Number | None = Field(default=None, gt=0, le=limits.STRENGTH_MPA)
+    strength_age_days: Number | None = Field(default=None, gt=0, le=limits.DAYS)
+
+
+class Shift(Record):
+    """For documents only. Its times are those of the site's clocks, so they hold across summer time."""
+
+    name: Name
+    start: TimeOfDay
+    #: If it is not after the start, it is on the next day.
+    end: TimeOfDay
+    #: The days of the roster on which it starts, from 1. Left out, it is every day.
+    days: tuple[DayNumber, ...] | None = Field(default=None, min_length=1, max_length=limits.DAYS)
+    every_days: DayNumber = 7
+    #: Any day 1 of the roster. Left out, it is a Monday.
+    first_day: Date | None = None
+
+
 class Case(Record):
-    format_2_keys = ("calendars", "stop_calendars")
+    format_2_keys = ("calendars", "stop_calendars", "recipes", "currency", "shifts")
 
     #: Whatever is given, it becomes the oldest format that has all the keys in use.
     format: Literal["backfill-case/1", "backfill-case/2"] = "backfill-case/1"
@@ -245,6 +276,10 @@ class Case(Record):
         default=None, max_length=limits.CALENDARS
     )
     stop_calendars: StopCalendars | None = None
+    recipes: dict[Name, Recipe] | None = Field(default=None, max_length=limits.RECIPES)
+    #: That of the recipes' prices.
+    currency: Name | None = None
+    shifts: tuple[Shift, ...] | None = Field(default=None, max_length=limits.SHIFTS)
     steps: tuple[Step, ...] = Field(min_length=1, max_length=limits.STEPS)
     units: tuple[Unit, ...] = Field(max_length=limits.UNITS)
     at_once: AtOnce = AtOnce()

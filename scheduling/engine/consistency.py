@@ -28,6 +28,7 @@ def _inconsistencies(case: Case) -> Iterator[Fault]:
     kind_of = {unit.id: unit.kind for unit in case.units}
     for stope in case.stopes:
         yield from _of_stope(stope, len(case.steps), stopes, kind_of)
+    yield from _of_documents(case)
     if len({kind for step in case.steps for kind in step.needs}) > limits.KINDS:
         yield Fault("too_many_kinds", {"most": limits.KINDS})
     if case.horizon() > limits.HORIZON_H * 60:
@@ -36,6 +37,16 @@ def _inconsistencies(case: Case) -> Iterator[Fault]:
 
 def _missing(place: str) -> Fault:
     return Fault("missing_key", {"place": place})
+
+
+def _of_documents(case: Case) -> Iterator[Fault]:
+    recipes = case.recipes or {}
+    for stope in case.stopes:
+        if stope.recipe is not None and stope.recipe not in recipes:
+            yield Fault("unknown_recipe", {"stope": stope.id, "recipe": stope.recipe} | nearest(stope.recipe, recipes))
+    for shift in case.shifts or ():
+        if (last := max(shift.days or [1])) > shift.every_days:
+            yield Fault("day_outside_roster", {"shift": shift.name, "day": last, "most": shift.every_days})
 
 
 def _of_unit(unit: Unit) -> Iterator[Fault]:

@@ -24,6 +24,8 @@ _FILE = {
     "not_an_object": gettext_noop("%(place)s must be an object with keys, not %(value)s."),
     "not_a_choice": gettext_noop("%(place)s must be %(expected)s, not %(value)s."),
     "not_a_time": gettext_noop("%(place)s must be a time with its offset, like 2027-03-04T08:00+08:00, not %(value)s."),
+    "not_a_time_of_day": gettext_noop("%(place)s must be a time of day from 00:00 to 23:59, not %(value)s."),
+    "not_a_date": gettext_noop("%(place)s must be a date, like 2027-03-04, not %(value)s."),
     "not_a_year": gettext_noop("%(place)s must lie in the years %(least)s to %(most)s, not %(value)s."),
     "not_a_zone": gettext_noop("%(place)s must name a time zone, like Asia/Shanghai, not %(value)s."),
     "too_small": gettext_noop("%(place)s must be at least %(least)s, not %(value)s."),
@@ -48,6 +50,8 @@ _CONSISTENCY = {
     "after_unknown_stope": gettext_noop("Stope %(stope)s waits for stope %(other)s, which is not in the case."),
     "pin_unknown_unit": gettext_noop("Stope %(stope)s is pinned to unit %(unit)s, which is not in the case."),
     "wrong_kind": gettext_noop("Stope %(stope)s has %(unit)s as its %(kind)s, but that unit's kind is %(actual)s."),
+    "unknown_recipe": gettext_noop('Stope %(stope)s has the recipe "%(recipe)s", which is not in the case.'),
+    "day_outside_roster": gettext_noop('Shift "%(shift)s" is on day %(day)s, but its roster has only %(most)s days.'),
     "too_many_kinds": gettext_noop("The steps need more than %(most)s kinds of unit, which is the limit."),
     "too_many_breaks": gettext_noop(
         'Calendar "%(calendar)s" has more than %(most)s breaks in the time that the plan needs, which is the limit. '

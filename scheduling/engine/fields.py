@@ -1,5 +1,7 @@
 """The kinds of value that cases and plans hold, each with its range."""
 
+import re
+from contextlib import suppress
 from datetime import date, datetime
 from typing import Annotated, Any
 from zoneinfo import ZoneInfo
@@ -38,15 +40,30 @@ def _known_zone(name: str) -> str:
     return name
 
 
+def _time_of_day(value: Any) -> Any:
+    if not isinstance(value, str) or not re.fullmatch("([01][0-9]|2[0-3]):[0-5][0-9]", value):
+        raise PydanticCustomError("time_of_day", "Input should be a time of day")
+    return value
+
+
+def _date(value: Any) -> date:
+    with suppress(ValueError):
+        return date.fromisoformat(str(value))
+    raise PydanticCustomError("date", "Input should be a date")
+
+
 _NUMERIC = BeforeValidator(_not_true_or_false)
 
 Name = Annotated[str, Field(min_length=1, max_length=limits.NAME_LENGTH)]
 Title = Annotated[str, Field(max_length=limits.TITLE_LENGTH)]
 TimeZone = Annotated[Name, AfterValidator(_known_zone)]
 Origin = Annotated[AwareDatetime, BeforeValidator(_written_out), AfterValidator(_in_the_calendar)]
+Date = Annotated[date, BeforeValidator(_date)]
+TimeOfDay = Annotated[str, BeforeValidator(_time_of_day)]
 
 Number = Annotated[float, _NUMERIC]
 Count = Annotated[int, Field(ge=0, le=limits.COUNT), _NUMERIC]
+DayNumber = Annotated[int, Field(ge=1, le=limits.DAYS), _NUMERIC]
 Duration = Annotated[float, Field(ge=0, le=limits.HOURS), _NUMERIC]
 Moment = Annotated[float, Field(ge=-limits.HOURS, le=limits.HOURS), _NUMERIC]
 PlannedMoment = Annotated[float, Field(ge=-limits.HOURS, le=limits.HORIZON_H), _NUMERIC]

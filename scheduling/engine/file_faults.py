@@ -35,6 +35,8 @@ _CODES = {
     "datetime_parsing": "not_a_time",
     "datetime_from_date_parsing": "not_a_time",
     "timezone_aware": "not_a_time",
+    "time_of_day": "not_a_time_of_day",
+    "date": "not_a_date",
     "year": "not_a_year",
     "time_zone": "not_a_zone",
     "greater_than_equal": "too_small",
@@ -133,8 +135,8 @@ def _keys(model: type[BaseModel], path: Path) -> list[str]:
     for key in keys:
         if isinstance(key, str):
             model = next(_models_in(model.model_fields[key].annotation))
-            if key == "calendars":
-                next(keys)  # the calendar's name
+            if key in ("calendars", "recipes"):
+                next(keys)  # its name
     return list(model.model_fields)
 
 

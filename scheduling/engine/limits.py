@@ -13,6 +13,8 @@ CALENDARS = 200
 #: The rows of one calendar, and the breaks that they come to within the time that a plan needs.
 CALENDAR_ROWS = 5_000
 BREAKS = 500_000
+RECIPES = 1_000
+SHIFTS = 200
 NAME_LENGTH = 200
 TITLE_LENGTH = 1_000
 
@@ -26,6 +28,10 @@ AGE_H = 1_000_000_000
 BETA = 1_000
 TONNES = 10_000_000
 WEIGHT = 10_000
+PRICE = 1_000_000_000
+STRENGTH_MPA = 1_000
+#: The length of a roster, or the age of fill.
+DAYS = 3_660
 #: The standard deviation of a step's hours over their mean.
 SPREAD = 3
 FIRST_YEAR, LAST_YEAR = 1900, 2999

@@ -11,6 +11,7 @@ from scheduling.engine.faults import Fault
 from scheduling.engine.figures import figures
 from scheduling.engine.plan import Plan
 from scheduling.engine.reasons import reasons
+from scheduling.engine.stages import stope_names
 from scheduling.models import Fill, Run, Schedule, ScheduledFill, ScheduledUnit
 
 _INHERITED = ("name", "origin", "frozen_at", "case_data", "what_if", "what_if_data", "warning_data")
@@ -34,7 +35,8 @@ def draft_of(source: Run | Schedule, plan: Plan, **columns: Any) -> Schedule:
     plan = plan.model_copy(update={"figures": totals, "reasons": plan.reasons or reasons(case, plan)})
     for column, value in totals.model_dump().items():
         setattr(draft, column, value)
-    draft.plan_data, draft.lower_bound, draft.stope_count = plan.to_data(), plan.lower_bound, len(case.stopes)
+    draft.plan_data, draft.lower_bound = plan.to_data(), plan.lower_bound
+    draft.stope_count = len(set(stope_names(case).values()))
     return draft
 
 
