@@ -165,6 +165,28 @@ _BROKEN_RULES = {
     "stop_in_the_past": gettext_noop("A stop of %(unit)s starts at %(at)s, before the plan begins."),
     "over_refill_cap": gettext_noop("%(units)s are refilled together at %(at)s, but the cap is %(most)s."),
     "over_maintenance_cap": gettext_noop("%(units)s are maintained together at %(at)s, but the cap is %(most)s."),
+    "step_in_break": gettext_noop(
+        'Step "%(step)s" of stope %(stope)s begins at %(at)s, in a break of calendar "%(calendar)s".'
+    ),
+    "step_meets_break": gettext_noop(
+        'Step "%(step)s" of stope %(stope)s may not be interrupted, but meets a break of calendar "%(calendar)s" '
+        "at %(at)s."
+    ),
+    "never_ends": gettext_noop("Stope %(stope)s starts at %(at)s and never ends: its calendar closes for good first."),
+    "during_break": gettext_noop(
+        '%(unit)s works on stope %(stope)s at %(at)s, in a break of its calendar "%(calendar)s".'
+    ),
+    "stop_in_break": gettext_noop('A stop of %(unit)s starts at %(at)s, in a break of calendar "%(calendar)s".'),
+    "stop_never_ends": gettext_noop(
+        'A stop of %(unit)s starts at %(at)s and never ends: calendar "%(calendar)s" closes for good first.'
+    ),
+    "fed_not_refilled": gettext_noop("The silo of %(unit)s is fed all the time, so it takes no refill at %(at)s."),
+    "feed_short": gettext_noop(
+        "The silo of %(unit)s falls below its reserve of %(tonnes)s t at %(at)s, while stope %(stope)s draws from it."
+    ),
+    "service_overdue": gettext_noop(
+        "%(unit)s has run %(hours)s h by the end of stope %(stope)s, but must be serviced every %(most)s h."
+    ),
     "wrong_figure": gettext_noop("The plan claims that %(key)s is %(claimed)s, but it is %(actual)s."),
     "bound_too_high": gettext_noop("The plan's lower bound, %(claimed)s, lies above its objective, %(actual)s."),
 }

@@ -10,23 +10,27 @@ from scheduling.engine.check import broken_rules
 from scheduling.engine.faults import Refusal
 from scheduling.engine.options import Options
 from scheduling.engine.solve import solve
+from tests.engine.slow_placer import slow_plan
 
 KINDS = ("crew", "mixer", "pipeline")
 LEVELS = ("1", "2", "3")
 
 
-def random_case(seed, stopes=8, tiny=False):
-    """With up to `stopes` stopes. A tiny case has few units, and all its times are a few minutes."""
-    return Case.model_validate(_Maker(seed, tiny).case(stopes))
+def random_case(seed, stopes=8, tiny=False, working=False):
+    """With up to `stopes` stopes. A tiny case has few units, and all its times are a few minutes.
+
+    A working one also uses the rules of format 2.
+    """
+    return Case.model_validate((_WorkingMaker if working else _Maker)(seed, tiny).case(stopes))
 
 
-def planned_case(seed, stopes=8):
+def planned_case(seed, stopes=8, tiny=False, working=False):
     """A case and a valid plan for it. Some of the plan's starts and units are pinned, which makes for tight corners."""
-    maker = _Maker(seed, tiny=False)
+    maker = (_WorkingMaker if working else _Maker)(seed, tiny)
     while True:
         data = maker.case(stopes)
         try:
-            plan = solve(Case.model_validate(data), Options(solver="paper", generations=0, population=4, seed=seed))
+            plan = maker.plan(data, seed)
         except Refusal:
             continue
         share = maker.choice([0, 0.2, 0.5, 1])
@@ -45,6 +49,9 @@ class _Maker(Random):
         self.tiny = tiny
         # Times are multiples of a grain. A coarse one makes things meet exactly, a fine one gives odd minutes.
         self.grain, self.fineness = (1, 1) if tiny else self.choice([(60, 1), (60, 1), (30, 2), (1, 37)])
+
+    def plan(self, data, seed):
+        return solve(Case.model_validate(data), Options(solver="paper", generations=0, population=4, seed=seed))
 
     def chance(self, share):
         return self.random() < share
@@ -150,3 +157,75 @@ class _Maker(Random):
             return {"start_h": -self.hours(1, self.long), "units": units}
         earliest = max(0, stope["ready_h"], stope.get("not_before_h", 0))
         return {"start_h": earliest + self.hours(0, self.span), "units": units}
+
+
+class _WorkingMaker(_Maker):
+    """Adds calendars, stages, fed silos, draws and plain service. Each is left out of some cases."""
+
+    def plan(self, data, seed):
+        for stope in data["stopes"]:
+            if stope.get("pin", {}).get("start_h", -1) >= 0:  # hardly any would fit the calendars
+                del stope["pin"]
+        return slow_plan(Case.model_validate(data), self, self.grain * self.fineness)
+
+    def case(self, most_stopes):
+        self.names = ["Shifts", "Mill"][: self.choice([0, 1, 1, 1, 2, 2])]
+        self.fed_share, self.stage_share = self.choice([0, 0.5, 0.5, 1]), self.choice([0, 0.3, 0.6])
+        data = super().case(most_stopes)
+        for step in self.steps:
+            if calendar := self.on_calendar("calendar", 0.6):
+                step |= calendar | self.some(in_breaks=(0.6, self.choice(["pause", "avoid", "continue"])))
+        if self.names:
+            day = self.randint(5, 8) if self.tiny else self.choice([12, 24])
+            data["calendars"] = {name: self.calendar(day) for name in self.names}
+        if stop_calendars := self.on_calendar("refill", 0.3) | self.on_calendar("maintenance", 0.4):
+            data["stop_calendars"] = stop_calendars
+        return data
+
+    def on_calendar(self, key, share):
+        return self.some(**{key: (share, self.choice(self.names))}) if self.names else {}
+
+    def calendar(self, day):
+        """A night, and up to two short or single breaks. Together they never fill a day."""
+        start, every = self.hours(-2, day), self.hours(day, day)
+        rows = [{"off_h": [start, start + self.hours(1, day // 3)], "every_h": every}][: self.chance(0.85)]
+        for _ in range(self.choice([0, 0, 1, 2]) if rows else 1):
+            start = self.hours(-2, self.span)
+            if self.chance(0.5):
+                rows.append({"off_h": [start, start + self.hours(1, 1)], "every_h": every * self.randint(1, 2)})
+            else:
+                rows.append({"off_h": [start, start + self.hours(1, 2 * self.long)]})
+        for row in rows:
+            until = row["off_h"][0] + self.hours(1, 4 * day)
+            row |= self.some(until_h=(0.25 * ("every_h" in row), until), levels=(0.2, self.sample(LEVELS, 2)))
+        return rows
+
+    def unit(self, kind, number):
+        unit = super().unit(kind, number) | self.on_calendar("calendar", 0.2)
+        if "silo" in unit and self.chance(self.fed_share):
+            del unit["silo"]["refill_h"]
+            feed = self.choice([0, 2, 5, 10, 10, 20, 20, 50]) / self.hours(1, 1)
+            unit["silo"] |= {"feed_tph": feed} | self.on_calendar("feed_calendar", 0.5)
+            unit["booked"] = [stop for stop in unit.get("booked", ()) if stop["type"] != "refill"]
+        for stop in unit.get("booked", ()):
+            stop |= self.some(end_h=(0.4, stop["start_h"] + self.hours(0, 2 * self.long)))
+        return unit
+
+    def wear(self):
+        wear = super().wear()
+        if self.chance(0.6):
+            return wear
+        kept = {key: wear[key] for key in ("maintenance_h", "age_after_h")}
+        return kept | {"service_every_h": wear["eta_h"], "ages_h": wear["ages_h"][:1]}
+
+    def stope(self, id, earlier):
+        stope = super().stope(id, earlier)
+        if self.chance(0.3):
+            stope["draws"] = {self.choice(self.units)["kind"]: [self.choice([0, 10, 60]) for _ in self.steps]}
+        if any("feed_tph" in unit.get("silo", ()) for unit in self.units):
+            for tonnes in (stope["tonnes"], *stope.get("draws", {}).values()):
+                tonnes[:] = [drawn if hours else 0 for drawn, hours in zip(tonnes, stope["hours"], strict=True)]
+        if earlier and self.chance(self.stage_share):
+            stope = {key: value for key, value in stope.items() if key not in ("ready_h", "weight")}
+            stope["follows"] = {"stope": earlier[-1]["id"], "cure_h": self.hours(0, self.long)}
+        return stope
