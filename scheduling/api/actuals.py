@@ -56,7 +56,7 @@ class AsPlannedSerializer(Strict):
 
 class StopMatchSerializer(serializers.Serializer):
     key = serializers.CharField()
-    work = serializers.ChoiceField(["refill", "maintenance"], source="work.type")
+    type = serializers.ChoiceField(["refill", "maintenance"], source="work.type")
     unit = serializers.CharField(source="work.unit.code")
     done = Time(source="work.start")
     expected = Time(source="expected.start", help_text="The start that was planned or booked.")

@@ -62,11 +62,13 @@ def alerts(request: Request) -> HttpResponse:
     """What takes a while to find out, so the overview asks for it once it is shown."""
     published = Schedule.objects.published()
     review = services.review(published) if published else services.Review()
+    records_work = request.user.has_perm("scheduling.change_fill")
     context = {
         "schedule": published,
         "broken": review.broken,
         "unplanned": [note.params["stope"] for note in review.changes if note.code == "stope_added"],
-        "unrecorded": len(services.unrecorded_work()) if request.user.has_perm("scheduling.change_fill") else 0,
+        "unrecorded": len(services.unrecorded_work()) if records_work else 0,
+        "stop_matches": services.stop_matches() if records_work else [],
     }
     return render(request, "scheduling/overview/alerts.html", context)
 
