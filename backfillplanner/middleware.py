@@ -1,13 +1,17 @@
 from collections.abc import Callable
+from typing import Any, TypeVar
 
 from django.core.exceptions import BadRequest
 from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
 from django.utils import timezone, translation
+from django.utils.deprecation import MiddlewareMixin
 
 from backfillplanner.models import Preference, SiteSettings
+from backfillplanner.transactions import transaction_for
 
 Handler = Callable[[HttpRequest], HttpResponse]
+View = TypeVar("View", bound=Callable[..., Any])
 
 
 def refuse_nul(get_response: Handler) -> Handler:
@@ -43,3 +47,22 @@ def site_time(get_response: Handler) -> Handler:
             return get_response(request)
 
     return middleware
+
+
+def own_transactions(view: View) -> View:
+    """Mark a view that is too slow to keep other writers waiting all the while. It takes the lock when it saves."""
+    view.own_transactions = True  # type: ignore[attr-defined]
+    return view
+
+
+class PageTransaction(MiddlewareMixin):
+    """A page or admin view reads the mine at one moment, and handles a form as the sole writer.
+
+    Views that are open to strangers get neither. Among them is the API, which does the same once it knows its caller.
+    """
+
+    def process_view(self, request: HttpRequest, view: Any, args: Any, kwargs: Any) -> HttpResponse | None:
+        if getattr(view, "own_transactions", False) or not getattr(view, "login_required", True):
+            return None
+        with transaction_for(request.method):
+            return view(request, *args, **kwargs)

@@ -117,3 +117,22 @@ class Worker(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+
+class Receipt(models.Model):
+    """What a request that wrote was answered, so that a repeat of it gets the same answer and writes nothing."""
+
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE, related_name="+")
+    key = models.CharField(max_length=64)
+    # A fingerprint of its method, address and body.
+    request = models.CharField(max_length=64)
+    # JSON as text, because PostgreSQL would put the keys of a JSON column in another order.
+    answer = models.TextField()
+    expires_at = models.DateTimeField(db_index=True)
+
+    class Meta:
+        default_permissions = ()
+        constraints = [models.UniqueConstraint(fields=["user", "key"], name="one_receipt_a_key")]
+
+    def __str__(self) -> str:
+        return self.key

@@ -52,6 +52,7 @@ MIDDLEWARE = [
     "simple_history.middleware.HistoryRequestMiddleware",
     "backfillplanner.middleware.site_time",
     "axes.middleware.AxesMiddleware",
+    "backfillplanner.middleware.PageTransaction",  # Last, because it calls the view.
 ]
 ROOT_URLCONF = "backfillplanner.urls"
 TEMPLATES = [

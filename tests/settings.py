@@ -24,3 +24,5 @@ if _database["ENGINE"].endswith("sqlite3"):
 else:
     # A name of its own, so that two test runs can share a server.
     _database["TEST"] = {"NAME": f"test_backfill_{os.getpid()}"}
+
+MIDDLEWARE = ["tests.lock_guard.refuse_writes_outside_the_lock", *MIDDLEWARE]  # noqa: F405

@@ -3,6 +3,9 @@
 from typing import Any
 
 from drf_spectacular.openapi import AutoSchema
+from drf_spectacular.utils import OpenApiParameter
+
+from backfillplanner.api import idempotency
 
 _DETAIL = {"type": "object", "properties": {"detail": {"type": "string"}}, "required": ["detail"]}
 _USUAL = {
@@ -23,6 +26,12 @@ class Schema(AutoSchema):
             return own.split(". ")[0].removesuffix(".")
         return _USUAL[view.action]
 
+    def get_override_parameters(self) -> list[Any]:
+        if self.method == "GET":
+            return super().get_override_parameters()
+        meaning = "Any text that is new for each request. A repeat with the same key gets the first answer again."
+        return [*super().get_override_parameters(), OpenApiParameter(idempotency.HEADER, str, "header", False, meaning)]
+
     def get_operation(self, *args: Any, **kwargs: Any) -> Any:
         operation = super().get_operation(*args, **kwargs)
         if operation is None:
@@ -35,6 +44,7 @@ class Schema(AutoSchema):
         }
         if self.method != "GET":
             refusals["409"] = ("Things are not in a state that allows it. Nothing was saved.", _DETAIL)
+            refusals["422"] = ("The Idempotency-Key was used for another request.", _DETAIL)
         for status, (description, schema) in refusals.items():
             answer = {"description": description, "content": {"application/json": {"schema": schema}}}
             operation["responses"].setdefault(status, answer)

@@ -1,14 +1,17 @@
 """What the routes' views share."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
-from django.db import transaction
 from django_filters.rest_framework import DjangoFilterBackend
 from rest_framework import viewsets
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from backfillplanner.api import idempotency
 from backfillplanner.api.fields import refuse_unknown
+from backfillplanner.transactions import transaction_for
 
 
 class Resource(viewsets.GenericViewSet):
@@ -16,6 +19,12 @@ class Resource(viewsets.GenericViewSet):
     http_method_names = ["get", "post", "patch", "delete", "head", "options"]
     #: For an action, the permissions that it takes in place of the usual one.
     needs: dict[str, list[str]] = {}
+
+    def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
+        """Once the caller is let in, put the method's handler into a transaction, which a refusal undoes."""
+        super().initial(request, *args, **kwargs)
+        if self.action and (method := str(request.method).lower()) in self.http_method_names:
+            setattr(self, method, partial(_in_transaction, getattr(self, method)))
 
     def filter_queryset(self, queryset: Any) -> Any:
         if self.action != "list":
@@ -27,14 +36,9 @@ class Resource(viewsets.GenericViewSet):
 
 
 class Records(Resource, viewsets.ModelViewSet):
-    """Rows that are checked by their model. Each request saves all of its parts or none."""
+    """Rows that are checked by their model."""
 
-    @transaction.atomic
-    def perform_create(self, serializer: Any) -> None:
-        serializer.save()
 
-    @transaction.atomic
-    def update(self, request: Request, *args: Any, **kwargs: Any) -> Response:
-        # Two requests that change different fields of one row must not undo each other.
-        list(self.get_queryset().model.objects.select_for_update().filter(pk=kwargs["pk"]))
-        return super().update(request, *args, **kwargs)
+def _in_transaction(handler: Callable[..., Response], request: Request, *args: Any, **kwargs: Any) -> Response:
+    with transaction_for(request.method):
+        return idempotency.once(request, partial(handler, request, *args, **kwargs))

@@ -17,6 +17,9 @@ from pydantic import BaseModel
 from backfillplanner.errors import InputError
 
 MANIFEST = "manifest.json"
+_TABLES = "tables/"
+#: A zip file begins with this mark, and has the name of its first member at this place.
+_ZIP_MARK, _FIRST_NAME_AT = b"PK\x03\x04", 30
 
 
 class Table(BaseModel):
@@ -39,7 +42,18 @@ class Manifest(BaseModel):
 
 
 def member(table: str) -> str:
-    return f"tables/{table}.jsonl"
+    return f"{_TABLES}{table}.jsonl"
+
+
+def is_or_was_backup(path: Path) -> bool:
+    """A backup that was cut short has lost its list of members, which comes last. It is known by how it begins."""
+    try:
+        with zipfile.ZipFile(path) as zipped:
+            return MANIFEST in zipped.namelist()
+    except zipfile.BadZipFile:
+        with path.open("rb") as file:
+            head = file.read(_FIRST_NAME_AT + len(_TABLES))
+        return _ZIP_MARK.startswith(head[: len(_ZIP_MARK)]) and _TABLES.encode().startswith(head[_FIRST_NAME_AT:])
 
 
 def encode(row: Sequence[Any]) -> bytes:

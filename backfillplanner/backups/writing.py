@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from django.conf import settings
-from django.db import connection, transaction
+from django.db import connection
 from django.db.migrations.loader import MigrationLoader
 from django.db.models import Model
 from django.utils import timezone
@@ -18,6 +18,7 @@ from django.utils.translation import gettext as _
 from backfillplanner import __version__, database, environment
 from backfillplanner.backups import archive, tables
 from backfillplanner.errors import InputError
+from backfillplanner.transactions import one_moment
 
 
 def write_backup(path: Path) -> archive.Manifest:
@@ -27,7 +28,7 @@ def write_backup(path: Path) -> archive.Manifest:
         raise InputError(_("There is nothing to back up: %(place)s is empty.") % {"place": database.place()})
     try:
         _refuse_other_file(path)
-        with _replacing(path.resolve()) as file, _snapshot():
+        with _replacing(path.resolve()) as file, one_moment():
             return _write_archive(file)
     except OSError as error:
         raise InputError(_("Cannot write %(path)s: %(cause)s") % {"path": path, "cause": error.strerror}) from error
@@ -42,13 +43,8 @@ def write_safety_copy(occasion: str) -> Path:
 
 
 def _refuse_other_file(path: Path) -> None:
-    if not path.exists() or (path.is_file() and path.stat().st_size == 0):
-        return
-    if path.is_file() and zipfile.is_zipfile(path):
-        with zipfile.ZipFile(path) as earlier:
-            if archive.MANIFEST in earlier.namelist():
-                return
-    raise InputError(_("Cannot write %(path)s: it exists, and is not an earlier backup.") % {"path": path})
+    if path.exists() and not (path.is_file() and archive.is_or_was_backup(path)):
+        raise InputError(_("Cannot write %(path)s: it exists, and is not an earlier backup.") % {"path": path})
 
 
 @contextmanager
@@ -63,23 +59,6 @@ def _replacing(path: Path) -> Iterator[BinaryIO]:
         Path(draft).replace(path)
     finally:
         Path(draft).unlink(missing_ok=True)
-
-
-@contextmanager
-def _snapshot() -> Iterator[None]:
-    """Every read inside sees the same moment, and no writer has to wait."""
-    if connection.vendor == "postgresql":
-        with transaction.atomic(durable=True), connection.cursor() as cursor:
-            cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")
-            yield
-        return
-    # Not atomic(), which is set to take SQLite's write lock.
-    with connection.cursor() as cursor:
-        cursor.execute("BEGIN DEFERRED")
-        try:
-            yield
-        finally:
-            connection.connection.rollback()
 
 
 def _write_archive(file: BinaryIO) -> archive.Manifest:

@@ -14,6 +14,7 @@ from django.urls import URLPattern, path
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 
+from backfillplanner.repeats import ignores_double_click
 from equipment import audit
 from equipment.admin.forms import FIELD_OPTIONS, LedgerForm
 
@@ -26,6 +27,9 @@ class PagesAdmin(admin.ModelAdmin):
     change_form_template = "admin/equipment/form.html"
     formfield_overrides = FIELD_OPTIONS
     view_on_site = False
+
+    def add_view(self, request: HttpRequest, *args: Any, **options: Any) -> HttpResponse:
+        return ignores_double_click(super().add_view)(request, *args, **options)
 
     def formfield_for_dbfield(self, db_field: Any, request: HttpRequest, **options: Any) -> Any:
         field = super().formfield_for_dbfield(db_field, request, **options)

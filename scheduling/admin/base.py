@@ -12,17 +12,9 @@ from equipment.admin.base import CHANGES_A_PAGE, PlantAdmin
 from equipment.audit import Change, Difference
 from equipment.wording import number, site_time
 from scheduling.models import Step
-from scheduling.services.writing import sole_writer
 
 
 class TrackedAdmin(PlantAdmin):
-    def changeform_view(self, request: HttpRequest, *args: Any, **options: Any) -> HttpResponse:
-        if request.method != "POST":
-            return super().changeform_view(request, *args, **options)
-        # So that what the form has checked still holds when it is saved.
-        with sole_writer():
-            return super().changeform_view(request, *args, **options)
-
     def history_view(self, request: HttpRequest, object_id: str, extra_context: Any = None) -> HttpResponse:
         if not self.has_view_permission(request):
             raise PermissionDenied

@@ -7,7 +7,6 @@ from typing import Any, Literal
 
 from django.contrib.auth.models import User
 from django.core.exceptions import ValidationError
-from django.db import transaction
 from django.db.models import Q
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -45,6 +44,7 @@ MOST_SEED = 2**31 - 1
 LEAST_SECONDS = 0.01
 
 
+@sole_writer()
 def request_run(
     user: User | None,
     *,
@@ -82,8 +82,6 @@ def request_run(
 
     now = min(start, site.now())
     if unrecorded == "as_planned":
-        if what_if:  # Tried first, so that nothing is recorded for a request that is refused.
-            try_out(what_if, read_snapshot(now))
         accept_as_planned(user)
         frozen_at = timezone.now()
     elif unrecorded == "ask" and (work := unrecorded_work()):
@@ -106,10 +104,9 @@ def request_run(
             run.start_plan_data = carried_over(published, snapshot).to_data()
     run.origin, run.frozen_at, run.sources = snapshot.origin, frozen_at, snapshot.sources()
     run.case_data, run.warning_data = snapshot.case_data(run.name), note_data(warnings)
-    with transaction.atomic():
-        run.save()
-        if run.active:
-            enqueue(run)
+    run.save()
+    if run.active:
+        enqueue(run)
     return run
 
 

@@ -6,24 +6,12 @@ from types import SimpleNamespace
 from typing import Any, TypeVar
 
 from django.contrib.auth.models import User
-from django.db import connection, models, transaction
+from django.db import models
 from simple_history.models import HistoricalRecords
 
+from backfillplanner.transactions import sole_writer as sole_writer
+
 M = TypeVar("M", bound=models.Model)
-
-# Any number will do, as long as every process uses the same.
-_LOCK = 0xBACF111
-
-
-@contextmanager
-def sole_writer() -> Iterator[None]:
-    """A transaction during which no other service writes, so what it has checked still holds when it saves."""
-    with transaction.atomic():
-        # SQLite's transactions are exclusive as it is.
-        if connection.vendor == "postgresql":
-            with connection.cursor() as cursor:
-                cursor.execute("SELECT pg_advisory_xact_lock(%s)", [_LOCK])
-        yield
 
 
 @contextmanager

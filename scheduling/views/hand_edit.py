@@ -7,6 +7,7 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
+from backfillplanner.repeats import ignores_double_click
 from backfillplanner.templatetags.ui import hours
 from scheduling import services
 from scheduling.access import Request, needs
@@ -16,6 +17,7 @@ from scheduling.models import Schedule
 
 
 @needs("add_schedule")
+@ignores_double_click
 def move(request: Request, pk: int) -> HttpResponse:
     schedule = get_object_or_404(Schedule, pk=pk)
     if (label := request.GET.get("stope")) is None:

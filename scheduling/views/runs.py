@@ -10,6 +10,7 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_POST
 from django_htmx.http import HttpResponseClientRedirect
 
+from backfillplanner.repeats import ignores_double_click
 from scheduling import services
 from scheduling.access import Request, needs
 from scheduling.forms.base import posted
@@ -19,6 +20,7 @@ from scheduling.worker.health import worker_alive
 
 
 @needs("add_run")
+@ignores_double_click
 def generate(request: Request) -> HttpResponse:
     again = request.GET.get("again", "")
     earlier = Run.objects.listed().filter(pk=again).first() if re.fullmatch("[0-9]{1,18}", again) else None

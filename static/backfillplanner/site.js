@@ -1,5 +1,7 @@
 // Small behaviours that every page shares. Pages work without them.
 
+import "./once.js";
+
 // A menu closes on a click elsewhere, on a choice, or on Escape.
 function closeMenus(except) {
   for (const menu of document.querySelectorAll("details.menu[open]")) {
@@ -16,18 +18,6 @@ document.addEventListener("keydown", ({ key }) => {
   if (key !== "Escape") return;
   document.activeElement.closest("details.menu")?.querySelector("summary").focus();
   closeMenus();
-});
-
-// A form marked data-once ignores a second click while its answer is on the way.
-document.addEventListener("submit", (event) => {
-  const form = event.target;
-  if (!form.matches("[data-once]")) return;
-  if (form.ariaBusy === "true") event.preventDefault();
-  form.ariaBusy = "true";
-});
-
-window.addEventListener("pageshow", () => {
-  for (const form of document.querySelectorAll("[data-once]")) form.ariaBusy = null;
 });
 
 // A failed background request must not leave a page that only looks alive.

@@ -10,7 +10,7 @@ from django.contrib.auth.models import User
 from django.core.management import call_command
 from django.db import connection
 
-from backfillplanner import backups
+from backfillplanner import backups, in_use
 from backfillplanner.errors import InputError
 from scheduling.models import Level
 from tests.processes import PATIENCE, POSTGRESQL_URL, needs_posix
@@ -120,6 +120,40 @@ def test_a_damaged_backup_is_refused(tmp_path, spoil):
 
     with pytest.raises(InputError, match=r"backup\.zip is not a backup, or it is damaged"):
         restore(path, "--overwrite")
+
+
+@pytest.mark.parametrize("length", [0, 3, 33, 5000, -1])
+def test_a_backup_replaces_its_own_file_that_was_cut_short(tmp_path, length):
+    path = tmp_path / "backup.zip"
+    backups.write_backup(path)
+    path.write_bytes(path.read_bytes()[:length])
+
+    backups.write_backup(path)
+
+    backups.check_backup(path)
+
+
+def test_a_backup_spares_another_zip_file_that_was_cut_short(tmp_path):
+    with zipfile.ZipFile(path := tmp_path / "stopes.xlsx", "w") as zipped:
+        zipped.writestr("xl/workbook.xml", "<workbook/>")
+    path.write_bytes(path.read_bytes()[:-30])
+
+    with pytest.raises(InputError, match="not an earlier backup"):
+        backups.write_backup(path)
+
+
+def test_nothing_is_restored_under_a_live_server_or_worker_and_none_starts_meanwhile(site, viewer, tmp_path):
+    backup = small_backup(tmp_path / "backup.zip")
+    server, worker = site.serve("--no-worker"), site.worker()
+
+    for alive in (worker, server):
+        with pytest.raises(InputError, match="A server or a worker is using the database"):
+            restore(backup, "--overwrite")
+        alive.kill()
+
+    assert User.objects.get() == viewer
+    with in_use.by_a_restore():
+        assert "is being restored" in site.run("qcluster", expect=2).stderr
 
 
 @needs_posix

@@ -13,15 +13,20 @@ from django.test import Client
 from django.urls import URLResolver, get_resolver, reverse
 
 from backfillplanner.models import Preference
+from backfillplanner.transactions import is_sole_writer
 from equipment.models import Unit
 from scheduling.models import Fill, Run, Schedule, Upload
 from tests.conftest import member_of
+from tests.lock_guard import tables_written_by
 from tests.site import marked_up_mine
 from tests.site.access_table import ANY_ROLE, ANYONE, TABLE
 from tests.site.marked_up_mine import MARKUP
 
 #: Django's own, which have no name: the admin's redirect from an old form of address, and its "not found".
 UNNAMED = ("<path:object_id>/", "(?P<url>.*)$")
+#: These touch nothing of the mine, except that the pages of an uploaded file take the lock only to try or save it.
+UNLOCKED = {"login", "logout", "set_language", "admin:login"}
+UNLOCKED |= {f"imports:{page}" for page in ("review", "columns", "save", "restart", "discard")}
 KINDS = ("stopes", "levels", "units", "readings", "records", "case")
 INLINE_CODE = re.compile(r"<script(?![^>]*(?: src=|application/json))|<style|<[^>]*\s(?:style|on[a-z]+)=[\"']")
 
@@ -86,11 +91,12 @@ def address_of(route, upload):
 
 
 def ask(session, method, address):
-    """The answer, and the tables that were written to. Whatever it did is undone."""
-    written = set()
+    """The answer, the tables that were written to, and whether the lock was taken. Whatever it did is undone."""
+    written, locked = set(), []
 
     def note_writes(execute, sql, *rest):
-        written.update(re.findall(r'^(?:INSERT.*? INTO|UPDATE|DELETE FROM) "(\w+)"', sql))
+        written.update(tables_written_by(sql))
+        locked.append(is_sole_writer())
         return execute(sql, *rest)
 
     session.cookies.clear()
@@ -98,7 +104,7 @@ def ask(session, method, address):
     with transaction.atomic(), connection.execute_wrapper(note_writes):
         answer = session.generic(method, address)
         transaction.set_rollback(True)
-    return answer, written
+    return answer, written, any(locked)
 
 
 def is_refusal(answer):
@@ -116,7 +122,7 @@ def methods_of(route, role):
 def faults_of(route, role, session, address):
     read, write, *exceptions = route.row
     for method in methods_of(route, role):
-        answer, written = ask(session, method, address)
+        answer, written, locked = ask(session, method, address)
         if answer.status_code == 405:
             continue
         reads = method == "GET" or write is None
@@ -126,6 +132,7 @@ def faults_of(route, role, session, address):
             "is refused": allowed and is_refusal(answer),
             "is let in": not allowed and not is_refusal(answer),
             f"writes to {written}": written and (reads or not allowed),
+            "may write outside the lock": allowed and not (reads or locked or route.name in UNLOCKED),
             "finds nothing": answer.status_code == 404,
             "meets a fault": answer.status_code >= 500 and route.name != "healthz",
             "gets no content security policy": "default-src 'self'" not in answer.get("Content-Security-Policy", ""),

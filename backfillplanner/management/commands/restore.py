@@ -9,7 +9,7 @@ from django.db import DatabaseError, connection
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from backfillplanner import backups, database
+from backfillplanner import backups, database, in_use
 from backfillplanner.errors import InputError
 
 
@@ -23,6 +23,10 @@ class Command(BaseCommand):
 
     def handle(self, *args: Any, file: Path, overwrite: bool, **options: Any) -> None:
         backups.check_backup(file)
+        with in_use.by_a_restore():
+            self._restore(file, overwrite)
+
+    def _restore(self, file: Path, overwrite: bool) -> None:
         if _is_damaged_sqlite():
             self._require_consent(overwrite)
             self._report_kept(_set_sqlite_aside())

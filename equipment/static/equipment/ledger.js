@@ -3,13 +3,6 @@
 const form = document.querySelector("#content-main > form[id$='_form']");
 const meaning = document.getElementById("meaning");
 
-// A double click must not make two entries.
-form.addEventListener("submit", (event) => {
-  if (form.ariaBusy === "true") event.preventDefault();
-  form.ariaBusy = "true";
-});
-window.addEventListener("pageshow", () => (form.ariaBusy = null));
-
 // Say what the reliability parameters mean while they are typed. The server does the sums.
 const parameters = [...(meaning?.closest("fieldset").querySelectorAll("input") ?? [])];
 let asking;

@@ -14,6 +14,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from backfillplanner.errors import InputError
+from backfillplanner.middleware import own_transactions
 from backfillplanner.tabular.layout import ColumnsMissing
 from backfillplanner.tabular.questions import Undecided
 from scheduling.access import Request
@@ -35,6 +36,7 @@ WHERE_IT_SHOWS = {"stopes": "stopes", "units": "fleet", "readings": "fleet", "re
 def of_upload(view: Callable[[Request, Upload, Importer], HttpResponse]) -> Callable[[Request, UUID], HttpResponse]:
     """Give the view the user's own upload, and show why if it cannot be read."""
 
+    @own_transactions
     @wraps(view)
     def with_upload(request: Request, pk: UUID) -> HttpResponse:
         if not (upload := Upload.objects.filter(pk=pk, user=request.user).first()):

@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 from backfillplanner import database
 from backfillplanner.errors import InputError
 from backfillplanner.output import write_whole
+from backfillplanner.transactions import one_moment
 from scheduling.imports.kinds import KINDS
 
 
@@ -26,5 +27,6 @@ class Command(BaseCommand):
             endings = ", ".join(f".{each}" for each in importer.formats)
             raise InputError(_("%(file)s must end in one of: %(endings)s") % {"file": file, "endings": endings})
         database.require_ready()
-        write_whole(file, importer.write(format, template))
+        with one_moment():
+            write_whole(file, importer.write(format, template))
         self.stdout.write(_("Wrote %(path)s") % {"path": file})

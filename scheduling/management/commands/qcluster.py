@@ -5,7 +5,7 @@ from typing import Any
 
 from django.core.management.base import BaseCommand
 
-from backfillplanner import database
+from backfillplanner import database, in_use
 from scheduling.worker import cluster, tether
 
 
@@ -23,8 +23,9 @@ class Command(BaseCommand):
             signal.signal(number, lambda *_signal: stop.set())
         if tethered:
             Thread(target=_stop_with_parent, args=(stop,), daemon=True).start()
-        database.require_ready()
-        cluster.work(stop)
+        with in_use.by_the_site():
+            database.require_ready()
+            cluster.work(stop)
 
 
 def _stop_with_parent(stop: Event) -> None:

@@ -16,7 +16,7 @@ from django.core.wsgi import get_wsgi_application
 from django.db import connection
 from django.utils.translation import gettext as _
 
-from backfillplanner import backups, database, environment, memory
+from backfillplanner import backups, database, environment, in_use, memory
 from backfillplanner.errors import InputError
 from scheduling.worker import companion
 
@@ -44,7 +44,7 @@ class Command(BaseCommand):
         # Also SIGINT: a process started in the background inherits it as ignored.
         for number in (signal.SIGINT, signal.SIGTERM):
             signal.signal(number, _interrupt)
-        with suppress(KeyboardInterrupt), _listen(host, port) as listener:
+        with suppress(KeyboardInterrupt), _listen(host, port) as listener, in_use.by_the_site():
             self._prepare_database(demo)
             server = _web_server(listener, host)
             memory.settle()
