@@ -44,6 +44,7 @@ urlpatterns = [
     path("schedules/<int:pk>/", schedules.schedule_page, name="schedule"),
     path("schedules/<int:pk>/charts/", schedules.charts, name="schedule-charts"),
     path("schedules/<int:pk>/alerts/", schedules.alerts, name="schedule-alerts"),
+    path("schedules/<int:pk>/verdict/", schedules.verdict, name="schedule-verdict"),
     path("schedules/<int:pk>/download/<slug:document>/", schedules.download, name="download"),
     path("schedules/<int:pk>/move/", hand_edit.move, name="move-stope"),
     path("schedules/<int:pk>/pin-moves/", hand_edit.pin_moves, name="pin-moves"),

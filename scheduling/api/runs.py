@@ -44,7 +44,7 @@ class ProgressSerializer(serializers.Serializer):
 
 
 class RunSerializer(Record):
-    schedule = serializers.IntegerField(source="schedule.pk", allow_null=True, help_text="Its version, once done.")
+    schedule = serializers.IntegerField(source="schedule.pk", allow_null=True, help_text="Its version, once stored.")
     start = Time(source="origin", help_text="Hour 0 of its case.")
     author = serializers.CharField(source="created_by_name")
     progress = ProgressSerializer(allow_null=True)

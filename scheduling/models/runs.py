@@ -1,12 +1,18 @@
 """A run: one search in the background. This row is the truth about it, whatever the task queue says."""
 
+from datetime import timedelta
+
 from django.db import models
 from django.db.models import Q
+from django.db.models.functions import Now
 from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from scheduling.models.frozen import FrozenCase
 from scheduling.notes import Note, read_notes
+
+#: A worker or a run that has been silent for this long is taken for dead.
+SILENCE = timedelta(seconds=15)
 
 
 class RunQuerySet(models.QuerySet["Run"]):
@@ -14,9 +20,10 @@ class RunQuerySet(models.QuerySet["Run"]):
         return self.filter(status__in=[Run.Status.QUEUED, Run.Status.RUNNING])
 
     def listed(self) -> "RunQuerySet":
-        """Without the large columns, and with the version that it made."""
+        """Without the large columns, but with the version that it made, and with whether it has gone `silent`."""
         large = ["case_data", "start_plan_data", "sources", "schedule__case_data", "schedule__plan_data"]
-        return self.select_related("schedule").defer(*large)
+        silent = Q(status=Run.Status.RUNNING, heartbeat_at__lt=Now() - SILENCE)
+        return self.select_related("schedule").defer(*large).annotate(silent=silent)
 
 
 class Run(FrozenCase):

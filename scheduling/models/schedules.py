@@ -19,11 +19,13 @@ _NEVER_CHANGES = "A version never changes once stored. The services move it from
 _STATE_COLUMNS = {"status", "rejection_reason"} | {
     f"{step}_{fact}" for step in ("approved", "rejected", "published", "superseded") for fact in ("at", "by", "by_name")
 }
+#: What the worker finds out about the plan after it is stored.
+FOLLOW_UP_COLUMNS = {"lower_bound", "traditional_data"}
 
 
 class ScheduleQuerySet(models.QuerySet["Schedule"]):
     def update(self, **columns: Any) -> int:
-        if not columns.keys() <= _STATE_COLUMNS:
+        if not columns.keys() <= {*_STATE_COLUMNS, *FOLLOW_UP_COLUMNS, "unfinished"}:
             raise TypeError(_NEVER_CHANGES)
         return super().update(**columns)
 
@@ -70,6 +72,8 @@ class Schedule(FrozenCase):
     lower_bound = models.FloatField(_("lower bound"), null=True, blank=True)
     # Null if the traditional mode cannot plan the case.
     traditional_data = models.JSONField(_("figures of the traditional mode"), null=True, blank=True)
+    # Those of `FOLLOW_UP_COLUMNS` that are still being worked out or, once the run has ended, could not be.
+    unfinished = models.JSONField(default=list, blank=True)
 
     approved_at = models.DateTimeField(_("approved"), null=True, blank=True)
     approved_by = user_field(_("approved by"))
@@ -125,7 +129,7 @@ class Schedule(FrozenCase):
 
     @cached_property
     def plan(self) -> Plan:
-        return Plan.model_validate(self.plan_data)
+        return Plan.model_validate(self.plan_data | {"lower_bound": self.lower_bound})
 
     @property
     def traditional(self) -> Figures | None:

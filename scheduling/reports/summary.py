@@ -6,6 +6,7 @@ from backfillplanner.words import gettext as _
 from scheduling.engine.case import minutes
 from scheduling.engine.figures import utilisation
 from scheduling.engine.solve import SOLVERS
+from scheduling.reports.bound import telling_bound
 from scheduling.reports.clock import Moment
 from scheduling.reports.heading import Heading
 from scheduling.reports.text import hours, number, percent
@@ -61,13 +62,13 @@ def key_figures(timetable: Timetable) -> list[Figure]:
 
 def further_figures(timetable: Timetable) -> list[Figure]:
     """Those that say something only of some plans."""
-    figures, bound = timetable.figures, timetable.plan.lower_bound
+    figures = timetable.figures
     further = [Figure(_("Tonnes"), round(sum(stope.tonnes for stope in timetable.stopes), 6), "count")]
     if figures.overdue_h:
         further.append(Figure(_("Overdue"), figures.overdue_h, "hours"))
     if figures.objective != figures.total_delay_h:
         further.append(Figure(_("Objective, with priorities"), figures.objective, "hours"))
-    if bound is not None:
+    if (bound := telling_bound(timetable.plan.lower_bound, figures.objective)) is not None:
         further.append(Figure(_("Lower bound"), bound, "hours"))
     return further
 

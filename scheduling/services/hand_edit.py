@@ -80,6 +80,7 @@ def move_stope(
         based_on=schedule,
         edit_data=schedule.edit_data + note_data(edits),
         traditional_data=schedule.traditional_data,
+        unfinished=schedule.unfinished,
         **signed("created", user),
     )
     entries = schedule.entries.values_list("label", "fill_id", "revision")

@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 from django.contrib.auth.models import User
 from django.core.exceptions import ValidationError
-from django.db.models import Q
+from django.db.models import Q, QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -214,7 +214,7 @@ def _recorded_lately(published: Schedule | None) -> Iterable[Fill]:
 def cancel_run(run: Run, user: User | None) -> Run:
     """End it now, with no version. Its worker, if it has one, stops the search at its next heartbeat."""
     with sole_writer():
-        if Run.objects.active().filter(pk=run.pk).update(status=Status.CANCELLED, finished_at=timezone.now()):
+        if _without_version(run).update(status=Status.CANCELLED, finished_at=timezone.now()):
             log.info("Run %s was cancelled by %r", run.pk, name_of(user))
     run = Run.objects.get(pk=run.pk)
     if run.status != Status.CANCELLED:
@@ -232,8 +232,13 @@ def stop_run(run: Run, user: User | None) -> Run:
         return this.get()
 
 
-def finish_run(run: Run, plan: Plan, traditional: Figures | None = None) -> Schedule | None:
-    """Store the plan as the run's version. None if the run has ended already. Raises `BrokenPlan`."""
+def finish_run(
+    run: Run, plan: Plan, traditional: Figures | None = None, to_follow: Sequence[str] = ()
+) -> Schedule | None:
+    """Store the plan as the run's version. None if the run has ended already. Raises `BrokenPlan`.
+
+    `to_follow` names columns of the version that are still to be worked out. The run then lasts until `complete_run`.
+    """
     draft = draft_of(
         run,
         plan,
@@ -241,21 +246,36 @@ def finish_run(run: Run, plan: Plan, traditional: Figures | None = None) -> Sche
         solver=run.solver,
         based_on_id=run.based_on_id,
         traditional_data=traditional.to_data() if traditional else None,
+        unfinished=list(to_follow),
         created_by_name=run.created_by_name,
     )
     with sole_writer():
-        if not Run.objects.active().filter(pk=run.pk).update(status=Status.DONE, finished_at=timezone.now()):
+        if not _without_version(run).exists():
             return None
+        if not to_follow:
+            complete_run(run)
         # Read again, since the account may have been deleted while the search ran.
         run.refresh_from_db(fields=["status", "finished_at", "created_by"])
         draft.created_by_id = run.created_by_id
         return store(draft, run.sources)
 
 
+def complete_run(run: Run) -> None:
+    Run.objects.active().filter(pk=run.pk).update(status=Status.DONE, finished_at=timezone.now())
+
+
 def fail_run(run: Run, faults: Iterable[engine.Fault], errored: bool = False) -> None:
-    """`errored` says that the input is not at fault. A run that has ended already stays as it is."""
+    """`errored` says that the input is not at fault.
+
+    A run that has ended already stays as it is. One that has stored its version is done, whatever befell it since.
+    """
     notes = on_the_calendar(faults, run.origin, run.zone)
     status = Status.CANCELLED if [note.code for note in notes] == ["cancelled"] else Status.FAILED
     ended = {"status": status, "fault_data": note_data(notes), "errored": errored, "finished_at": timezone.now()}
     with sole_writer():
-        Run.objects.active().filter(pk=run.pk).update(**ended)
+        if not _without_version(run).update(**ended):
+            complete_run(run)
+
+
+def _without_version(run: Run) -> QuerySet[Run]:
+    return Run.objects.active().filter(pk=run.pk, schedule=None)

@@ -60,3 +60,10 @@ def store(draft: Schedule, sources: dict[str, Any]) -> Schedule:
         ScheduledUnit(schedule=draft, unit_id=pk, label=label) for label, pk in sources["units"].items() if pk in units
     )
     return draft
+
+
+def add_follow_up(version: Schedule, column: str, value: Any) -> None:
+    """Fill a column that was left unfinished when the version was stored."""
+    unfinished = [other for other in version.unfinished if other != column]
+    Schedule.objects.filter(pk=version.pk).update(unfinished=unfinished, **{column: value})
+    version.unfinished = unfinished

@@ -47,10 +47,11 @@ def generate(request: Request) -> HttpResponse:
 def run_page(request: Request, pk: int) -> HttpResponse:
     """While the run is active, the page asks this same view for its progress."""
     run = get_object_or_404(Run.objects.listed(), pk=pk)
-    if request.htmx and not run.active:
+    version = getattr(run, "schedule", None)
+    if request.htmx and (version or not run.active):
         return HttpResponseClientRedirect(reverse("run", args=[pk]))
-    if run.status == Run.Status.DONE:
-        return redirect("schedule", run.schedule.pk)
+    if version:
+        return redirect("schedule", version.pk)
     context = {"run": run, "worker_alive": worker_alive(), "ahead": Run.objects.active().filter(pk__lt=pk).count()}
     return render(request, f"scheduling/runs/{'progress' if request.htmx else 'run'}.html", context)
 

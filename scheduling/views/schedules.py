@@ -95,6 +95,13 @@ def alerts(request: Request, pk: int) -> HttpResponse:
 
 
 @needs("view_schedule")
+def verdict(request: Request, pk: int) -> HttpResponse:
+    """How good the version is. Its page asks again for as long as the worker is finding that out."""
+    schedule = get_object_or_404(Schedule, pk=pk)
+    return render(request, "scheduling/schedules/verdict.html", {"schedule": schedule, "verdict": verdict_on(schedule)})
+
+
+@needs("view_schedule")
 def download(request: Request, pk: int, document: str) -> FileResponse:
     schedule = get_object_or_404(Schedule, pk=pk)
     if document in ("case", "plan"):

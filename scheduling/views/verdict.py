@@ -9,7 +9,8 @@ from django.utils.translation import gettext as _
 from backfillplanner.templatetags.ui import hours, percent
 from scheduling.engine.figures import unit_use
 from scheduling.engine.reasons import by_kind
-from scheduling.models import Schedule
+from scheduling.models import Run, Schedule
+from scheduling.reports.bound import telling_bound
 from scheduling.services.version_limits import limits_of
 
 #: Less than a minute is rounding.
@@ -28,15 +29,21 @@ class Verdict:
     causes: list[Part]
     kinds: list[Part]
     sentences: list[str]
+    proved_best: bool
+    #: Whether the worker is still finding out more.
+    pending: bool
 
 
 def verdict_on(schedule: Schedule) -> Verdict:
     reasons, total = schedule.plan.reasons, schedule.total_delay_h
     causes = limits_of(schedule).delay_by_cause(reasons)
+    pending = bool(schedule.unfinished) and Run.objects.active().filter(schedule=schedule).exists()
     return Verdict(
         causes=[Part(label, delay, delay / total) for label, delay in causes.items()],
         kinds=[Part(kind, delay, delay / total) for kind, delay in by_kind(reasons).items()],
-        sentences=[*_weights(schedule), _bound(schedule), _saving(schedule), *_units_left(schedule)],
+        sentences=[*_weights(schedule), _bound(schedule, pending), _saving(schedule, pending), *_units_left(schedule)],
+        proved_best=_is_proved_best(schedule),
+        pending=pending,
     )
 
 
@@ -48,18 +55,30 @@ def _weights(schedule: Schedule) -> Iterator[str]:
         yield weighted % {"time": hours(schedule.objective)}
 
 
-def _bound(schedule: Schedule) -> str:
+def _is_proved_best(schedule: Schedule) -> bool:
+    return schedule.lower_bound is not None and schedule.objective - schedule.lower_bound < NEGLIGIBLE_H
+
+
+def _bound(schedule: Schedule, pending: bool) -> str:
+    if pending and "lower_bound" in schedule.unfinished:
+        return _("How close it is to the best possible plan is still being worked out.")
     if schedule.lower_bound is None:
         return _("No lower bound is known. The exact search gives one.")
+    if telling_bound(schedule.lower_bound, schedule.objective) is None:
+        return _("How close it is to the best possible plan could not be proved. That does not mean that it is poor.")
     gap = schedule.objective - schedule.lower_bound
     facts = {"bound": hours(schedule.lower_bound), "gap": hours(gap)}
-    if gap < NEGLIGIBLE_H:
+    if _is_proved_best(schedule):
         return _("It is proved to be the best possible: no plan can go below %(bound)s.") % facts
     facts["share"] = percent(schedule.gap)
     return _("No plan can go below %(bound)s, so it is within %(gap)s (%(share)s) of the best possible.") % facts
 
 
-def _saving(schedule: Schedule) -> str:
+def _saving(schedule: Schedule, pending: bool) -> str:
+    if "traditional_data" in schedule.unfinished:
+        if pending:
+            return _("The comparison with the traditional mode is still being worked out.")
+        return _("The comparison with the traditional mode could not be worked out for this version.")
     if (traditional := schedule.traditional) is None:
         return _("The traditional mode, one operating and one standby, cannot plan this case.")
     saved = traditional.total_delay_h - schedule.total_delay_h

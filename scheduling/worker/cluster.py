@@ -25,8 +25,6 @@ from scheduling.worker import health, supervisor, sweep
 log = logging.getLogger(__name__)
 
 BEAT_SECONDS = 1.0
-#: After the database was away, or this machine slept, every live run needs a moment to show that it lives.
-SETTLE_SECONDS = 4.0
 
 
 def work(stop: Event) -> None:
@@ -71,18 +69,14 @@ def _keep_running(loop: Callable[..., None], arguments: tuple[Any, ...], stop: E
 
 
 def keep_watch(name: str, stop: Event) -> None:
-    settled_at = last_beat = 0.0
+    watch = sweep.Watch()
     away = False
     while not stop.is_set():
         try:
             health.show_alive(name)
             supervisor.vouch_for_run()
-            now = time.time()
-            if now - last_beat > health.SILENCE.total_seconds() / 2:
-                settled_at = now + SETTLE_SECONDS
-            last_beat = now
-            if now >= settled_at:
-                sweep.end_lost_runs()
+            watch.look()
+            sweep.forget_lost_workers()
             if supervisor.is_idle():
                 sweep.wake_for_stranded_runs()
             if away:

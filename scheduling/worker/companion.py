@@ -55,6 +55,21 @@ def _bury(pid: int) -> None:
         connection.close()
 
 
+def watch_in_background() -> None:
+    """End the runs of workers that were killed, even if no other worker is left to do so."""
+    Thread(target=_watch, name="watch", daemon=True).start()
+
+
+def _watch() -> None:
+    watch = sweep.Watch()
+    while True:
+        try:
+            watch.look()
+        except DatabaseFault:
+            connection.close()
+        time.sleep(1)
+
+
 def warm_up_in_background() -> None:
     """Have the search ready before the first run or hand edit needs it."""
     Thread(target=_warm_up, name="warm-up", daemon=True).start()

@@ -1,7 +1,6 @@
 """Which workers are alive. Times come from the database's clock, which all hosts share."""
 
 import socket
-from datetime import timedelta
 
 from django.contrib.auth.decorators import login_not_required
 from django.db import DatabaseError, InterfaceError
@@ -11,9 +10,7 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 
 from backfillplanner.models import Worker
-
-#: A worker or a run that has been silent for this long is taken for dead.
-SILENCE = timedelta(seconds=15)
+from scheduling.models.runs import SILENCE
 
 
 def worker_name(pid: int) -> str:

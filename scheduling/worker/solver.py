@@ -1,6 +1,6 @@
-"""The solver process: one search, with no Django and no database.
+"""The solver process: one search, or one follow-up of a stored plan, with no Django and no database.
 
-It reads a job as one line of JSON, and answers in lines of JSON, each with one key: `searching` once the search is
+It reads a job as one line of JSON, and answers in lines of JSON, each with one key: `started` once its code is
 loaded, `progress` now and then, and last `result` or `faults`. Any further line of input means "stop, and keep the best
 so far". The end of the input means that the parent is gone.
 """
@@ -16,14 +16,13 @@ from typing import Any, BinaryIO
 from scheduling.engine.case import Case
 from scheduling.engine.faults import Refusal
 from scheduling.engine.options import Options
-from scheduling.engine.plan import Figures, Plan
+from scheduling.engine.plan import Plan
 from scheduling.engine.solve import solve
 from scheduling.worker import tether
+from scheduling.worker.follow_ups import FOLLOW_UPS
 
 #: The solvers that need no compiled code.
 UNCOMPILED = ("traditional", "paper")
-#: A search of at least this long is followed by a tenth as much, within reason, for a lower bound.
-BOUND_FROM_SECONDS, BOUND_MOST_SECONDS = 2, 10
 
 
 def main() -> None:
@@ -39,7 +38,8 @@ def main() -> None:
     if not line.endswith(b"\n"):
         return
     Thread(target=_obey, args=(parent, stop), daemon=True).start()
-    _search(json.loads(line), stop, _reporter())
+    job = json.loads(line)
+    (_follow_up if "follow_up" in job else _search)(job, stop, _reporter())
 
 
 def _obey(parent: BinaryIO, stop: Event) -> None:
@@ -87,28 +87,19 @@ def _search(job: dict[str, Any], stop: Event, report: Callable[..., None]) -> No
         if options.solver not in UNCOMPILED:
             _compile()
         _let_pages_go_first()
-        report(searching=True)
+        report(started=True)
         plan = solve(case, options)
     except Refusal as refusal:
         report(faults=[fault.to_data() for fault in refusal.faults])
         return
-    if options.solver == "ga" and options.seconds >= BOUND_FROM_SECONDS and not stop.is_set():
-        plan = _with_lower_bound(case, plan, min(options.seconds / 10, BOUND_MOST_SECONDS), stop)
-    traditional = plan.figures if options.solver == "traditional" else _traditional_figures(case)
-    report(result={"plan": plan.to_data(), "traditional": traditional and traditional.to_data()})
+    report(result=plan.to_data())
 
 
-def _with_lower_bound(case: Case, plan: Plan, seconds: float, stop: Event) -> Plan:
-    from scheduling.engine.proof.bound import lower_bound
-
-    return plan.model_copy(update={"lower_bound": max(lower_bound(case, seconds, stop, plan), plan.lower_bound or 0)})
-
-
-def _traditional_figures(case: Case) -> Figures | None:
-    try:
-        return solve(case, Options(solver="traditional")).figures
-    except Refusal:
-        return None
+def _follow_up(job: dict[str, Any], stop: Event, report: Callable[..., None]) -> None:
+    case, plan = Case.model_validate(job["case"]), Plan.model_validate(job["plan"])
+    _let_pages_go_first()
+    report(started=True)
+    report(result=FOLLOW_UPS[job["follow_up"]].work(case, plan, job["seconds"], stop))
 
 
 if __name__ == "__main__":

@@ -4,29 +4,34 @@ import logging
 import os
 import time
 from collections.abc import Callable
+from functools import partial
 from threading import Event, Lock
-from typing import Any
+from typing import Any, TypeVar
 
 from django.db import connection
-from django.db.models import QuerySet
+from django.db.models import F, QuerySet
 from django.db.models.functions import Now
 
 from backfillplanner.failures import DATABASE_AWAY
 from scheduling import services
 from scheduling.engine import limits
 from scheduling.engine.faults import Fault
-from scheduling.engine.plan import Figures, Plan
-from scheduling.models import Run
+from scheduling.engine.plan import Plan
+from scheduling.models import Run, Schedule
 from scheduling.notes import Note
-from scheduling.worker import health
+from scheduling.services.runs import complete_run
+from scheduling.services.versions import add_follow_up
+from scheduling.worker import follow_ups, health
 from scheduling.worker.solver_process import SolverProcess
 
 log = logging.getLogger(__name__)
 
+T = TypeVar("T")
+
 BEAT_SECONDS = 0.4
 #: For the solver to start and, the first time, to compile the search.
 LOADING_SECONDS = 300
-#: Beyond the search time, to check and explain the plan.
+#: Beyond a job's own time, to check and explain the plan.
 GRACE_SECONDS = 30
 GRACE_SECONDS_PER_STOPE = 0.05
 
@@ -83,10 +88,12 @@ def _still_ours(run: Run) -> QuerySet[Run]:
 
 
 def _supervise(run: Run) -> None:
-    with SolverProcess(_job(run)) as solver:
-        news = _watch(run, solver)
+    options = {"solver": run.solver, "seconds": run.seconds, "generations": run.generations, "seed": run.seed}
+    job = {"start": run.start_plan_data, "options": options | run.solver_settings}
+    news = _watch(run, job, run.seconds if run.generations is None else limits.SEARCH_SECONDS)
     if "result" in news:
-        _store(run, **news["result"])
+        if version := _store(run, Plan.model_validate(news["result"])):
+            _follow_up(run, version)
     elif "faults" in news:
         faults = [Fault.from_data(data) for data in news["faults"]]
         log.info("Run %s has no plan: %s", run.pk, " ".join(fault.text for fault in faults))
@@ -106,41 +113,32 @@ def _supervise(run: Run) -> None:
         log.info("Run %s was cancelled, or ended from elsewhere", run.pk)
 
 
-def _job(run: Run) -> dict[str, Any]:
-    options = {"solver": run.solver, "seconds": run.seconds, "generations": run.generations, "seed": run.seed}
-    return {"case": run.case_data, "start": run.start_plan_data, "options": options | run.solver_settings}
-
-
-def _watch(run: Run, solver: SolverProcess) -> dict[str, Any]:
-    """Beat until there is a reason to end, and return all that was heard."""
+def _watch(run: Run, job: dict[str, Any], seconds: float) -> dict[str, Any]:
+    """Have a solver process do the job. Beat until there is a reason to end, and return all that was heard."""
     news: dict[str, Any] = {}
     deadline = time.monotonic() + LOADING_SECONDS
     next_beat = 0.0
-    while not _stopping.is_set():
-        news |= solver.latest(BEAT_SECONDS)
-        if news.keys() & {"result", "faults", "ended"}:
-            break
-        now = time.monotonic()
-        if news.pop("searching", False):
-            deadline = now + _time_allowed(run)
-        if now > deadline:
-            return {"overstayed": True}
-        if now >= next_beat:
-            if not _beat(run, solver, news.get("progress")):
+    with SolverProcess(job | {"case": run.case_data}) as solver:
+        while not _stopping.is_set():
+            news |= solver.latest(BEAT_SECONDS)
+            if news.keys() & {"result", "faults", "ended"}:
                 break
-            next_beat = now + BEAT_SECONDS
+            now = time.monotonic()
+            if news.pop("started", False):
+                deadline = now + seconds + GRACE_SECONDS + GRACE_SECONDS_PER_STOPE * len(run.case_data["stopes"])
+            if now > deadline:
+                return {"overstayed": True}
+            if now >= next_beat:
+                if not _beat(run, solver, news.get("progress")):
+                    break
+                next_beat = now + BEAT_SECONDS
     return news
-
-
-def _time_allowed(run: Run) -> float:
-    search = run.seconds if run.generations is None else limits.SEARCH_SECONDS
-    return search + GRACE_SECONDS + GRACE_SECONDS_PER_STOPE * len(run.case_data["stopes"])
 
 
 def _beat(run: Run, solver: SolverProcess, progress: dict[str, Any] | None) -> bool:
     """Whether the run is still wanted. While the database is away, the search goes on."""
     try:
-        if not _still_ours(run).update(heartbeat_at=Now(), progress=progress):
+        if not _still_ours(run).update(heartbeat_at=Now(), progress=progress or F("progress")):
             return False
         if _still_ours(run).filter(cancel_requested=True).exists():
             solver.ask_to_stop()
@@ -149,27 +147,39 @@ def _beat(run: Run, solver: SolverProcess, progress: dict[str, Any] | None) -> b
     return True
 
 
-def _store(run: Run, plan: dict[str, Any], traditional: dict[str, Any] | None) -> None:
-    figures = Figures.model_validate(traditional) if traditional else None
+def _store(run: Run, plan: Plan) -> Schedule | None:
+    traditional = plan.figures if run.solver == "traditional" else None
+    to_follow = [column for column, each in follow_ups.FOLLOW_UPS.items() if run.solver in each.solvers]
 
-    def store() -> None:
-        if _still_ours(run).update(heartbeat_at=Now()):
-            services.finish_run(run, Plan.model_validate(plan), figures)
-            log.info("Run %s is finished", run.pk)
+    def store() -> Schedule | None:
+        if not _still_ours(run).update(heartbeat_at=Now()):
+            return None
+        return services.finish_run(run, plan, traditional, to_follow)
 
-    _insist(store)
+    return _insist(store)
+
+
+def _follow_up(run: Run, version: Schedule) -> None:
+    log.info("Run %s has stored version %s", run.pk, version.number)
+    seconds = follow_ups.seconds_after(run.seconds)
+    for column in version.unfinished:
+        news = _watch(run, {"follow_up": column, "plan": version.plan_data, "seconds": seconds}, seconds)
+        if "result" in news:
+            _insist(partial(add_follow_up, version, column, news["result"]))
+        else:
+            log.warning("Version %s goes without its %s: %s", version.number, column, news or "it was interrupted")
+    _insist(partial(complete_run, run))
 
 
 def _fail(run: Run, code: str) -> None:
     _insist(lambda: services.fail_run(run, [Note(code)], errored=True))
 
 
-def _insist(write: Callable[[], object]) -> None:
+def _insist(write: Callable[[], T]) -> T:
     """Wait for the database if it is away: an hour's search must not be lost to a restart."""
     while True:
         try:
-            write()
-            return
+            return write()
         except DATABASE_AWAY:
             connection.close()
             if _stopping.wait(1):

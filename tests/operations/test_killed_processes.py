@@ -65,3 +65,16 @@ def test_a_worker_killed_as_it_stores_a_version_leaves_no_part_of_it(site, demo)
     assert worker.process.wait(PATIENCE) == -signal.SIGKILL
     assert Run.objects.get(pk=run.pk).status == "running"
     assert not Schedule.objects.exists()
+
+
+def test_with_no_worker_left_the_page_says_so_and_the_web_server_ends_the_run(site, demo, client, viewer):
+    run = quick_run()
+    Run.objects.update(status="running", progress={"seconds": 1}, heartbeat_at=timezone.now() - timedelta(seconds=16))
+    client.force_login(viewer)
+
+    page = client.get(f"/schedules/runs/{run.pk}/").text
+    site.serve("--no-worker")
+
+    assert "The worker no longer answers" in page
+    assert "Searching" not in page
+    assert outcome(run) == ["failed", "worker_lost"]

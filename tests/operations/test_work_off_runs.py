@@ -17,14 +17,16 @@ from tests.operations.runs import SOLVER, endless_run, outcome, quick_run, searc
 from tests.processes import PATIENCE, is_gone, needs_posix, wait_for
 
 
-def test_a_run_of_the_demonstration_ends_in_a_version_with_its_yardsticks(site, demo):
+def test_a_run_of_the_demonstration_ends_in_a_version_with_its_yardsticks(site, demo, client, viewer):
     site.worker()
 
     run = services.request_run(None, seconds=2)
 
     assert outcome(run) == ["done"]
     version = Schedule.objects.get(run=run)
-    assert version.lower_bound <= 39.5 <= version.total_delay_h < version.traditional.total_delay_h
+    assert version.plan.lower_bound == 39.5 == version.total_delay_h < version.traditional.total_delay_h
+    client.force_login(viewer)
+    assert "proved best" in client.get(f"/schedules/{version.pk}/").text
 
 
 def test_two_clusters_work_off_twenty_runs_each_exactly_once(site, demo):

@@ -26,6 +26,10 @@ def test_each_delayed_stope_says_why_and_the_causes_add_up(demo, as_viewer):
         ({"lower_bound": None}, "No lower bound is known. The exact search gives one."),
         ({"lower_bound": 50}, "It is proved to be the best possible: no plan can go below 50 h."),
         ({"lower_bound": 40}, "No plan can go below 40 h, so it is within 10 h (20%) of the best possible."),
+        (
+            {"lower_bound": 15},
+            "How close it is to the best possible plan could not be proved. That does not mean that it is poor.",
+        ),
         ({"traditional": 200}, "It saves 150 h (75%) against the traditional mode, which gives 200 h."),
         ({"traditional": 45}, "It has 5 h more delay than the traditional mode, which gives 45 h."),
     ],

@@ -38,6 +38,7 @@ TABLE = {
     # Pages
     **rows("overview alerts fleet stopes stope-row proposed-hours", ANY_ROLE, None),
     **rows("schedules schedule schedule-alerts schedule-charts published compare download run", ANY_ROLE, None),
+    **rows("schedule-verdict", ANY_ROLE, None),
     **rows("stope", ANY_ROLE, PLANNER),
     **rows("new-stope quick-edit hold-stope release-stope pin-stope split-stope remove-stope", PLANNER, PLANNER),
     **rows("record accept-as-planned record-stop record-stope clear-record planning-date", PLANNER, PLANNER),

@@ -49,6 +49,7 @@ class Command(BaseCommand):
             server = _web_server(listener, host)
             memory.settle()
             with nullcontext() if no_worker else companion.worker_beside():
+                companion.watch_in_background()
                 companion.warm_up_in_background()
                 self._say(_("Backfill Planner is running at %(address)s") % {"address": _address(listener)})
                 self._say(_("Press Ctrl-C to stop it."))

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from backfillplanner.words import gettext as _
 from scheduling.engine.plan import Progress
+from scheduling.reports.bound import telling_bound
 from scheduling.reports.charts import palette
 from scheduling.reports.charts.axis import round_step
 from scheduling.reports.charts.shapes import Box, Drawing, Group, Label, Lines, Point, Shape
@@ -17,6 +18,7 @@ def draw_convergence(history: Sequence[Progress], lower_bound: float | None, wid
     """Needs at least one point. It runs over generations, or over seconds for a solver that has none."""
     by_generation = history[-1].generation > history[0].generation
     points = [(point.generation if by_generation else point.seconds, point.objective) for point in history]
+    lower_bound = telling_bound(lower_bound, history[-1].objective)
     values = [value for _at, value in points] + ([] if lower_bound is None else [lower_bound])
     across = _ticks(0, max(at for at, _value in points), count=width / 130, finest=1 if by_generation else 0.01)
     spread = max(values) - min(values) or 1
