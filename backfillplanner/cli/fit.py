@@ -43,6 +43,7 @@ def _options(arguments: list[str]) -> Namespace:
     parser.add_argument(
         "--threshold", type=float, default=0.8, metavar="R", help="the reliability for the due age (default: 0.8)"
     )
+    parser.add_argument("--ones", choices=("failure", "suspension"), help="what 1 or yes means in the event column")
     add_flags(parser, dates=False)
     options = parser.parse_args(arguments)
     if not 0 <= options.location < math.inf:

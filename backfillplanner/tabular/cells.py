@@ -2,15 +2,15 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterable
+from bisect import bisect_left
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
-from functools import lru_cache
-from typing import NamedTuple
+from typing import Self
 
 SERIAL_ZERO = datetime.fromisoformat("1899-12-30")  # day 0 of a spreadsheet's calendar, which has no zone
 DAYS_TO_1904 = 1462
-LAST_SERIAL = 2_958_465
+MOST_NAMED = 20
 TIDY = {**dict.fromkeys(map(ord, "\x00\x1a\u200b\u2060\ufeff")), **dict.fromkeys(map(ord, "\xa0\u202f\u2009"), " ")}
 ERRORS = re.compile(r"#(NULL!|DIV/0!|VALUE!|REF!|NAME\?|NUM!|N/A|SPILL!|CALC!|#{2,})|Err:5\d\d")
 
@@ -29,26 +29,37 @@ class Broken:
         return self.error or "="
 
 
-class Padded(float):
-    """A number whose format shows zeros that matter in a code: 007, 3.10."""
+class Formatted(float):
+    """A number whose format shows more than its value: the code S-007 or 3.10, or the unit of 1.2 kt."""
 
     shown: str
+    unit: str
+
+    def __new__(cls, number: float, shown: str, after: str) -> Self:
+        cell = super().__new__(cls, number)
+        cell.shown, cell.unit = shown.strip(), after.strip() if any(map(str.isalpha, after)) else ""
+        return cell
 
 
 Cell = str | float | datetime | timedelta | Broken
+Merge = tuple[int, int, int]
+"""The first row, the last row and the column of a cell that is merged downwards."""
 
 
-class Line(NamedTuple):
+@dataclass(slots=True)
+class Line:
     number: int  # as the spreadsheet counts rows
     cells: dict[int, Cell]  # by column from 0; empty cells are left out
     width: int = 0  # in a text file, how many cells the line has, empty ones too
+    hidden: bool = False
+    struck: Collection[int] = ()  # the columns whose text is struck out
+    merged: dict[int, int] | None = None  # for each cell that is merged from above, the row where it begins
 
-
-class Sheet(NamedTuple):
-    name: str
-    hidden: bool
-    head: Callable[[], list[Line]]  # enough lines to find the header in
-    lines: Callable[[int], list[Line]]  # given how many rows stand above the data, and so do not count to the limit
+    @property
+    def own(self) -> dict[int, Cell]:
+        """Without the cells that are merged from above."""
+        merged = self.merged
+        return {place: cell for place, cell in self.cells.items() if place not in merged} if merged else self.cells
 
 
 def tidy(text: str) -> str:
@@ -63,56 +74,25 @@ def text_cell(text: str) -> Cell:
     return Broken(text) if text[:1] in "#E" and ERRORS.fullmatch(text) else text
 
 
-def number_cell(number: float, number_format: str, from_1904: bool) -> Cell:
-    """A workbook stores dates and times as numbers; only the format tells them apart."""
-    meaning = _meaning(number_format)
-    if meaning == "time" and 0 <= number < 10_000:
-        return timedelta(seconds=round(number * 86400))
-    if meaning in ("date", "time") and 0 <= number < LAST_SERIAL - DAYS_TO_1904:
-        return SERIAL_ZERO + timedelta(days=DAYS_TO_1904 * from_1904, seconds=round(number * 86400))
-    if meaning == "padded":
-        whole, _point, decimals = number_format.partition(".")
-        shown = f"{number:0{len(whole)}.0f}" if number.is_integer() else f"{number:.{len(decimals)}f}"
-        if float(shown) == number:
-            padded = Padded(number)
-            padded.shown = shown
-            return padded
-    return number
-
-
-@lru_cache(maxsize=1024)
-def _meaning(number_format: str) -> str:
-    if re.fullmatch(r"00+|0+\.0+", number_format):
-        return "padded"
-    bare = re.sub(r'"[^"]*"|[\\_*].|\[(?![hms]+\])[^\]]*\]|general|g/通用格式', "", number_format.lower())
-    if re.search("[hs]", bare) and not re.search("[dy]", bare):
-        return "time"
-    return "date" if re.search("[dmy]", bare) else "number"
-
-
-def built_in_format(number: int) -> str:
-    """What matters of the formats that a workbook names by number alone, the East Asian ones too."""
-    if number in (18, 19, 20, 21, 32, 33, 45, 46, 47):
-        return "h:mm"
-    if 14 <= number <= 22 or 27 <= number <= 36 or 50 <= number <= 58:
-        return "yyyy-mm-dd"
-    return "0.00" if number == 2 else ""
-
-
-def fill_merged(lines: list[Line], merges: Iterable[tuple[int, int, int]]) -> None:
-    """A cell merged downwards (first row, last row, column) stands for each of its rows."""
-    places = {line.number: place for place, line in enumerate(lines)}
+def fill_merged(lines: list[Line], merges: Iterable[Merge]) -> list[Line]:
+    """A cell merged downwards stands for each of its rows, whatever is stored unseen beneath it."""
+    numbers = [line.number for line in lines]
     for first, last, column in merges:
-        if first in places and column in (top := lines[places[first]].cells):
-            for place in range(places[first] + 1, len(lines)):
-                if lines[place].number > last or column in lines[place].cells:
-                    break
-                lines[place].cells[column] = top[column]
+        top = bisect_left(numbers, first)
+        if numbers[top : top + 1] != [first] or column not in lines[top].cells:
+            continue
+        for place in range(top + 1, bisect_left(numbers, last + 1)):
+            line = lines[place]
+            line.merged = line.merged or {}
+            if column in line.merged:  # merged areas overlap only in a damaged file
+                break
+            line.cells[column], line.merged[column] = lines[top].cells[column], first
+    return lines
 
 
 def shown(cell: Cell) -> str:
     """The cell as a person would type it."""
-    if isinstance(cell, Padded):
+    if isinstance(cell, Formatted):
         return cell.shown
     if isinstance(cell, float):
         return f"{cell:.15g}"
@@ -136,6 +116,11 @@ def examples(cells: Iterable[Cell | None], most: int = 3) -> str:
             if len(found) == most:
                 break
     return " · ".join(found)
+
+
+def some(names: Sequence[object], between: str = ", ") -> str:
+    """A list for a message, cut short if it is long."""
+    return between.join([*map(str, names[:MOST_NAMED]), *["…"] * (len(names) > MOST_NAMED)])
 
 
 def letters(column: int) -> str:

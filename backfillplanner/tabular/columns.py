@@ -20,16 +20,24 @@ def fold(text: str) -> str:
 
 @dataclass(frozen=True)
 class Column:
-    """A `code` is kept as typed and guarded against Excel; a `whole` is an int; a `share` may be written 80%."""
+    """A `code` is kept as typed and guarded against Excel; a `whole` is an int; a `share` may be written 80%.
+
+    A cell of `numbers` may hold a list.
+    """
 
     key: str
     label: str  # the header that is written, and the best match
-    kind: Literal["code", "text", "number", "whole", "share", "date", "yes-no"] = "text"
+    kind: Literal["code", "text", "number", "numbers", "whole", "share", "date", "yes-no"] = "text"
     names: tuple[str, ...] = ()  # other headers that mean the same, in any language, the surest first
     required: bool = False  # the file must have the column, and each row a value in it
-    unit: str = ""  # a key of UNIT_WORDS; it may follow the header or a number
+    unit: str = ""  # a key of UNIT_WORDS; other units are converted to it
     note: str = ""  # what to put in it
     dash: float | None = None  # what a cell with only a dash stands for; None is as if it were empty
+    adds_up: bool = False  # like tonnes, so that a number merged over several rows may be their sum
+
+    @property
+    def is_prose(self) -> bool:
+        return self.kind == "text" and not self.required
 
     @cached_property
     def ranks(self) -> dict[str, int]:

@@ -11,7 +11,8 @@ from itertools import islice
 
 from backfillplanner.errors import InputError
 from backfillplanner.tabular import limits
-from backfillplanner.tabular.cells import Cell, Line, Sheet, text_cell
+from backfillplanner.tabular.cells import Cell, Line, text_cell
+from backfillplanner.tabular.sheets import Sheet
 from backfillplanner.words import gettext as _
 
 SEPARATORS = "\t;,|，"  # the comma late, because numbers may have commas in them
@@ -22,9 +23,6 @@ HEAD_CHARACTERS = 200_000
 
 def readings(text: str, name: str) -> dict[str, Sheet]:
     """The text as cut by each separator that it might have. The header decides between them."""
-    if re.match(r"\s*<(!doctype|\?xml|html|table|meta)", text[:200], re.IGNORECASE):
-        message = _("%(file)s is a web page or XML, not a table. Open it in Excel, and save it as xlsx or CSV.")
-        raise InputError(message % {"file": name})
     separators = SEPARATORS
     if declared := DECLARED.match(text):
         separators, text = declared[1], text[declared.end() :]  # Excel does not count this line as a row

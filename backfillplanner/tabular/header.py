@@ -1,24 +1,16 @@
-"""Finds the header among titles, and the rows below it that are no data."""
+"""Finds the header among titles."""
 
-import re
 from collections import Counter
 from collections.abc import Collection, Sequence
-from itertools import takewhile
 from typing import NamedTuple
 
 from backfillplanner.tabular import dates, numbers
 from backfillplanner.tabular.cells import Cell, Line, shown
 from backfillplanner.tabular.codes import as_code, read_text
-from backfillplanner.tabular.columns import UNIT_WORDS, fold
+from backfillplanner.tabular.columns import fold
+from backfillplanner.tabular.measures import SIZES, is_unit, spellings_of
 
-# Wrong units are listed too, so that they join the heading and stop it from matching.
-UNITS = {"", "min", "d", "days", "kg", "kt", "m3", "分钟", "天", *(word for w in UNIT_WORDS.values() for word in w)}
-TOTALS = {"total", "totals", "sum", "subtotal", "grandtotal", "合计", "总计", "小计", "共计"}
-FOOTER = re.compile(
-    r"(?:(?:prepared|compiled|checked|approved|printed) (?:by|on)|notes?|source"
-    r"|(?:制表|编制|填表|填报|审核|审批|批准|负责)人?|备?注|说明)\s*[:：]",
-    re.IGNORECASE,
-)
+UNIT_LABELS = {"", "unit", "units", "uom", "unidad", "单位"}  # what else a row of units plainly holds
 
 
 class Header(NamedTuple):
@@ -30,6 +22,10 @@ class Header(NamedTuple):
 
 def is_value(cell: Cell) -> bool:
     return not isinstance(cell, str) or bool(numbers.readings(cell) or dates.written(cell))
+
+
+def _known_as(heading: str, spellings: Collection[str]) -> str | None:
+    return next((spelling for spelling in spellings_of(heading) if spelling in spellings), None)
 
 
 def find_header(head: Sequence[Line], spellings: Collection[str]) -> Header | None:
@@ -52,10 +48,12 @@ def _as_header(line: Line, below: Line | None, spellings: Collection[str]) -> He
         # A heading merged over hours and tonnes is stored in the first of its columns.
         heading = headings.get(column) or as_code(shown(line.cells.get(column - 1, "")))
         own = heading.replace("（", "(").rpartition("(")[2]
-        headings[column] = heading if fold(own) == fold(unit) else f"{heading} ({unit.strip('()（）[]')})"
+        # A level in “m” or a date in “yyyy-mm-dd” is a level or a date all the same.
+        unitless = fold(heading) in spellings and not any(fold(heading) + each in spellings for each in SIZES)
+        headings[column] = heading if unitless or fold(own) == fold(unit) else f"{heading} ({unit.strip('()（）[]')})"
     tier = _second_tier(line, below, spellings) if below and units is None else {}
     headings |= tier
-    known = len({fold(heading) for heading in headings.values()} & set(spellings))
+    known = len({_known_as(heading, spellings) for heading in headings.values()} - {None})
     return Header(line, headings, below.number if below and (tier or units is not None) else line.number, known)
 
 
@@ -72,41 +70,23 @@ def _second_tier(line: Line, below: Line, spellings: Collection[str]) -> dict[in
         group = shown(line.cells[column]) if column in line.cells else group
         if column in own:
             part = shown(own[column])
-            turned = fold(f"{part} {group}") in spellings
+            turned = _known_as(f"{part} {group}", spellings)
             tier[column] = as_code(f"{part} {group}" if turned else f"{group} {part}")[:200]
     return tier
 
 
 def _units(line: Line, below: Line) -> dict[int, str] | None:
-    """The units, if the row below the header holds nothing else."""
+    """The units, if the row below the header is one of units. Not all of them need be known."""
     own = {column: shown(cell) for column, cell in below.cells.items() if cell != line.cells.get(column)}
-    if len(line.cells) < 2 or not own or any(fold(text) not in UNITS for text in own.values()):
+    if len(line.cells) < 2 or not own or any(is_value(below.cells[column]) for column in own):
         return None
-    if all(len(text) == 1 and text.isupper() for text in own.values()):
+    words = {column: text for column, text in own.items() if fold(text) not in UNIT_LABELS}
+    known = [text for text in words.values() if is_unit(text)]
+    if not words:
+        return None if any(map(fold, own.values())) else {}
+    if all(len(text) == 1 and text.isupper() for text in known):
         return None  # level D or unit H
-    return {column: text for column, text in own.items() if fold(text)}
-
-
-def asides(lines: Sequence[Line], header: Header) -> set[int]:
-    """The numbers of the rows that are no data."""
-    footers = takewhile(_is_footer, reversed(lines))
-    return {line.number for line in footers} | {line.number for line in lines if _is_aside(line, header)}
-
-
-def _is_footer(line: Line) -> bool:
-    """A remark, or the names of those who sign. With a date or a number in a cell of its own, it may be a record."""
-    first, *others = map(shown, line.cells.values())
-    unlabelled = [cell for before, cell in zip([first, *others], others, strict=False) if before[-1] not in ":："]
-    return bool(FOOTER.match(first)) and not any(map(is_value, unlabelled))
-
-
-def _is_aside(line: Line, header: Header) -> bool:
-    """A totals row, a comment, or the header printed again."""
-    cells = list(line.cells.values())
-    if len(cells) == 1 and isinstance(cells[0], str) and cells[0].startswith(("# ", "```")):
-        return True
-    if len(cells) < 2:
-        return False
-    if any(isinstance(cell, str) and fold(cell) in TOTALS for cell in cells[:3]):
-        return sum(not (isinstance(cell, float) or numbers.readings(shown(cell))) for cell in cells) == 1
-    return line.cells == header.line.cells
+    if len(known) < min(2, len(words)) and min(line.cells) in words:
+        return None
+    # “Bottom fill” over “Time (h)” and “t” is a second tier of headings.
+    return None if any(column not in line.cells for column, text in words.items() if text not in known) else words

@@ -4,17 +4,20 @@ from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 from functools import cached_property
+from itertools import islice
 
 from backfillplanner.errors import InputError
 from backfillplanner.tabular.cells import brief, letters
 from backfillplanner.tabular.columns import Column, fold
 from backfillplanner.tabular.dates import time_of_day
 from backfillplanner.tabular.header import Header
+from backfillplanner.tabular.measures import spellings_of
 from backfillplanner.tabular.questions import Answers, Question, Undecided
 from backfillplanner.tabular.source import Source, open_source
 from backfillplanner.words import gettext as _
 
-TIME_HEADINGS = ("time", "starttime", "时间", "时刻", "开始时间")
+TIME_HEADINGS = ("time", "starttime", "时间", "时刻", "开始时间", "hora", "heure", "uhrzeit", "время")
+CONVERTED = 10_000  # added to a rank, so that a column in tonnes wins over its twin in kt
 
 
 class ColumnsMissing(Undecided):
@@ -51,7 +54,7 @@ class Layout:
         return [heading for place, heading in self.source.header.headings.items() if place not in used]
 
     def nearly_found(self, columns: Iterable[Column]) -> list[Column]:
-        """Those of these that the file lacks, though a spare heading is much like theirs: misspelt, or in minutes."""
+        """Those of these that the file lacks, though a spare heading is much like theirs, as if misspelt."""
         spare = [fold(heading) for heading in self.spare]
         lacking = [column for column in columns if column.key not in self.places and column.key not in self.absent]
         return [column for column in lacking if get_close_matches(fold(column.label), spare, cutoff=0.75)]
@@ -86,8 +89,12 @@ def read_layout(
     answers: Answers,
     legacy: str,
     remembered: Mapping[str, str] | None = None,
+    codes: Collection[str] = (),
 ) -> Layout:
-    """What the user says now comes first, then what is `remembered` of `Layout.lessons`, then the known headings."""
+    """What the user says now comes first, then what is `remembered` of `Layout.lessons`, then the known headings.
+
+    The `codes` that the site knows help to tell the encoding.
+    """
     said = {
         _key_of(key.removeprefix("column:"), columns): heading
         for key, heading in answers.items()
@@ -97,7 +104,7 @@ def read_layout(
     taught = {_folded(heading): key for heading, key in (remembered or {}).items() if key in keys}
     spellings = {spelling for column in columns for spelling in column.ranks}
     spellings |= {fold(heading) for heading in [*said.values(), *taught]} - {""}
-    source = open_source(data, name, spellings, answers, legacy)
+    source = open_source(data, name, spellings, answers, legacy, codes)
     header = source.header
 
     chosen = {key: _place_of(heading, header, name) for key, heading in said.items() if heading}
@@ -131,8 +138,9 @@ def _time_columns(source: Source) -> dict[int, int]:
     for place, heading in headings.items():
         twin = heading.replace("date", "time").replace("日期", "时间")
         other = place + 1 if headings.get(place + 1) in TIME_HEADINGS else places.get(twin, place)
-        first = next((line.cells[other] for line in source.lines if other in line.cells), "") if other != place else ""
-        if time_of_day(first) is not None:
+        cells = (line.cells[other] for line in source.lines if other in line.cells) if other != place else ()
+        first = list(islice(cells, 20))
+        if first and sum(time_of_day(cell) is not None for cell in first) * 2 >= len(first):
             pairs[place] = other
     return pairs
 
@@ -146,8 +154,12 @@ def _by_rank(
         for order, column in enumerate(columns):
             if meant == column.key:
                 matches.append((-1, order, place))
-            elif meant is None and fold(heading) in column.ranks and not (column.kind == "date" and place in times):
-                matches.append((column.ranks[fold(heading)], order, place))
+            elif meant is None and not (column.kind == "date" and place in times):
+                plain, *converted = spellings_of(heading)
+                ranks = [column.ranks[each] + CONVERTED for each in converted if column.unit and each in column.ranks]
+                matches += [
+                    (rank, order, place) for rank in ([column.ranks[plain]] if plain in column.ranks else ranks)
+                ]
     places = dict(chosen)
     for _rank, order, place in sorted(matches):
         if columns[order].key not in places and place not in places.values():

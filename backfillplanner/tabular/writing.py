@@ -14,7 +14,7 @@ from backfillplanner.tabular.columns import Column
 from backfillplanner.words import gettext as _
 
 Rows = Iterable[Mapping[str, Any]]
-NUMBER_FORMATS = {"code": "@", "text": "@", "date": "yyyy-mm-dd hh:mm"}
+NUMBER_FORMATS = {"code": "@", "text": "@", "numbers": "@", "date": "yyyy-mm-dd hh:mm"}
 
 
 def write_csv(columns: Sequence[Column], rows: Rows) -> bytes:

@@ -8,16 +8,9 @@ import xlrd
 
 from backfillplanner.errors import InputError
 from backfillplanner.tabular import limits
-from backfillplanner.tabular.cells import (
-    Broken,
-    Cell,
-    Line,
-    Sheet,
-    built_in_format,
-    fill_merged,
-    number_cell,
-    text_cell,
-)
+from backfillplanner.tabular.cells import Broken, Cell, Line, fill_merged, text_cell
+from backfillplanner.tabular.formats import built_in_format, number_cell
+from backfillplanner.tabular.sheets import Sheet
 from backfillplanner.words import gettext as _
 
 
@@ -28,7 +21,14 @@ def read_sheets(data: bytes, name: str) -> list[Sheet]:
         message = _("%(file)s is damaged, has a password, or is not a workbook. Open it, and save it as xlsx or CSV.")
         raise InputError(message % {"file": name}) from None
     return [
-        Sheet(sheet.name, bool(sheet.visibility), partial(_lines, sheet, limits.HEAD_ROWS), partial(_all, sheet))
+        Sheet(
+            sheet.name,
+            bool(sheet.visibility),
+            partial(_lines, sheet, limits.HEAD_ROWS),
+            partial(_all, sheet),
+            bool(sheet.sheet_visible),
+            bool(book.datemode),
+        )
         for sheet in book.sheets()
     ]
 
@@ -39,10 +39,18 @@ def _all(sheet: xlrd.sheet.Sheet, _above: int) -> list[Line]:
 
 
 def _lines(sheet: xlrd.sheet.Sheet, limit: int | None = None) -> list[Line]:
-    rows = (Line(row + 1, _cells(sheet, row)) for row in range(sheet.nrows))
+    rows = (_line(sheet, row) for row in range(sheet.nrows))
     lines = list(islice((line for line in rows if line.cells), limit))
-    fill_merged(lines, ((top + 1, bottom, left) for top, bottom, left, _right in sheet.merged_cells))
-    return lines
+    return fill_merged(lines, ((top + 1, bottom, left) for top, bottom, left, _right in sheet.merged_cells))
+
+
+def _line(sheet: xlrd.sheet.Sheet, row: int) -> Line:
+    book, cells = sheet.book, _cells(sheet, row)
+    fonts = {column: book.xf_list[sheet.cell_xf_index(row, column)].font_index for column in cells}
+    struck = [
+        column for column, font in fonts.items() if any(each.struck_out for each in book.font_list[font : font + 1])
+    ]
+    return Line(row + 1, cells, hidden=row in sheet.rowinfo_map and bool(sheet.rowinfo_map[row].hidden), struck=struck)
 
 
 def _cells(sheet: xlrd.sheet.Sheet, row: int) -> dict[int, Cell]:

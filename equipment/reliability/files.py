@@ -1,19 +1,40 @@
 """Reads life data (`hours,event`) and repair data (`unit,hours,event`) into age intervals."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable
 from typing import Literal, NamedTuple
 
+from backfillplanner.errors import InputError
 from backfillplanner.tabular.cells import brief
+from backfillplanner.tabular.codes import NO, YES, match_key
 from backfillplanner.tabular.columns import Column, fold
-from backfillplanner.tabular.questions import Answers
-from backfillplanner.tabular.table import Fault, Faulty, Row, Table, read_table
+from backfillplanner.tabular.limits import MAX_ROWS
+from backfillplanner.tabular.questions import Answers, Decisions, Question
+from backfillplanner.tabular.rows import Fault, Row
+from backfillplanner.tabular.table import Faulty, Table, read_table
 from backfillplanner.words import gettext as _
 from equipment.reliability.exposure import Interval
 
 Model = Literal["weibull", "power-law"]
 
 MOST_HOURS = 1e12
+# Headings over a column of 1 and 0, or of yes and no, that say which is which; and those that only raise a doubt.
+FAILED = ("failed", "failure", "is failure", "是否失效", "是否故障")
+CENSORED = (
+    "censored",
+    "is censored",
+    "right censored",
+    "suspended",
+    "suspension",
+    "survived",
+    "censurado",
+    "删失",
+    "是否删失",
+    "截尾",
+    "是否截尾",
+)
+MAYBE_CENSORED = re.compile("cens|zens|susp|surviv|running|alive|working|inservice|ценз|删失|截尾|未失效")
 COLUMNS = (
     Column(
         "hours",
@@ -35,12 +56,40 @@ COLUMNS = (
         required=True,
         unit="h",
     ),
-    Column("event", "event", "text", ("event type", "status", "state", "事件", "事件类型", "状态"), required=True),
+    Column(
+        "event",
+        "event",
+        "text",
+        ("event type", "status", "state", "事件", "事件类型", "状态", *FAILED, *CENSORED),
+        required=True,
+    ),
     Column("entry", "entry age", "number", ("entry hours", "起始役龄"), unit="h"),
     Column("unit", "unit", "code", ("machine", "asset", "equipment", "system", "设备", "设备编号")),
+    Column(
+        "count",
+        "count",
+        "number",
+        (
+            "quantity",
+            "qty",
+            "frequency",
+            "freq",
+            "number of items",
+            "number of units",
+            "number in state",
+            "cantidad",
+            "数量",
+            "台数",
+            "件数",
+            "个数",
+            "频数",
+            "n",
+        ),
+        adds_up=True,
+    ),
 )
 EVENT_WORDS = {
-    "failure": ("failure", "failures", "failed", "fail", "f", "1", "故障", "失效"),
+    "failure": ("failure", "failures", "failed", "fail", "f", "故障", "失效"),
     "suspension": (
         "suspension",
         "suspended",
@@ -48,7 +97,6 @@ EVENT_WORDS = {
         "right censored",
         "survived",
         "s",
-        "0",
         "删失",
         "截尾",
         "未失效",
@@ -67,24 +115,28 @@ class LifeData(NamedTuple):
 
 def read_life_data(data: bytes, name: str, answers: Answers | None = None) -> LifeData:
     table = read_table(data, name, COLUMNS, answers)
-    notes = list(table.notes)
-    if any(row.values["event"] == "1" for row in table.rows):
-        notes.append(_("The event 1 was read as a failure, and 0 as none."))
+    if any(EVENTS.get(_word(row)) == "end" for row in table.rows):
+        table.carry_down("unit")
+    notes = table.notes
+    events = EVENTS | _flags(table, answers or {})
     for row in table.rows:
         if not row.faults:
-            row.faults += [Fault(row.number, table.found[key], cause) for key, cause in _check(row)]
+            row.faults += [Fault(row.number, table.found[key], cause) for key, cause in _check(row, events)]
     table.refuse_faults()
+    rows = _counted(table)
     by_unit: dict[str | None, list[Row]] = defaultdict(list)
-    for row in table.rows:
-        by_unit[row.values.get("unit")].append(row)
+    spelt: dict[str, str] = {}
+    for row in rows:
+        unit = row.values.get("unit")
+        by_unit[unit and spelt.setdefault(match_key(unit), unit)].append(row)
     if "entry" in table.found:
         return _as_intervals(by_unit, notes)
-    ends = any(row.values["event"] == "end" for row in table.rows)
+    ends = any(row.values["event"] == "end" for row in rows)
     # A column that merely numbers single items does not make repair data of them.
-    if set(by_unit) <= {None} or (not ends and len(by_unit) == len(table.rows)):
+    if set(by_unit) <= {None} or (not ends and len(by_unit) == len({row.number for row in rows})):
         if ends:
             notes.append(_("With no unit column, each row was read as the life of one item."))
-        lives = [Interval(0, row.values["hours"], row.values["event"] == "failure") for row in table.rows]
+        lives = [Interval(0, row.values["hours"], row.values["event"] == "failure") for row in rows]
         return LifeData("weibull", lives, len(lives), notes)
     if faults := [fault for unit, rows in by_unit.items() for fault in _check_history(unit, rows, table)]:
         raise Faulty(name, sorted(faults))
@@ -95,7 +147,7 @@ def write_intervals(intervals: Iterable[tuple[str, Interval]]) -> bytes:
     """A CSV file of each machine's intervals, which `read_life_data` reads back."""
     from backfillplanner.tabular.writing import write_csv  # It imports XlsxWriter, which a fit does not need.
 
-    hours, event, entry, unit = COLUMNS
+    hours, event, entry, unit, _count = COLUMNS
     rows = (
         {"unit": name, "entry": each.entry_h, "hours": each.exit_h, "event": "failure" if each.failed else "suspension"}
         for name, each in intervals
@@ -103,11 +155,58 @@ def write_intervals(intervals: Iterable[tuple[str, Interval]]) -> bytes:
     return write_csv((unit, entry, hours, event), rows)
 
 
-def _check(row: Row) -> list[tuple[str, str]]:
+def _word(row: Row) -> str:
+    word = row.values["event"] or ""
+    return "" if word.startswith("-") else fold(word.removesuffix(".0"))
+
+
+def _flags(table: Table, answers: Answers) -> dict[str, str]:
+    """The events that 1 and 0, or yes and no, stand for. Under “censored”, 1 is an item that has not failed."""
+    words, heading = {_word(row) for row in table.rows}, table.found["event"]
+    if not words & (YES | NO):
+        return {}
+    if fold(heading) in map(fold, CENSORED):
+        plain = "suspension"
+    elif fold(heading) in map(fold, FAILED):
+        plain = "failure"
+    else:
+        plain = "" if MAYBE_CENSORED.search(fold(heading)) or words & (YES | NO) - {"1", "0"} else "failure"
+    text = _("Does 1 or “yes” in column “%(column)s” mean that the item failed, or that it had not failed yet?")
+    choices = (("failure", _("It failed")), ("suspension", _("It had not failed yet")))
+    decisions = Decisions(table.layout.name, answers)
+    ones = decisions.ask(Question("ones", text % {"column": heading}, choices), plain)
+    decisions.insist()
+    if ones == "failure":
+        table.notes.append(_("The event 1 was read as a failure, and 0 as none."))
+        return dict.fromkeys(YES, "failure") | dict.fromkeys(NO, "suspension")
+    table.notes.append(
+        _("In column “%(column)s”, 1 was read as a suspension, and 0 as a failure.") % {"column": heading}
+    )
+    return dict.fromkeys(YES, "suspension") | dict.fromkeys(NO, "failure")
+
+
+def _counted(table: Table) -> list[Row]:
+    """Each row as often as its count says."""
+    if "count" not in table.found:
+        return table.rows
+    counts, heading = [int(row.values["count"]) for row in table.rows], table.found["count"]
+    if fold(heading) == "n" and counts == list(range(1, len(counts) + 1)):
+        table.notes.append(_("Column “%(column)s” only numbers the rows, and was ignored.") % {"column": heading})
+        return table.rows
+    if sum(counts) > MAX_ROWS:
+        message = _("%(file)s: column “%(column)s” adds up to more than %(limit)s, which is all that a fit takes.")
+        raise InputError(message % {"file": table.layout.name, "column": heading, "limit": f"{MAX_ROWS:,}"})
+    table.notes.append(_("Each row counts as often as column “%(column)s” says.") % {"column": heading})
+    return [row for row, count in zip(table.rows, counts, strict=True) for _copy in range(count)]
+
+
+def _check(row: Row, events: dict[str, str]) -> list[tuple[str, str]]:
     """Also turns the row's event into one of the three known ones."""
     hours, word = row.values["hours"], row.values["event"]
-    event = row.values["event"] = None if word.startswith("-") else EVENTS.get(fold(word.removesuffix(".0")))
+    event = row.values["event"] = events.get(_word(row))
     faults = []
+    if (count := row.values.get("count", 1)) is None or count < 0 or count % 1:
+        faults.append(("count", _("The count must be a whole number, 0 or more.")))
     if event is None:
         faults.append(
             ("event", _("“%(word)s” is not an event. Write failure, suspension or end.") % {"word": brief(word)})

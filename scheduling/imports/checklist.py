@@ -7,8 +7,8 @@ from django.urls import reverse
 from django.utils.translation import gettext as _
 
 from backfillplanner.models import SiteSettings
+from backfillplanner.tabular.cells import some
 from equipment.models import Kind, MeterReading, SiloReading, Unit
-from scheduling.imports.job import some
 from scheduling.imports.kinds import KINDS
 from scheduling.models import Fill, Level, Step
 

@@ -49,6 +49,7 @@ def subjects(job: Job) -> dict[int | None, tuple[Unit, Member | None]]:
     choices, names, for_all = {code: code for code in units}, Names(units), None
     meant: dict[str, str] = {}
     if "unit" in job.found:
+        job.table.carry_down("unit")
         text = gettext("Which unit is “%(code)s” in column “%(column)s”?")
         skip = {SKIP: gettext("None of them: skip these rows")}
         meant = job.meanings("unit", lambda code: getattr(names.get(code), "code", None), text, skip | choices)

@@ -14,10 +14,12 @@ from backfillplanner.tabular.layout import Layout, read_layout
 from backfillplanner.tabular.questions import Answers
 from backfillplanner.tabular.table import read_rows
 from backfillplanner.tabular.writing import write_csv, write_xlsx
+from equipment.models import Unit
 from scheduling.imports import mappings
 from scheduling.imports.job import Job
 from scheduling.imports.names import in_every_language
 from scheduling.imports.preview import Action, Change, Line, Preview
+from scheduling.models import Level, Stope
 
 Text = Promise | str
 Values = dict[str, Any]
@@ -27,6 +29,14 @@ def column(key: str, label: Text, kind: Any, names: str = "", note: Text = "", *
     """`names` are other headings that mean the same, parted by commas, the surest first."""
     others = (*in_every_language(label), *(name.strip() for name in names.split(",")))
     return Column(key, str(label), kind, others, note=str(note), **options)
+
+
+def _stored_codes() -> list[str]:
+    return [
+        *Stope.objects.values_list("code", flat=True),
+        *Level.objects.values_list("name", flat=True),
+        *Unit.objects.values_list("code", flat=True),
+    ]
 
 
 class Importer(ABC):
@@ -73,7 +83,7 @@ class TableImporter(Importer):
 
     def layout(self, data: bytes, name: str, answers: Answers) -> Layout:
         remembered = mappings.recall(self.kind, mappings.COLUMN)
-        return read_layout(data, name, self.columns, answers, self.site.legacy_encoding, remembered)
+        return read_layout(data, name, self.columns, answers, self.site.legacy_encoding, remembered, _stored_codes())
 
     def read(self, data: bytes, name: str, answers: Answers, user: User | None) -> Callable[[bool], Preview]:
         layout = self.layout(data, name, answers)

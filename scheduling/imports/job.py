@@ -11,10 +11,12 @@ from django.contrib.auth.models import User
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
-from backfillplanner.tabular.cells import brief, examples
+from backfillplanner.tabular.cells import brief, examples, some
+from backfillplanner.tabular.codes import match_key
 from backfillplanner.tabular.questions import Answers, Question, Undecided
+from backfillplanner.tabular.rows import Fault
 from backfillplanner.tabular.source import Source
-from backfillplanner.tabular.table import Fault, Table
+from backfillplanner.tabular.table import Table
 from backfillplanner.tabular.text import ENCODINGS
 from scheduling.imports import mappings
 from scheduling.imports.preview import Line, Preview
@@ -22,11 +24,6 @@ from scheduling.imports.preview import Line, Preview
 SKIP = "skip"
 # More unknown codes than this mean a wrong column, and nobody would answer so many questions.
 MOST_CODES_ASKED = 60
-MOST_NAMED = 12
-
-
-def some(names: list[Any], between: str = ", ") -> str:
-    return between.join([*map(str, names[:MOST_NAMED]), *["…"] * (len(names) > MOST_NAMED)])
 
 
 def for_file(moment: datetime | None, zone: ZoneInfo) -> datetime | None:
@@ -59,12 +56,13 @@ class Job:
         self.found = table.found
         self.labels = {column.key: column.label for column in table.layout.columns}
         self.lines = [Line(row.number, row.values, row.faults) for row in table.rows]
-        self.notes = list(table.notes)
-        self.settled = {question: answers[question.key] for question in table.answered}
+        self.notes = table.notes
+        self.settled = dict(table.settled)
         for question, answer in _how_it_was_opened(table.layout.source):
             self.settled[question] = answer
         self.data: list[dict[str, Any]] | None = None
         self._open: list[Question] = []
+        self._asked = {question.key: question for question in self.settled}
         for column in table.layout.columns:
             if column.kind == "date" and column.key in self.found:
                 self._place_in_time(column.key)
@@ -98,6 +96,7 @@ class Job:
 
     def ask(self, question: Question, otherwise: str | None = None) -> str | None:
         """The answer. Without one, the question is put by `insist`."""
+        question = self._asked.setdefault(question.key, question)  # many rows may raise the same one
         choices = dict(question.choices)
         answer = self.answers.get(question.key)
         if answer is None and (otherwise in choices or not choices):
@@ -144,9 +143,11 @@ class Job:
     def refuse_repeats(self, key: str) -> None:
         first: dict[str, Line] = {}
         for line in self.lines:
-            if (name := line.values[key]) and first.setdefault(name.casefold(), line) is not line:
+            if (name := line.values[key]) and (
+                earlier := first.setdefault(match_key(name).casefold(), line)
+            ) is not line:
                 cause = _("“%(name)s” is already in row %(row)s.")
-                self.fault(line, key, cause % {"name": brief(name), "row": first[name.casefold()].row})
+                self.fault(line, key, cause % {"name": brief(name), "row": earlier.row})
 
     def preview(self) -> Preview:
         keys = [key for key in self.labels if key in self.found]

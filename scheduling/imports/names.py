@@ -8,7 +8,7 @@ from django.conf import settings
 from django.utils import translation
 from django.utils.functional import Promise
 
-from backfillplanner.tabular.codes import as_code
+from backfillplanner.tabular.codes import match_key
 
 T = TypeVar("T")
 
@@ -27,7 +27,7 @@ def in_every_language(text: Promise | str) -> tuple[str, ...]:
 
 
 class Names(Generic[T]):
-    """Finds things by their stored names, though a file has lost odd spacing.
+    """Finds things by their stored names, though a file has other spacing, other dashes or full-width characters.
 
     Unless it is strict, also in another case, and as 3.0 for 3, which is how some programs write a column of numbers.
     """
@@ -39,7 +39,7 @@ class Names(Generic[T]):
             self.alike.setdefault(self._loose(name), []).append(thing)
 
     def _loose(self, name: str) -> str:
-        code = as_code(name)
+        code = match_key(name)
         return code if self.strict else WHOLE_WITH_POINT.sub(r"\1", code.casefold())
 
     def get(self, name: str) -> T | None:

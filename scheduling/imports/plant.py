@@ -12,6 +12,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from backfillplanner.tabular.cells import brief, tidy
+from backfillplanner.tabular.codes import match_key
 from backfillplanner.tabular.columns import fold
 from equipment.models import EquipmentType, Kind, Member, Refill, Silo, SiloReading, Unit
 from equipment.models.base import refuse
@@ -64,6 +65,7 @@ class Plant:
             if any(line.values["unit"] and line.values["unit"] not in self.units for line in job.lines):
                 raise layout.lacks([each for each in layout.columns if each.key == "kind"])
             return {}
+        job.table.carry_down("kind", lambda row: bool(row.values["unit"]) and row.values["unit"] not in self.units)
         names = list(Kind.objects.values_list("name", flat=True))
         known = {fold(word): name for name in names for word in synonyms(name)} | {fold(n) or n: n for n in names}
         choices = {name: name for name in names} | {NEW_KIND: gettext("A new kind, which no step needs yet")}
@@ -163,7 +165,7 @@ class Plant:
         return [level for name in names if (level := self.levels.get(name))] or None
 
     def _spelt_out(self, name: str) -> list[str]:
-        span = name not in self.levels and re.fullmatch(r"([0-9]{1,4}) ?[-–~～] ?([0-9]{1,4})", name)
+        span = name not in self.levels and re.fullmatch(r"([0-9]{1,4}) ?[-~] ?([0-9]{1,4})", match_key(name))
         if not span or span[1] not in self.levels or span[2] not in self.levels:
             return [name]
         low, high = sorted(map(int, span.groups()))

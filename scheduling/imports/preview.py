@@ -13,7 +13,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from backfillplanner.tabular.questions import Question
-from backfillplanner.tabular.table import Fault
+from backfillplanner.tabular.rows import Fault
 
 
 class Action(TextChoices):

@@ -8,11 +8,12 @@ from django.db.models import Max, Min
 from django.utils.translation import gettext as _
 
 from backfillplanner.tabular import numbers
+from backfillplanner.tabular.cells import some
 from backfillplanner.tabular.questions import Question, Undecided
 from equipment.ledger import estimate_running
 from equipment.models import Failure, Maintenance, MeterReading, Source, Unit, Usage
 from scheduling.imports.entries import Draft
-from scheduling.imports.job import Job, some
+from scheduling.imports.job import Job
 from scheduling.imports.preview import Action
 
 KEY = "hours-per-day"

@@ -81,7 +81,7 @@ def test_own_headers_are_matched_once(demo):
     assert demo.fill("b").total_tonnes == 950
 
 
-@pytest.mark.parametrize("heading", ["Botom fill (h)", "Bottom fill (min)", "Bottom fill"])
+@pytest.mark.parametrize("heading", ["Botom fill (h)", "Bottom fill (x)", "Bottom fill"])
 def test_hours_under_a_doubtful_heading_are_not_replaced_by_proposed_ones(demo, heading):
     with pytest.raises(ColumnsMissing, match=r"Bottom fill \(h\)"):
         load("stopes", LIST.replace("Bottom fill (h)", heading))

@@ -11,7 +11,8 @@ from backfillplanner.tabular.table import read_table
 COLUMNS = (
     Column("stope", "Stope", "code", ("采场",), required=True),
     Column("ready", "Ready", "date", ("就绪时间", "ready time", "ready date", "就绪日期")),
-    Column("tonnes", "Fill (t)", "number", ("fill", "充填量"), unit="t"),
+    Column("tonnes", "Fill (t)", "number", ("fill", "充填量"), unit="t", adds_up=True),
+    Column("cure", "Cure (h)", "number", ("cure", "养护"), unit="h"),
     Column("note", "Note"),
 )
 TEXT = "Stope,Ready,Fill (t)\n3-4,2027-03-04 08:00,1018.3\n101,2027-03-17 16:00,8\n007,2027-03-20 00:00,0.5\n"

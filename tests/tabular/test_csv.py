@@ -55,7 +55,10 @@ def test_a_single_name_tells_the_encoding(code, encoding):
     assert rows_of(f"Stope\n{code}\n".encode(encoding)) == [(code,)]
 
 
-@pytest.mark.parametrize(("code", "encoding"), [("Камера 3", "cp1251"), ("란벡롑 꽃숀", "cp949")])
+@pytest.mark.parametrize(
+    ("code", "encoding"),
+    [("Камера 3", "cp1251"), ("КС-1", "cp1251"), ("3а", "cp1251"), ("Głęboka", "cp1250"), ("란벡롑 꽃숀", "cp949")],
+)
 def test_another_encoding_is_asked_about(code, encoding):
     content = f"Stope\n{code}\n".encode(encoding)
     with pytest.raises(Undecided, match="--encoding"):
@@ -107,6 +110,26 @@ def test_own_headings_are_asked_about_and_can_be_remembered():
 def test_remarks_and_signatures_below_the_table_are_no_rows(footer):
     assert rows_of(TEXT + footer) == ROWS
     assert "ignored: 5" in table_of(TEXT + footer).notes[0]
+
+
+@pytest.mark.parametrize(
+    "total",
+    [
+        "Subtotal L3,2027-03-04,9",
+        "3中段小计,,9",
+        "合 计：,/,9",
+        "Итого по горизонту,,9",
+        "Level 3 total,,9 t",
+        ",Summe,9",
+    ],
+)
+def test_totals_in_many_words_are_no_rows(total):
+    assert rows_of(TEXT.replace("101", f"{total}\n101")) == ROWS
+
+
+def test_a_record_that_only_mentions_a_total_is_kept():
+    text = "Note,Stope,Ready,Cause\nTotal,a,,Total\n,Total 2,2027-03-04,\n,'Total,,\n"
+    assert [row[0] for row in rows_of(text)] == ["a", "Total 2", "Total"]
 
 
 def test_a_last_row_that_only_begins_like_a_remark_is_kept():

@@ -28,7 +28,7 @@ def test_a_number_that_could_be_two_is_asked_about():
     assert column_of("Fill (t)", ["1,200"], decimal="comma") == [1.2]
 
 
-@pytest.mark.parametrize("cell", ["NaN", "inf", "1e999", "1_000", "1,2,3", "8 kg", "about 8"])
+@pytest.mark.parametrize("cell", ["NaN", "inf", "1e999", "1_000", "1,2,3", "8 pumps", "about 8"])
 def test_what_is_no_number_is_a_fault(cell):
     with pytest.raises(Faulty, match=r"row 2, column “Fill \(t\)”"):
         column_of("Fill (t)", [cell])
@@ -49,6 +49,15 @@ def test_what_is_no_number_is_a_fault(cell):
         ("46450", "2027-03-04"),
         ("46450,3333333", "2027-03-04 08:00"),
         ("3/3/2027", "2027-03-03"),
+        ("'2027-03-04 08:29:59.9999", "2027-03-04 08:30"),
+        ("jueves, 4 de marzo de 2027 a las 4:00 p. m.", "2027-03-04 16:00"),
+        ("4/out/2027", "2027-10-04"),
+        ("1er août 2027 8h30", "2027-08-01 08:30"),
+        ("4. Mär 2027 16:00 Uhr", "2027-03-04 16:00"),
+        ("4 мая 2027 г.", "2027-05-04"),
+        ("4 Agustus 2027", "2027-08-04"),
+        ("Mar 4 2027", "2027-03-04"),
+        ("04MAR2027", "2027-03-04"),
     ],
 )
 def test_dates_as_people_write_them(cell, meant):
@@ -81,12 +90,26 @@ def test_a_bad_date_is_a_fault(cells, cause):
         column_of("Ready", cells)
 
 
-@pytest.mark.parametrize("code", ["101", "007", "3.10", "3-4", "1E3", "MAR-12", "NA", "三中段1号采场"])
+@pytest.mark.parametrize(
+    "code", ["101", "007", "3.10", "3-4", "1E3", "MAR-12", "2-OUT", "NA", "Sump 2", "三中段1号采场"]
+)
 def test_codes_stay_as_typed(code):
     assert rows_of(f"Stope,Note\n{code},x\n") == [(code, "x")]
 
 
-@pytest.mark.parametrize("damaged", ["04-Mar", "3月4日", "2027/3/4", "04.03.2027", "1.23E+15"])
+@pytest.mark.parametrize(
+    "damaged", ["04-Mar", "4-abr", "04.апр", "dic-27", "3月4日", "2027/3/4", "04.03.2027", "1.23E+15"]
+)
 def test_a_code_that_excel_has_changed_is_named(damaged):
     (fault,) = faults_of(f"Stope,Note\n{damaged},x\n")
     assert "Excel has turned this code into" in fault
+
+
+def test_a_point_that_may_part_thousands_is_asked_about_though_commas_part_the_cells():
+    with pytest.raises(Undecided, match="--decimal"):
+        rows_of("Stope,Fill (t)\na,1.234\n")
+    assert rows_of("Stope,Cure (h)\na,8.125\nb,8\n") == [("a", 8.125), ("b", 8)]
+
+
+def test_a_ditto_mark_is_the_cell_above():
+    assert column_of("Fill (t)", ["8", "同上", "〃", "n/a"]) == [8, 8, 8, None]

@@ -15,6 +15,7 @@ from backfillplanner.tabular.text import decode
 from scheduling import services
 from scheduling.engine.files import parse_case, to_json
 from scheduling.imports.importer import Importer
+from scheduling.imports.kinds.stope_notes import too_many_to_plan
 from scheduling.imports.preview import Action, Change, Line, Preview
 
 WHAT = {"site": _("Site"), "step": _("Step"), "level": _("Level"), "unit": _("Unit"), "stope": _("Stope")}
@@ -42,7 +43,7 @@ class CaseFile(Importer):
                 raise InputError(f"{name}: {refusal}") from None
             after = SiteSettings.load()
             lines = [_line(each, _changes(before, after) if each.what == "site" else []) for each in loaded]
-            notes = []
+            notes = too_many_to_plan([])
             if after.planning_date != before.planning_date:
                 note = gettext("The planning date becomes the case’s hour 0, and stands in for now until you clear it.")
                 notes.append(note)

@@ -56,6 +56,7 @@ class Readings(TableImporter):
                 "stock, silo stock, 存量, 库存, 砂仓存量",
                 _("What the unit’s silo held."),
                 unit="t",
+                adds_up=True,
             ),
             column("note", _("Note"), "text", "notes, comment, comments, remarks, 备注"),
         ]

@@ -58,7 +58,14 @@ class Records(TableImporter):
                 "end date, end time, finish, 结束时间",
                 _("Give this or the downtime. With neither, maintenance and refills take their usual time."),
             ),
-            column("downtime_h", _("Downtime (h)"), "number", "downtime, duration, 停机时间, 停机时长", unit="h"),
+            column(
+                "downtime_h",
+                _("Downtime (h)"),
+                "number",
+                "downtime, duration, 停机时间, 停机时长",
+                unit="h",
+                adds_up=True,
+            ),
             column(
                 "mode",
                 _("Failure mode"),

@@ -1,6 +1,5 @@
 """The stope list: a row for each fill."""
 
-import re
 from collections.abc import Iterator
 from functools import cached_property
 from typing import Any, cast
@@ -9,12 +8,13 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from backfillplanner.errors import InputError
-from backfillplanner.tabular import numbers
-from backfillplanner.tabular.cells import brief, tidy
+from backfillplanner.tabular.cells import some, tidy
 from backfillplanner.tabular.columns import UNIT_WORDS, Column
 from equipment.models import Unit
 from scheduling.imports.importer import TableImporter, Values, column
-from scheduling.imports.job import Job, for_file, some
+from scheduling.imports.job import Job, for_file
+from scheduling.imports.kinds.stope_cures import check_cures, cure_links
+from scheduling.imports.kinds.stope_notes import doubts, too_many_to_plan
 from scheduling.imports.names import Names, joined, parted, spellings
 from scheduling.imports.preview import Action, Change, Line, shown
 from scheduling.imports.steps import synonyms
@@ -25,7 +25,6 @@ from scheduling.services.upsert import upsert_fills
 
 AMOUNTS = {"hours": "h", "tonnes": "t"}
 AMOUNT_WORDS = {"h": ("时间", "时长", "duration", "time"), "t": ("量", "充填量", "tonnage")}
-CURE = Column("cure", "", "number", unit="h")
 # What an empty cell in each of these columns means. In any other it leaves the value as it is.
 WHEN_EMPTY = {
     "priority": 1,
@@ -71,7 +70,9 @@ class Stopes(TableImporter):
                 "lift no, slice, 分层, 分层号",
                 _("1, 2, 3 and so on. Empty: its open fill, or a new lift if the last one has finished."),
             ),
-            column("level", _("Level"), "code", "中段, 所在中段, 水平", _("Needed for a new stope.")),
+            column(
+                "level", _("Level"), "code", "中段, 所在中段, 水平, level (m), 中段(m)", _("Needed for a new stope.")
+            ),
             column(
                 "ready",
                 _("Ready"),
@@ -93,14 +94,15 @@ class Stopes(TableImporter):
                 "after",
                 _("Waits for"),
                 "code",
-                "after, 前置采场",
+                "after, 前置采场, predecessors, predecessor, depends on, wait for, "
+                "waiting for, preceded by, 紧前采场, 前序采场",
                 _("Stopes that must be filled and cured first, like 3-2; 3-3."),
             ),
             column(
                 "cure",
                 _("Cure (h)"),
-                "text",
-                "cure, cure time, 养护, 养护时间",
+                "numbers",
+                "cure, cure time, curing, curing time, 养护, 养护时间, 养护期, 养护龄期",
                 _("One number for all the stopes that it waits for, or one for each, like 72; 48."),
                 unit="h",
             ),
@@ -128,7 +130,7 @@ class Stopes(TableImporter):
         else:
             note = gettext("Empty for a new stope: the usual %(hours)s h.") % {"hours": shown(step.usual_hours)}
         label = f"{step.name} ({unit})"
-        return Column(f"{amount}_{step.pk}", label, "number", tuple(names), unit=unit, note=note, dash=0)
+        return Column(f"{amount}_{step.pk}", label, "number", tuple(names), unit=unit, note=note, dash=0, adds_up=True)
 
     @property
     def usual_columns(self) -> list[Column]:
@@ -159,7 +161,16 @@ class Stopes(TableImporter):
             message = gettext("%(file)s: the site has no steps yet. Set them up on the Import page, or import a case.")
             raise InputError(message % {"file": job.table.layout.name})
         stored = _StoredNames()
-        rows = [self._row(job, line, stored) for line in job.lines]
+        places = job.table.layout.places
+        leads = places.get("level", 0) < places["stope"]
+        job.table.carry_down("level", lambda row: (row.values["stope"] or "") not in stored.stopes, leads)
+        check_cures(job)
+        codes = spellings(stored.stopes.things, strict=True)  # with the file's own, which its other rows may name
+        for line in job.lines:
+            if (code := line.values["stope"]) and code not in codes:
+                codes.add(code, code)
+        rows = [self._row(job, line, stored, codes) for line in job.lines]
+        job.insist()
         sound = not any(line.faults for line in job.lines)
         outcomes = upsert_fills(rows, job.user, dry_run=not (save and sound), create_levels=True)
         self._ask_for_columns(job, outcomes)
@@ -170,13 +181,13 @@ class Stopes(TableImporter):
         job.data = [self._as_json(outcome.fill) for outcome in outcomes if outcome.fill and not outcome.errors]
         self._add_notes(job, outcomes, stored)
 
-    def _row(self, job: Job, line: Line, stored: "_StoredNames") -> FillRow:
+    def _row(self, job: Job, line: Line, stored: "_StoredNames", codes: Names[str]) -> FillRow:
         values = line.values
         row: Values = {k: empty if values[k] is None else values[k] for k, empty in WHEN_EMPTY.items() if k in values}
         row |= {key: values[key] for key in ("lift", "ready") if values.get(key) is not None}
         row |= {key: stored.texts.get(row[key], row[key]) for key in ("note", "hold_reason") if key in row}
         if values["stope"]:
-            row["code"] = stored.stopes.get(values["stope"]) or values["stope"]
+            row["code"] = codes.get(values["stope"]) or values["stope"]
         if values.get("level"):
             row["level"] = stored.level(values["level"])
         for amount in AMOUNTS:
@@ -184,7 +195,7 @@ class Stopes(TableImporter):
             if any(value is not None for value in by_step):
                 row[amount] = by_step
         if "after" in values:
-            row["after"] = _cure_links(job, line, stored)
+            row["after"] = cure_links(job, line, codes)
         if "pinned_units" in values:
             row["pinned_units"] = [stored.units.get(u) or u for u in parted(values["pinned_units"], stored.units)]
         return cast(FillRow, row)
@@ -249,28 +260,14 @@ class Stopes(TableImporter):
         if rows := [line.row for line, outcome in pairs if self._hours_left_behind(line, outcome)]:
             note = gettext("The tonnes change, but the stope keeps its hours. Check them. Rows: %(rows)s.")
             job.notes.append(note % {"rows": some(rows)})
-        job.notes += _doubts([line.values["stope"] for line in job.lines if line.values["stope"]], stored.stopes)
+        job.notes += doubts([line.values["stope"] for line in job.lines if line.values["stope"]], stored.stopes)
+        job.notes += too_many_to_plan(outcome.fill for outcome in outcomes if outcome.fill)
 
     def _hours_left_behind(self, line: Line, outcome: Outcome) -> bool:
         return line.action == Action.CHANGED and any(
             f"tonnes_{index}" in outcome.changes and f"hours_{index}" not in outcome.changes
             for index in range(len(self.steps))
         )
-
-
-def _doubts(codes: list[str], stored: Names[str]) -> Iterator[str]:
-    """About new codes that are valid, but may be what Excel has left of others."""
-    padded = {code.lstrip("0"): code for code in stored.things if code.startswith("0")}
-    new = [code for code in codes if code not in stored]
-    for code in new:
-        if code in padded:
-            note = gettext("%(new)s is new, but there is a stope %(old)s. Has Excel dropped its zeros?")
-            yield note % {"new": code, "old": padded[code]}
-    # A date whose cell is then formatted as text shows its serial number.
-    serials = [code for code in new if re.fullmatch("4[5-9][0-9]{3}", code)]
-    if serials and any(re.fullmatch("[0-9]{1,2}-[0-9]{1,2}", code) for code in [*codes, *stored.things]):
-        note = gettext("These new codes look like Excel’s numbers for dates: %(codes)s. Were they codes like 3-4?")
-        yield note % {"codes": some(serials)}
 
 
 class _StoredNames:
@@ -287,23 +284,6 @@ class _StoredNames:
         if name not in self.levels:
             self.levels.add(name, name)
         return self.levels.get(name) or name
-
-
-def _cure_links(job: Job, line: Line, stored: _StoredNames) -> list[tuple[str, float]]:
-    labels = [stored.stopes.get(label) or label for label in parted(line.values["after"], stored.stopes)]
-    if not labels:
-        return []
-    text = line.values.get("cure") or ""
-    parts = [part.strip() for part in text.replace("；", ";").split(";") if part.strip()]
-    # A point is a decimal point here, as in an export; 1,000 is left undecided, and so refused.
-    hours = [{float(p)} if p.replace(".", "", 1).isdecimal() else {*numbers.readings(p, CURE).values()} for p in parts]
-    if len(hours) not in (1, len(labels)):
-        job.fault(line, "cure", gettext("Give one cure time, or one for each stope that it waits for."))
-    elif any(len(meanings) != 1 for meanings in hours):
-        job.fault(line, "cure", gettext("“%(value)s” is not a number.") % {"value": brief(text)})
-    else:
-        return [(label, min(hours[place % len(hours)])) for place, label in enumerate(labels)]
-    return []
 
 
 def _readable(key: str, value: Any) -> Any:

@@ -8,13 +8,14 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from backfillplanner.errors import InputError
+from backfillplanner.tabular.cells import some
 from backfillplanner.tabular.columns import Column
 from backfillplanner.tabular.readers import NUMERIC
 from equipment.models import Kind, Unit
 from equipment.models.wear import PARAMETERS
 from scheduling.engine import limits
 from scheduling.imports.importer import TableImporter, Values, column
-from scheduling.imports.job import Job, for_file, some
+from scheduling.imports.job import Job, for_file
 from scheduling.imports.names import joined
 from scheduling.imports.plant import NO_LEVEL, SILO, Plant, in_force
 
@@ -63,6 +64,7 @@ class Units(TableImporter):
                 "silo capacity, silo, 砂仓容量",
                 _("Empty: it has no silo."),
                 unit="t",
+                adds_up=True,
             ),
             column(
                 "reserve_t",
@@ -71,6 +73,7 @@ class Units(TableImporter):
                 "reserve, silo reserve, 保留量",
                 _("Plans never draw below this."),
                 unit="t",
+                adds_up=True,
             ),
             column(
                 "refill_h",

@@ -24,7 +24,7 @@ class Command(BaseCommand):
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("kind", choices=list(KINDS), help="what the file holds")
-        parser.add_argument("file", metavar="FILE", type=Path, help="CSV, xlsx or xls; for a case, JSON")
+        parser.add_argument("file", metavar="FILE", type=Path, help="CSV or a workbook; for a case, JSON")
         parser.add_argument("--dry-run", action="store_true", help="say what would happen, and save nothing")
         parser.add_argument("--json", action="store_true", help="print the rows as they were understood")
         questions.add_flags(parser)

@@ -1,0 +1,61 @@
+"""The rows below the header that are no data: totals, comments, signatures and the header printed again."""
+
+import re
+import unicodedata
+from collections.abc import Collection, Sequence
+from itertools import takewhile
+
+from backfillplanner.tabular import numbers
+from backfillplanner.tabular.cells import Broken, Cell, Line, shown
+from backfillplanner.tabular.codes import is_blank, is_total
+from backfillplanner.tabular.header import Header, is_value
+
+FOOTER = re.compile(
+    r"(?:(?:prepared|compiled|checked|approved|printed) (?:by|on)|notes?|source"
+    r"|(?:制表|编制|填表|填报|审核|审批|批准|负责)人?|备?注|说明)\s*[:：]",
+    re.IGNORECASE,
+)
+# Such a word may also be part of a name.
+LIKELY_TOTAL = re.compile(r"(?:^|[ (])(?:totals?|totale?s|sum|summe|suma|soma|jumlah|razem)(?:$|[ :()])", re.IGNORECASE)
+
+
+def asides(lines: Sequence[Line], header: Header, keys: Collection[int], prose: Collection[int]) -> set[int]:
+    """Their numbers. `keys` are the places of the columns that every record fills, and `prose` those of remarks."""
+    footers = takewhile(_is_footer, reversed(lines))
+    others = (line for line in lines if _is_aside(line, header) or _is_total(line, keys, prose))
+    return {line.number for line in (*footers, *others)}
+
+
+def _is_footer(line: Line) -> bool:
+    """A remark, or the names of those who sign. With a date or a number in a cell of its own, it may be a record."""
+    first, *others = map(shown, line.cells.values())
+    unlabelled = [cell for before, cell in zip([first, *others], others, strict=False) if before[-1] not in ":："]
+    return bool(FOOTER.match(first)) and not any(map(is_value, unlabelled))
+
+
+def _is_aside(line: Line, header: Header) -> bool:
+    """A comment, or the header printed again."""
+    if len(line.cells) == 1:
+        return shown(*line.cells.values()).startswith(("# ", "```"))
+    return line.cells == header.line.cells
+
+
+def _is_total(line: Line, keys: Collection[int], prose: Collection[int]) -> bool:
+    """The word alone does not make a total: a failure mode may be “Total loss”."""
+    own = line.own
+    named = all(place in own and not is_blank(own[place]) for place in keys)
+    for place, cell in own.items():
+        if not isinstance(cell, str) or cell[0] == "'" or place in prose or (named and place > max(keys, default=2)):
+            continue
+        text = unicodedata.normalize("NFKC", cell)
+        sure = is_total(text)
+        if sure and (place in keys or not named):
+            return True
+        if (sure or LIKELY_TOTAL.search(text)) and all(_is_figure(own[later]) for later in own if later > place):
+            return True
+    return False
+
+
+def _is_figure(cell: Cell) -> bool:
+    """What a row of totals holds beside its label."""
+    return isinstance(cell, float | Broken) or is_blank(cell) or bool(numbers.TERM.fullmatch(shown(cell)))
