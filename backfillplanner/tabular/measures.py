@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from functools import lru_cache
+from itertools import takewhile
 
 from backfillplanner.tabular.columns import UNIT_WORDS, fold
 
@@ -42,16 +43,10 @@ NAMES = {"h": "hours", "t": "tonnes"}
 NO_UNITS = {"dry", "plan", "planned", "actual", "est", "estimated", "total", "optional", "计划", "实际", "干", "累计"}
 MULTIPLES = re.compile(r"[\d/]|\b(k|per|thousands?|millions?|miles|mil|тыс|млн|short|long)\b|[千万]", re.IGNORECASE)
 BRACKETS = re.compile(r"[(\[【]([^()\[\]【】]*)[)\]】]")
-# Chinese has no spaces. Words of one character, such as 日 and 方, are too often part of another word.
-CHINESE = "|".join(
-    sorted(
-        (w for sizes in SIZES.values() for w in sizes if re.match("[一-鿿]", w) and (len(w) > 1 or w in "天吨")),
-        key=len,
-        reverse=True,
-    )
-)
-PIECES = re.compile(rf"{CHINESE}|(?<=/)[一-鿿]$|[^\W_一-鿿]+")
-TITLE = re.compile(r"(?:单位|\bunits?|\bunidad(?:es)?) ?: ?(.+)|\bin (.+)", re.IGNORECASE)
+# Chinese has no spaces. A word of one character, such as 天 or 方, is too often part of another, unless it comes last.
+CHINESE = sorted((w for sizes in SIZES.values() for w in sizes if re.match("[一-鿿].", w)), key=len, reverse=True)
+PIECES = re.compile(rf"{'|'.join(CHINESE)}|[吨天]$|(?<=[/ ])[一-鿿]$|[^\W_一-鿿]+")
+TITLE = re.compile(r"(?:单位|\bunits?|\bunidad(?:es)?) ?: ?(.+)|\bin (\w+)\W*$", re.IGNORECASE)
 
 
 def is_unit(text: str) -> bool:
@@ -76,15 +71,16 @@ def unit_in_heading(heading: str, unit: str) -> str:
     for part in bracketed:
         if fold(part) in sizes or MULTIPLES.search(part):
             return part
-        if word := _last_unit(part, unit):
+        if word := _unit_among(part, unit):
             return word
-    return _last_unit(BRACKETS.sub(" ", text), unit) or next(iter(bracketed), "")
+    return _unit_among(BRACKETS.sub(" ", text), unit) or next(iter(bracketed), "")
 
 
 def unit_in_title(title: str, unit: str) -> str:
     """The unit that a line above the table gives for all of it: “单位：万吨”, “All figures in kt”."""
     found = TITLE.search(_spaced(title))
-    return _last_unit(found[1] or found[2], unit) if found else ""
+    words = takewhile(is_unit, re.findall(r"\w+", found[1] or found[2]) if found else ())
+    return next((word for word in words if fold(word) in SIZES[unit]), "")
 
 
 def _spaced(heading: str) -> str:
@@ -92,11 +88,17 @@ def _spaced(heading: str) -> str:
     return re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", unicodedata.normalize("NFKC", heading))
 
 
-def _last_unit(text: str, unit: str) -> str:
-    """A single letter counts only at the end: “Pump D hours” is not in days."""
-    pieces = list(PIECES.finditer(text))
-    for piece in pieces:
-        if fold(rest := text[piece.start() :].strip()) in SIZES[unit]:
-            return rest
-    words = (piece[0] for piece in reversed(pieces) if len(piece[0]) > 1 or not piece[0].isascii())
-    return next((word for word in words if fold(word) in SIZES[unit]), "")
+def _unit_among(text: str, unit: str) -> str:
+    """The word for a unit among other words. Where that is in doubt it is the whole text, whose size is then asked."""
+    sizes, pieces = SIZES[unit], list(PIECES.finditer(text))
+    last = next((piece for piece in pieces if fold(text[piece.start() :]) in sizes), None)
+    ending = [text[last.start() :].strip()] if last else []
+    # A single letter counts only at the end: “Pump D time” is not in days.
+    before = pieces[: pieces.index(last)] if last else pieces
+    inner = [piece[0] for piece in before if len(piece[0]) > 1 and fold(piece[0]) in sizes]
+    if not (words := ending + inner):
+        return ""
+    # “Hours per day” names two units. “Days to wait” names one, but “Min cure” and “Second pour” may name none.
+    plain = ending or sizes[fold(words[0])] == 1 or words[0].lower().endswith(("s", "数", "kt", "kg"))
+    alike = len({sizes[fold(word)] for word in words}) == 1
+    return words[0] if plain and alike else text.strip()

@@ -3,7 +3,7 @@
 import re
 from xml.etree.ElementTree import Element, iterparse
 
-from backfillplanner.tabular import numbers
+from backfillplanner.tabular import limits, numbers
 from backfillplanner.tabular.cells import Broken, Cell, Formatted, text_cell
 from backfillplanner.tabular.formats import iso_cell
 from backfillplanner.tabular.grid import Survey
@@ -14,7 +14,6 @@ OFFICE, STYLE, TABLE, TEXT, CONFIG = (
 )
 ERROR_TYPE = "{urn:org:documentfoundation:names:experimental:calc:xmlns:calcext:1.0}value-type"
 SHOWN_NUMBER = re.compile(r"(\D*)(\d(?:[\d.,' -]*\d)?)(\D*|\s*\D+3)")
-LAST_ROW = 2**24
 
 
 def survey(package: Package) -> list[Survey]:
@@ -27,7 +26,7 @@ class Surveyor:
         self.sheets: list[Survey] = []
         self.struck: set[str | None] = set()  # names of styles
         self.hidden: set[str | None] = set()
-        self.from_1904 = False
+        self.from_1904, self.cells = False, 0
         self.sheet, self.row = Survey(""), 0
         for node in package.parse("styles.xml").iter(STYLE + "style") if "styles.xml" in package.parts else ():
             self._style(node)
@@ -70,9 +69,13 @@ class Surveyor:
                 self.sheet.extend(first, column + repeats - 1, self.file)
                 filled += [(place, node) for place in range(column, column + repeats)]
             column += repeats
-        if self.row > LAST_ROW:
-            raise ValueError(self.row)
-        for number in range(first, self.row + 1) if filled else ():
+        if not filled:
+            return
+        # A few bytes can repeat a row a million times, so its size is checked before it is spelt out.
+        self.cells += len(filled) * (self.row + 1 - first)
+        limits.check_rows(self.row - first - limits.HEAD_ROWS, self.file)
+        limits.check_cells(self.cells, self.file)
+        for number in range(first, self.row + 1):
             self.sheet.extend(number, 0, self.file)
             if row.get(TABLE + "visibility", "visible") != "visible":
                 self.sheet.hidden_rows.add(number)

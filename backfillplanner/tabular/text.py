@@ -37,7 +37,7 @@ WESTERN_RUN = re.compile(r"[À-ÖØ-öø-ÿŠšŒœŽžŸ]{0,3}[\xa0°±²³µ·
 # A word with an accent among plain letters, or French “à” as a word. A letter on its own, as in К-1, could be any.
 WESTERN_WORD = re.compile(r"[A-Za-z]{2}[À-ÿŠšŽž]|[À-ÿŠšŽž][A-Za-z]{2}|[A-Za-z][À-ÿ]+[a-z]|[a-z]{2} [àé](?![^\s,;])")
 # Polish ł, ą, ż and ś, read as Windows-1252.
-CENTRAL_EUROPEAN = re.compile(r"[a-z][³¹¿][a-zà-ÿ]|[a-z]{2}[³¹]|£[a-zà-ÿ]|[Œœ][^ui]|Ÿ")
+CENTRAL_EUROPEAN = re.compile(r"[A-Za-z][³¹¿][a-zà-ÿ]|[a-z]{2}[³¹]|£[a-zà-ÿ]|[Œœ][^ui]|Ÿ")
 CYRILLIC_WORD = re.compile("[А-Я]+|[А-Я]?[а-я]+")
 BINARY = re.compile(r"[\x01-\x08\x0e-\x19]")
 
@@ -105,7 +105,7 @@ def _unmarked(data: bytes, name: str, legacy: str, codes: Collection[str]) -> st
 
 
 def _by_codes(sample: bytes, codes: Collection[str]) -> str | None:
-    """The encoding in which the file has codes that the site knows, unless another that does so reads it differently."""
+    """The encoding in which the file has codes that the site knows, unless a second one has some too."""
     known = {code for code in codes if not code.isascii()}
     texts = {encoding: _attempt(sample, encoding) or "" for encoding in ENCODINGS if known}
     fitting = [

@@ -11,6 +11,7 @@ import xlsxwriter
 
 from backfillplanner.tabular.codes import DASHES, FORMULA, needs_guard
 from backfillplanner.tabular.columns import Column
+from backfillplanner.tabular.numbers import is_doubtful
 from backfillplanner.words import gettext as _
 
 Rows = Iterable[Mapping[str, Any]]
@@ -35,7 +36,8 @@ def _text(value: Any) -> str:
         case datetime():
             return value.isoformat(" ", "seconds" if value.second else "minutes")
         case float() | int():
-            return repr(value).removesuffix(".0")
+            text = repr(value).removesuffix(".0")
+            return text + "0" * is_doubtful(text)  # 1.234 could be read as thousands, but 1.2340 cannot
     return f"'{value}" if needs_guard(value) else value
 
 

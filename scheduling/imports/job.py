@@ -68,7 +68,8 @@ class Job:
                 self._place_in_time(column.key)
 
     def _place_in_time(self, key: str) -> None:
-        """Of an hour that comes twice, the first is taken, as on the forms."""
+        """Of an hour that comes twice, the first is taken, and the user is told."""
+        twice = []
         for line in self.lines:
             if written := line.values[key]:
                 moment = (written if written.tzinfo else written.replace(tzinfo=self.zone)).astimezone(UTC)
@@ -76,6 +77,14 @@ class Job:
                 if not written.tzinfo and moment.astimezone(self.zone).replace(tzinfo=None) != written:
                     line.values[key] = None
                     self.fault(line, key, _("The site’s clocks skip this time, as they go forward. Choose another."))
+                elif not written.tzinfo and written.replace(tzinfo=self.zone, fold=1).astimezone(UTC) != moment:
+                    twice.append(line.row)
+        if twice:
+            note = _(
+                "Column “%(column)s” has times that the site’s clocks show twice, as they go back. The first was "
+                "taken; for the second, add its offset from UTC, like +01:00. Rows: %(rows)s."
+            )
+            self.notes.append(note % {"column": self.found[key], "rows": some(twice)})
 
     def fault(self, line: Line, key: str, cause: str) -> None:
         """One fault a cell is enough: a second would only follow from the first."""

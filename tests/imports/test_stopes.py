@@ -170,6 +170,13 @@ def test_a_time_that_the_clocks_skip_is_a_fault(demo):
     assert fault.startswith("row 2, column “Ready”: The site’s clocks skip this time")
 
 
+def test_a_time_that_the_clocks_show_twice_is_pointed_out(demo):
+    SiteSettings.objects.update(time_zone="Europe/Stockholm")
+    (note,) = load("stopes", "Stope,Ready\n1-1,2027-10-31 02:30\n1-2,2027-10-31 02:30+01:00").notes
+    assert "show twice" in note
+    assert note.endswith("Rows: 2.")
+
+
 def test_a_level_written_as_a_decimal_is_no_new_level(demo):
     load("stopes", STOPE_HEADER + "a,3.0,2027-03-10,11,900")
     assert (demo.fill("a").stope.level.name, Level.objects.count()) == ("3", 11)

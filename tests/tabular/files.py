@@ -12,9 +12,9 @@ COLUMNS = (
     Column("stope", "Stope", "code", ("采场",), required=True),
     Column("ready", "Ready", "date", ("就绪时间", "ready time", "ready date", "就绪日期")),
     Column("tonnes", "Fill (t)", "number", ("fill", "充填量"), unit="t", adds_up=True),
-    Column("cure", "Cure (h)", "number", ("cure", "养护"), unit="h"),
     Column("note", "Note"),
 )
+CURE = Column("cure", "Cure (h)", "number", ("cure", "养护"), unit="h")
 TEXT = "Stope,Ready,Fill (t)\n3-4,2027-03-04 08:00,1018.3\n101,2027-03-17 16:00,8\n007,2027-03-20 00:00,0.5\n"
 
 
@@ -26,7 +26,7 @@ ROWS = [("3-4", at("2027-03-04 08:00"), 1018.3), ("101", at("2027-03-17 16:00"),
 
 
 def table_of(content, **answers):
-    return read_table(content.encode() if isinstance(content, str) else content, "list", COLUMNS, answers)
+    return read_table(content.encode() if isinstance(content, str) else content, "list", (*COLUMNS, CURE), answers)
 
 
 def rows_of(content, **answers):

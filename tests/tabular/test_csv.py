@@ -124,7 +124,7 @@ def test_remarks_and_signatures_below_the_table_are_no_rows(footer):
     ],
 )
 def test_totals_in_many_words_are_no_rows(total):
-    assert rows_of(TEXT.replace("101", f"{total}\n101")) == ROWS
+    assert rows_of(TEXT.replace("007", f"{total}\n007")) == ROWS
 
 
 def test_a_record_that_only_mentions_a_total_is_kept():

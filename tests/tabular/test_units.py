@@ -31,7 +31,14 @@ def test_a_known_heading_in_another_unit(heading, meant):
 
 @pytest.mark.parametrize(
     ("heading", "meant"),
-    [("Days to wait", 48), ("Fraguado (d)", 48), ("等待天数", 48), ("Pump D time", 2), ("Wait (planned)", 2)],
+    [
+        ("Days to wait", 48),
+        ("Fraguado (d)", 48),
+        ("等待天数", 48),
+        ("Pump D time", 2),
+        ("Wait (planned)", 2),
+        ("当天等待时间", 2),
+    ],
 )
 def test_a_matched_heading_in_another_unit(heading, meant):
     assert column_of(heading, ["2"], **{"column:cure": heading}) == [meant]
@@ -47,6 +54,17 @@ def test_a_unit_of_unknown_size_is_asked_about(heading, cell, word):
         with pytest.raises(Undecided, match=f"--factor {word}=N"):
             column_of(heading, [cell], **column, **wrong)
     assert column_of(heading, [cell], **column, **{f"factor:{word}": "1,8"}) == [18]
+
+
+@pytest.mark.parametrize("heading", ["Hours per day", "Min wait"])
+def test_a_heading_that_may_name_a_unit_is_asked_about(heading):
+    with pytest.raises(Undecided, match="--factor"):
+        column_of(heading, ["2"], **{"column:cure": heading})
+
+
+@pytest.mark.parametrize("title", ["Stopes to fill in the next 30 days", "单位：天山矿业"])
+def test_a_title_that_names_no_unit_converts_nothing(title):
+    assert rows_of(f"{title}\nStope,Cure\na,2\n") == [("a", 2)]
 
 
 def test_units_in_cells():

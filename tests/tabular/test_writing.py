@@ -13,7 +13,7 @@ from backfillplanner.tabular.writing import write_csv, write_xlsx
 from tests.tabular.files import COLUMNS, at, rows_of
 
 AWKWARD = ["=1+1", "-3", "@x", "'=x", "#REF!", "04-Mar", "2027-03-04", "007", "1.23E+15", "_x0041_", "a\x07b", "<b>"]
-AWKWARD += ["-", "/"]
+AWKWARD += ["-", "/", "Total", "N/A", "同上", "'1-1", "4-abr"]
 texts = st.sampled_from(AWKWARD) | st.text("ab1 ,;\"'=-.\n\t采", max_size=12)
 rows = st.tuples(
     texts.map(as_code).filter(bool),

@@ -62,5 +62,6 @@ def _hours(job: Job, line: Line, cure: Several, stopes: int) -> tuple[float, ...
     plain = "," in line.values["after"] and job.table.layout.source.separator != ";"
     if job.ask(question, "point" if plain else None) == "comma":
         return cure.amounts
-    line.remark = gettext("“%(value)s” was read as a cure time for each stope.") % {"value": cure}
+    if (note := gettext("A comma between cure times was read as giving a time for each stope.")) not in job.notes:
+        job.notes.append(note)
     return cure.at_commas

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from django.utils.translation import gettext
 
 from backfillplanner.tabular.cells import some
-from backfillplanner.tabular.codes import match_key
+from backfillplanner.tabular.codes import as_code, match_key
 from scheduling.engine import limits
 from scheduling.imports.names import Names
 from scheduling.models import Fill
@@ -36,7 +36,7 @@ def doubts(codes: list[str], stored: Names[str]) -> Iterator[str]:
     """About codes that are valid, but may stand for others."""
     padded = {code.lstrip("0"): code for code in stored.things if code.startswith("0")}
     alike = {_looks(code): code for code in stored.things}
-    if matched := [f"{code} → {stored.get(code)}" for code in codes if stored.get(code) not in (None, code)]:
+    if matched := [f"{code} → {stored.get(code)}" for code in codes if as_code(stored.get(code) or code) != code]:
         yield gettext("These codes were matched to stored stopes: %(codes)s.") % {"codes": some(matched, " · ")}
     new = [code for code in codes if code not in stored]
     for code in new:
