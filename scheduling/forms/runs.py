@@ -99,8 +99,8 @@ class GenerateForm(ServiceForm):
                 row = next(rows)
                 asked |= {
                     f"out_{row}": given["unit"],
-                    f"out_from_{row}": given["start"],
-                    f"out_until_{row}": given["end"],
+                    f"out_from_{row}": given["start"][:16],  # Without the zone that ends a time which comes twice.
+                    f"out_until_{row}": given["end"][:16],
                 }
             elif note.code == "extra_unit":
                 asked["extra_unit"] = given["like"]

@@ -96,9 +96,10 @@ def _in_the_way(schedule: Schedule, label: str, faults: Sequence[engine.Fault]) 
     others = {name for fault in faults for name in stopes_named(fault)} - {label}
     fixed_by = limits_of(schedule).pinned
     codes = {"hand": "fixed_by_hand", "published": "fixed_by_freeze", None: "fixed_by_pin"}
+    started = set(schedule.entries.filter(fill__started__isnull=False).values_list("label", flat=True))
     for stope in schedule.case.stopes:
         if stope.id in others and stope.pinned_start is not None:
-            yield Note("fixed_under_way" if stope.under_way else codes[fixed_by.get(stope.id)], {"stope": stope.id})
+            yield Note("fixed_under_way" if stope.id in started else codes[fixed_by.get(stope.id)], {"stope": stope.id})
 
 
 def _movable(schedule: Schedule, label: str) -> Stope:

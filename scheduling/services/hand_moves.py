@@ -29,7 +29,7 @@ def unpinned_moves(schedule: Schedule) -> list[HandMove]:
         return []
     now, planned, pks = SiteSettings.load().now(), planned_fills(schedule), unit_pks(schedule)
     moved = {edit.params["stope"] for edit in edits if edit.code == "moved_by_hand"}
-    chosen = defaultdict(set)
+    chosen: dict[str, set[int | None]] = defaultdict(set)
     for edit in edits:
         chosen[edit.params["stope"]].update(pks.get(name) for name in edit.params.get("units", ()))
     edited = [pk for pk, entry in planned.items() if entry.label in chosen]
