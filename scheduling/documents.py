@@ -32,6 +32,7 @@ def heading_of(schedule: Schedule) -> Heading:
         published_by=schedule.published_by_name,
         published_at=schedule.published_at,
         notes=tuple(note.text for note in schedule.what_if_changes),
+        breakdowns={note.params.get("rest", note.params["stope"]): note.text for note in schedule.breakdowns},
     )
 
 

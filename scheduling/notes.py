@@ -41,6 +41,14 @@ _WARNINGS = {
         "Check the planning date."
     ),
     "broken_fact": gettext_noop("What was recorded breaks a rule. %(fault)s"),
+    "record_short": gettext_noop(
+        "Stope %(stope)s is recorded as finished with %(placed)s t of its %(tonnes)s t. The other %(left)s t are in "
+        "no plan. If the stope is not full, say so in its record."
+    ),
+    "pour_start_unknown": gettext_noop(
+        "Stope %(stope)s ends before its preparation could have. Record when its pour started, so that the ledger "
+        "charges the right hours."
+    ),
     "frozen": gettext_noop("Until %(end)s the published schedule is kept as it is. Stopes pinned for this: %(count)s."),
     "frozen_out": gettext_noop("These stopes are ready before then, but are kept out of those hours: %(stopes)s."),
     "frozen_unit_given_up": gettext_noop(
@@ -62,6 +70,30 @@ _WARNINGS = {
     ),
     "maintenance_perhaps_done": gettext_noop(
         "%(unit)s was maintained at %(done)s. Was that the maintenance planned or booked for %(start)s?"
+    ),
+}
+
+_BREAKDOWNS = {
+    "unit_failed": gettext_noop("%(unit)s broke down at %(start)s."),
+    "unit_failed_because": gettext_noop("%(unit)s broke down at %(start)s (%(mode)s)."),
+    "unit_went_out": gettext_noop("%(unit)s went out of service at %(start)s."),
+    "start_prevented": gettext_noop("%(cause)s Stope %(stope)s is taken not to have started."),
+    "pour_prevented": gettext_noop("%(cause)s The pour of stope %(stope)s is taken not to have begun."),
+    "preparation_stopped": gettext_noop(
+        "%(cause)s Work in stope %(stope)s is taken to have stopped at %(end)s, before any fill was placed."
+    ),
+    "pour_stopped": gettext_noop(
+        "%(cause)s The pour of stope %(stope)s is taken to have stopped at %(end)s, "
+        "with %(placed)s t of its %(tonnes)s t placed."
+    ),
+    "finished_over_breakdown": gettext_noop("%(cause)s Yet stope %(stope)s is recorded as using it until %(end)s."),
+    "interrupted": gettext_noop(
+        "Stope %(stope)s was interrupted at %(end)s, with %(placed)s t placed. "
+        "The other %(left)s t are poured as %(rest)s."
+    ),
+    "interrupted_by": gettext_noop(
+        "%(cause)s Stope %(stope)s was interrupted at %(end)s, with %(placed)s t placed. "
+        "The other %(left)s t are poured as %(rest)s."
     ),
 }
 
@@ -144,7 +176,7 @@ _CHANGES = {
     "ledger_entries": gettext_noop("The ledger has later entries for %(unit)s."),
 }
 
-TEXTS = _RUNS | _WARNINGS | _WHAT_IF | _EDITS | _REFUSED_MOVES | _STOPES | _CHANGES
+TEXTS = _RUNS | _WARNINGS | _BREAKDOWNS | _WHAT_IF | _EDITS | _REFUSED_MOVES | _STOPES | _CHANGES
 
 
 @dataclass(frozen=True)
@@ -155,6 +187,11 @@ class Note(Fault):
         if self.code not in TEXTS:
             return super().words(lambda time: time if isinstance(time, str) else clock(time))
         return gettext(TEXTS[self.code]) % {key: _shown(value) for key, value in self.params.items()}
+
+    @property
+    def of_a_breakdown(self) -> bool:
+        """Whether it tells of a pour that was stopped or prevented."""
+        return self.code in _BREAKDOWNS
 
     def __str__(self) -> str:
         return self.text

@@ -7,7 +7,7 @@ from django.db import connection, transaction
 
 from backfillplanner.models import SiteSettings
 from equipment.generated import add_history
-from equipment.models import Kind, Unit
+from equipment.models import Failure, Kind, Unit
 from scheduling import services
 from scheduling.clock import hours_between, moment
 from scheduling.demo import HOUR_0, load_mine
@@ -17,6 +17,7 @@ from scheduling.engine.options import Options
 from scheduling.engine.plan import Plan
 from scheduling.engine.solve import solve
 from scheduling.models import Fill, Run
+from scheduling.models.layout import split_part
 from scheduling.services.fill_book import split_label
 
 
@@ -33,11 +34,15 @@ class Mine:
         services.set_planning_date(self.at(hours), None)
 
     def fill(self, label):
+        label, part = split_part(label)
         code, lift = split_label(label)
-        return Fill.objects.get(stope__code=code, lift=lift)
+        return Fill.objects.get(stope__code=code, lift=lift, part=part)
 
     def unit(self, code):
         return Unit.objects.get(code=code)
+
+    def fail(self, code, hour, downtime_h=36, **more):
+        return Failure.objects.create(unit=self.unit(code), at=self.at(hour), downtime_h=downtime_h, **more)
 
     def add_history(self):
         add_history(HOUR_0)

@@ -1,14 +1,14 @@
 """The state of every unit at a moment."""
 
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import UTC, datetime, timedelta
 from functools import cached_property, reduce
 from itertools import product
 from typing import NamedTuple
 
-from django.db.models import Q, QuerySet
+from django.db.models import Q, QuerySet, prefetch_related_objects
 
 from backfillplanner.models import SiteSettings
 from equipment.ledger.ages import service_age
@@ -149,7 +149,19 @@ def states(
     _derive_ages_and_stock(found, moment, assumed)
     _add_stops(found, moment, assumed)
     _add_outages(found, moment)
+    for state in found.values():
+        if state.unit.retired_at:
+            state.outages.append(Span(state.unit.retired_at, None))
+        state.outages.sort(key=lambda span: span.start)
     return list(found.values())
+
+
+def downtimes(units: Iterable[Unit], since: datetime) -> dict[int, list[Span]]:
+    """By unit, the failures and outages that end after `since` and leave it no member to work with."""
+    found = {unit.pk: UnitState(unit, since, since) for unit in units}
+    prefetch_related_objects([state.unit for state in found.values()], "members")
+    _add_outages(found, since)
+    return {pk: state.outages for pk, state in found.items()}
 
 
 def _derive_ages_and_stock(found: dict[int, UnitState], moment: datetime, assumed: Sequence[Entry]) -> None:
@@ -220,9 +232,6 @@ def _add_outages(found: dict[int, UnitState], moment: datetime) -> None:
                 each.in_service = not any(span.covers(moment) for span in of_members[each.member.pk])
         if members := state.unit.members.all():
             state.outages += reduce(_overlaps, (of_members[member.pk] for member in members))
-        if state.unit.retired_at:
-            state.outages.append(Span(state.unit.retired_at, None))
-        state.outages.sort(key=lambda span: span.start)
 
 
 def _overlaps(some: list[Span], others: list[Span]) -> list[Span]:

@@ -19,7 +19,7 @@ from scheduling.models import Fill, Step
 from scheduling.services.fill_rows import PLAIN_FIELDS
 
 BY_STEP = ("hours", "tonnes")
-RECORD = ["status", "started", "finished", "tonnes_placed", "used"]
+RECORD = ["status", "started", "finished", "tonnes_placed", "full", "used"]
 
 
 class FillForm(LedgerForm):
@@ -36,7 +36,7 @@ class FillForm(LedgerForm):
         if self.errors:
             return given
         stope, lift = (self.instance.stope, self.instance.lift) if self.instance.pk else (given["stope"], given["lift"])
-        row = {"code": stope.code, "lift": lift} | {key: given[key] for key in PLAIN_FIELDS}
+        row = {"code": stope.code, "lift": lift, "part": self.instance.part} | {key: given[key] for key in PLAIN_FIELDS}
         # In a new fill an empty field takes the proposed value; in an old one it means none.
         empty = 0 if self.instance.pk else None
         for key in BY_STEP:

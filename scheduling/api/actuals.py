@@ -29,6 +29,9 @@ class ActualSerializer(Strict):
     started = Time(allow_null=True, help_text="Null only where nothing is recorded yet.")
     finished = Time(required=False, allow_null=True)
     tonnes_placed = Number(required=False, allow_null=True, help_text="Once finished. Its planned tonnes unless given.")
+    full = serializers.BooleanField(
+        required=False, allow_null=True, help_text="Once finished. If false, the rest is planned as a further part."
+    )
     units = UnitCodes(required=False, help_text="Unless given: those recorded before, or else those published.")
     awaiting_pour = serializers.BooleanField(required=False, help_text="The pour has not begun.")
     pour_started = Time(required=False, allow_null=True, help_text="If it did not follow the preparation at once.")
@@ -37,7 +40,8 @@ class ActualSerializer(Strict):
 
 
 class RecordedSerializer(ActualSerializer):
-    warnings = NoteSerializer(many=True, read_only=True, help_text="Rules that it broke. It is recorded all the same.")
+    warnings = NoteSerializer(many=True, read_only=True, help_text="About the record, which is stored all the same.")
+    rest = serializers.IntegerField(read_only=True, allow_null=True, help_text="The id of the further part, if any.")
 
 
 class DueWorkSerializer(serializers.Serializer):
@@ -48,6 +52,7 @@ class DueWorkSerializer(serializers.Serializer):
     start = Time()
     end = Time()
     text = serializers.CharField(source="note.text")
+    breakdown = NoteSerializer(source="breakdown.note", allow_null=True, help_text="It is accepted only up to this.")
 
 
 class AsPlannedSerializer(Strict):
@@ -61,6 +66,7 @@ class StopMatchSerializer(serializers.Serializer):
     done = Time(source="work.start")
     expected = Time(source="expected.start", help_text="The start that was planned or booked.")
     text = serializers.CharField(source="note.text")
+    breakdown = NoteSerializer(source="breakdown.note", allow_null=True, help_text="It is accepted only up to this.")
 
 
 class SettleStopSerializer(Strict):
@@ -94,7 +100,7 @@ class Actuals(mixins.ListModelMixin, mixins.RetrieveModelMixin, ServiceResource)
         """Replace the stope's record."""
         fill = services.record_fill(self.get_object(), self.user, **self.read(RecordedSerializer))
         warnings = NoteSerializer(services.broken_facts([fill]), many=True).data
-        return Response({**self.answer(fill).data, "warnings": warnings})
+        return Response({**self.answer(fill).data, "warnings": warnings, "rest": fill.rest and fill.rest.pk})
 
     def destroy(self, request: Request, pk: str) -> Response:
         """Take back a record that was made by mistake. The stope waits again, and the ledger forgets its pour."""

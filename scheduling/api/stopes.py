@@ -36,10 +36,11 @@ class StopeSerializer(Strict):
 
     id = serializers.IntegerField(read_only=True)
     label: Any = serializers.CharField(
-        read_only=True, help_text="Its name in schedules: 3-4, or 3-4/2 for a second lift."
+        read_only=True, help_text="Its name in schedules: 3-4, 3-4/2 for a second lift, 3-4 (2) for a rest."
     )
     stope = serializers.CharField(help_text="The stope's code.")
     lift = serializers.IntegerField(required=False, help_text="Without it: the open lift, or else the next.")
+    part = serializers.IntegerField(required=False, help_text="2 or more for the rest of an interrupted lift.")
     level = serializers.CharField(required=False)
     status = serializers.ChoiceField(Fill.Status.choices, read_only=True)
     ready = Time(required=False)

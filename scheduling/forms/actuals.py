@@ -8,6 +8,7 @@ from django.utils.translation import gettext, pgettext_lazy
 from django.utils.translation import gettext_lazy as _
 
 from backfillplanner.models import SiteSettings
+from backfillplanner.templatetags.ui import tonnes
 from equipment.models import Unit
 from scheduling import services
 from scheduling.forms.base import AmountField, RevisionForm, ServiceForm, SiteTimeField, UnitsByKind
@@ -20,6 +21,14 @@ class FillRecordForm(RevisionForm, UnitsByKind):
         label=pgettext_lazy("time", "Finished"), required=False, help_text=_("Empty: it is still under way.")
     )
     tonnes_placed = AmountField(label=_("Tonnes placed"), required=False, help_text=_("Empty: as many as planned."))
+    full = forms.TypedChoiceField(
+        label=_("Is the stope full?"),
+        required=False,
+        widget=forms.RadioSelect,
+        choices={"True": _("Yes, it takes no more"), "False": _("No, plan the rest as a further pour")},
+        coerce=lambda answer: answer == "True",
+        empty_value=None,
+    )
     awaiting_pour = forms.BooleanField(
         label=_("The pour has not begun"),
         required=False,
@@ -35,8 +44,11 @@ class FillRecordForm(RevisionForm, UnitsByKind):
     def __init__(self, data: Any, fill: Fill) -> None:
         proposed = services.proposed_record(fill)
         due = next((work for work in services.unrecorded_work() if work.fill == fill), None)
-        if due and due.end <= SiteSettings.load().now():
+        if due and not due.breakdown and due.end <= SiteSettings.load().now():
             proposed["finished"] = due.end
+        if fill.full and not fill.is_short(fill.tonnes_placed):
+            proposed["full"] = None  # So that a correction which makes it short is asked about.
+        self.fill = fill
         super().__init__(data, initial=proposed | {"revision": fill.revision})
         # A unit that has been retired since may well have done the work.
         then = Unit.objects.in_service(min(fill.ready, proposed["started"])) | Unit.objects.filter(fills=fill)
@@ -49,6 +61,14 @@ class FillRecordForm(RevisionForm, UnitsByKind):
         unfinished = any(given.get(name) for name in {"awaiting_pour", "expected_finish"} & {*self.changed_data})
         if unfinished and given.get("finished"):
             self.add_error("finished", _("Leave this empty while the stope is still under way."))
+        if not given.get("finished"):
+            given["full"] = None
+        elif given.get("full") is None and self.fill.is_short(placed := given.get("tonnes_placed")):
+            amounts = {"placed": tonnes(placed), "planned": tonnes(self.fill.total_tonnes)}
+            self.add_error(
+                "full",
+                _("%(placed)s is well short of the %(planned)s planned. Say whether the stope is full.") % amounts,
+            )
         return super().clean()
 
     def record(self) -> dict[str, Any]:

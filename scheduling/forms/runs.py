@@ -16,8 +16,10 @@ from scheduling.clock import moment
 from scheduling.engine import limits
 from scheduling.engine.options import Options
 from scheduling.engine.solve import SOLVERS
-from scheduling.forms.base import AmountField, ServiceForm, SiteTimeField
+from scheduling.forms.base import AmountField, SiteTimeField
+from scheduling.forms.breakdowns import BreakdownQuestions
 from scheduling.models import Run
+from scheduling.notes import Note
 
 OUTAGE_ROWS = 2
 USUAL_OUTAGE_H = 72
@@ -31,7 +33,7 @@ SOLVER_ADVICE = {
 }
 
 
-class GenerateForm(ServiceForm):
+class GenerateForm(BreakdownQuestions):
     name = forms.CharField(label=_("Name"), required=False, max_length=200, help_text=_("Optional, such as: Week 12."))
     start = SiteTimeField(label=_("Plan from"), help_text=_("Now, or later. Until then, only published work goes on."))
     seconds = AmountField(
@@ -87,8 +89,16 @@ class GenerateForm(ServiceForm):
             self.fields[f"out_from_{row}"] = SiteTimeField(label=_("From"), required=False, initial=now)
             until = moment(now, USUAL_OUTAGE_H)
             self.fields[f"out_until_{row}"] = SiteTimeField(label=_("Until"), required=False, initial=until)
+        self.due = services.unrecorded_work()
+        unrecorded = [due.breakdown for due in self.due if due.breakdown and due.type == "start"]
+        self.ask_about([*services.open_breakdowns(), *unrecorded])
         if again:
             self.initial.update(self._asked_by(again))
+
+    def unrecorded_notes(self) -> list[Note]:
+        """A pour that a breakdown has stopped has no finish to record, unless it is said to have carried on."""
+        asked = "unrecorded" in self.errors
+        return [due.note for due in self.due if asked or not (due.breakdown and due.type == "finish")]
 
     def _asked_by(self, run: Run) -> dict[str, Any]:
         asked = {name: getattr(run, name) for name in ("name", "solver", "seconds", "seed", "generations")}
@@ -152,7 +162,11 @@ class GenerateForm(ServiceForm):
         plain = ("name", "start", "seconds", "freeze_hours", "solver", "unrecorded", "afresh", "seed", "generations")
         settings = {name: given[name] for name in PAPER_SETTINGS if name in given and given["solver"] == "paper"}
         chosen = {name: given[name] for name in plain if name in given}
-        return chosen | {"solver_settings": settings, "what_if": list(self._what_if(given))}
+        return chosen | {
+            "solver_settings": settings,
+            "what_if": list(self._what_if(given)),
+            "breakdowns": self.answers(),
+        }
 
     def _what_if(self, given: dict[str, Any]) -> Iterator[services.WhatIf]:
         for unit, start, end in self.outage_rows():

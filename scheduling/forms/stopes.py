@@ -11,7 +11,7 @@ from backfillplanner.models import SiteSettings
 from equipment.models import Unit
 from scheduling.forms.base import AmountField, RevisionForm, SiteTimeField, UnitsByKind
 from scheduling.models import Fill, Level, Step
-from scheduling.models.fills import FillQuerySet
+from scheduling.models.fills import PLACE, FillQuerySet
 from scheduling.models.layout import fill_label
 from scheduling.services.cure import held_back
 from scheduling.services.fill_rows import FillRow, propose_hours
@@ -73,8 +73,8 @@ class FillFilter(forms.Form):
     @staticmethod
     def _held() -> Q:
         """On hold, or held back by one that is."""
-        labels, places = held_back(), Fill.objects.open().values_list("pk", "stope__code", "lift")
-        return Q(on_hold=True) | Q(pk__in=[pk for pk, code, lift in places if fill_label(code, lift) in labels])
+        labels, places = held_back(), Fill.objects.open().values_list("pk", *PLACE)
+        return Q(on_hold=True) | Q(pk__in=[pk for pk, *place in places if fill_label(*place) in labels])
 
 
 class QuickFillForm(RevisionForm):

@@ -20,6 +20,7 @@ from scheduling.imports.importer import column
 from scheduling.imports.job import SKIP, Job
 from scheduling.imports.names import Names
 from scheduling.imports.preview import Action, Change, Line
+from scheduling.services.usage import follow_downtime
 from scheduling.services.writing import create_all, update_all
 
 KEY_PREFIX = "row:"
@@ -225,6 +226,7 @@ class Entries:
             create_all(self.job.user, entries)
         for entries in self.changed.values():
             update_all(self.job.user, entries)
+        follow_downtime()
 
 
 def _place_of(entry: Entry) -> tuple[Any, ...]:

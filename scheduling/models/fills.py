@@ -1,4 +1,7 @@
-"""A fill is a job: one lift of one stope. Change fills through `scheduling.services`, which validates them."""
+"""A fill is a job: one lift of one stope, or one part of a lift that was interrupted.
+
+Change fills through `scheduling.services`, which validates them.
+"""
 
 from collections.abc import Iterable
 
@@ -8,6 +11,11 @@ from django.utils.translation import gettext_lazy as _
 from simple_history.models import HistoricalRecords
 
 from scheduling.models.layout import Step, Stope, fill_label
+
+#: The columns that name a fill. Fills of one stope are poured in this order.
+PLACE = ("stope__code", "lift", "part")
+#: A record that lacks more than this share of its tonnes raises the question whether the stope is full.
+SHORT = 0.1
 
 
 class FillQuerySet(models.QuerySet["Fill"]):
@@ -34,6 +42,7 @@ class Fill(models.Model):
 
     stope = models.ForeignKey(Stope, models.PROTECT, verbose_name=_("stope"), related_name="fills")
     lift = models.PositiveSmallIntegerField(_("lift"), default=1)
+    part = models.PositiveSmallIntegerField(_("part"), default=1, editable=False)
     status = models.CharField(_("status"), max_length=16, choices=Status, default=Status.WAITING, db_index=True)
     ready = models.DateTimeField(_("ready"))
     # Keyed by `Step.key`, so that steps can be added, renamed and reordered. A step left out counts as zero.
@@ -66,6 +75,9 @@ class Fill(models.Model):
     )
     finished = models.DateTimeField(_("finished"), null=True, blank=True, db_index=True)
     tonnes_placed = models.FloatField(_("tonnes placed"), null=True, blank=True)
+    # Null if nobody has said. If false, the rest is the next part of the lift.
+    full = models.BooleanField(_("the stope is full"), null=True, blank=True)
+    cut_off = models.BooleanField(_("ended by a breakdown"), default=False, editable=False)
     units_used = models.ManyToManyField(
         "equipment.Unit", through="UsedUnit", verbose_name=_("units used"), related_name="fills"
     )
@@ -79,9 +91,9 @@ class Fill(models.Model):
     class Meta:
         verbose_name = _("fill")
         verbose_name_plural = _("fills")
-        ordering = ["stope__sort_key", "stope_id", "lift"]
+        ordering = ["stope__sort_key", "stope_id", "lift", "part"]
         constraints = [
-            models.UniqueConstraint(fields=["stope", "lift"], name="one_fill_a_lift"),
+            models.UniqueConstraint(fields=["stope", "lift", "part"], name="one_fill_a_part"),
             models.CheckConstraint(condition=Q(lift__gte=1), name="lifts_count_from_one"),
             models.CheckConstraint(condition=Q(priority__gte=0), name="priority_not_negative"),
             models.CheckConstraint(condition=Q(tonnes_placed__gte=0), name="tonnes_placed_not_negative"),
@@ -102,7 +114,27 @@ class Fill(models.Model):
     @property
     def label(self) -> str:
         """Its id in cases and plans."""
-        return fill_label(self.stope.code, self.lift)
+        return fill_label(*self.place)
+
+    @property
+    def place(self) -> tuple[str, int, int]:
+        return self.stope.code, self.lift, self.part
+
+    @property
+    def parts(self) -> FillQuerySet:
+        """All parts of its lift, itself included, in order."""
+        return Fill.objects.filter(stope=self.stope_id, lift=self.lift).select_related("stope__level")
+
+    @property
+    def interrupted(self) -> bool:
+        return self.full is False
+
+    @property
+    def rest(self) -> "Fill | None":
+        return self.parts.filter(part__gt=self.part).first() if self.interrupted else None
+
+    def is_short(self, tonnes_placed: float | None) -> bool:
+        return tonnes_placed is not None and tonnes_placed < round((1 - SHORT) * self.total_tonnes, 6)
 
     @property
     def total_hours(self) -> float:
@@ -120,7 +152,7 @@ class Fill(models.Model):
 
 
 class CureLink(models.Model):
-    """`fill` starts no sooner than `cure_hours` after the end of `after`."""
+    """`fill` starts no sooner than `cure_hours` after the end of the last part of the lift `after`."""
 
     fill = models.ForeignKey(Fill, models.CASCADE, verbose_name=_("fill"), related_name="cure_links")
     after = models.ForeignKey(Fill, models.PROTECT, verbose_name=_("waits for"), related_name="awaited_by")

@@ -51,6 +51,11 @@ class FrozenCase(models.Model):
         return read_notes(self.warning_data)
 
     @property
+    def breakdowns(self) -> list[Note]:
+        """The warnings that tell of a pour which was stopped or prevented."""
+        return [note for note in self.warnings if note.of_a_breakdown]
+
+    @property
     def what_if_changes(self) -> list[Note]:
         return read_notes(self.what_if_data)
 

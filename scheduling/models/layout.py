@@ -20,9 +20,16 @@ def natural_key(name: str) -> str:
     return re.sub(r"[0-9]+", lambda digits: digits[0].zfill(8), name.casefold())[:SORT_KEY_LENGTH]
 
 
-def fill_label(code: str, lift: int) -> str:
-    """What cases, plans and people call a fill: the stope's code, or 3-4/2 from the second lift on."""
-    return code if lift == 1 else f"{code}/{lift}"
+def fill_label(code: str, lift: int, part: int = 1) -> str:
+    """What cases, plans and people call a fill: the stope's code, 3-4/2 for its second lift, 3-4 (2) for a rest."""
+    label = code if lift == 1 else f"{code}/{lift}"
+    return label if part == 1 else f"{label} ({part})"
+
+
+def split_part(label: str) -> tuple[str, int]:
+    """The label of the lift, and the part, that a label would stand for if no stope has it as its code."""
+    match = re.fullmatch(r"(.+) \(([2-9]|[1-9][0-9])\)", label, re.DOTALL)
+    return (match[1], int(match[2])) if match else (label, 1)
 
 
 class Level(models.Model):
@@ -109,9 +116,11 @@ class Stope(models.Model):
         super().save(*args, **kwargs)
 
     def clean(self) -> None:
-        code, _slash, lift = self.code.rpartition("/")
+        later = Q(fills__lift__gt=1) | Q(fills__part__gt=1)
         others = Stope.objects.exclude(pk=self.pk)
-        is_a_lift = re.fullmatch("[2-9]|[1-9][0-9]{1,2}", lift) and others.filter(code=code, fills__lift=lift).exists()
-        lifts = [fill_label(self.code, fill.lift) for fill in self.fills.filter(lift__gt=1)] if self.pk else []
-        if is_a_lift or others.filter(code__in=lifts).exists():
+        stem = split_part(self.code)[0]
+        namesakes = others.filter(later, code__in=[stem, stem.rpartition("/")[0]])
+        taken = {fill_label(*place) for place in namesakes.values_list("code", "fills__lift", "fills__part")}
+        own = [fill_label(self.code, fill.lift, fill.part) for fill in self.fills.all()] if self.pk else []
+        if self.code in taken or others.filter(code__in=own).exclude(code=self.code).exists():
             raise ValidationError({"code": _("This code would give a stope and another stope's lift the same name.")})

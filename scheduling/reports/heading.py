@@ -1,6 +1,7 @@
 """What the site knows of a schedule beyond its case and plan."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from datetime import datetime
 
 from backfillplanner.words import gettext as _
@@ -25,6 +26,8 @@ class Heading:
     published_at: datetime | None = None
     #: What a what-if supposes, as sentences.
     notes: tuple[str, ...] = ()
+    #: By the id of a stope, the breakdown or interruption that has befallen it, as a sentence.
+    breakdowns: Mapping[str, str] = field(default_factory=dict, hash=False)
 
     def name_for(self, case: Case) -> str:
         """A plan from a file goes by the name of its case."""

@@ -5,6 +5,7 @@ A service that refuses raises a `Refusal`, and has then saved nothing. Who may c
 
 from scheduling.services.actuals import Actual, actuals_of, clear_record, proposed_record, record_fill, record_stop
 from scheduling.services.approval import approve, publish, refuse_approver, reject
+from scheduling.services.breakdowns import Breakdown, recorded_breakdowns
 from scheduling.services.case_file import Loaded, export_case, load_case
 from scheduling.services.comparison import Comparison, compare
 from scheduling.services.cure import held_back
@@ -14,6 +15,7 @@ from scheduling.services.facts import broken_facts
 from scheduling.services.fill_rows import FillRow, Outcome, propose_hours
 from scheduling.services.hand_edit import move_stope
 from scheduling.services.hand_moves import pin_moves, unpinned_moves
+from scheduling.services.interruptions import open_breakdowns, open_interruptions, record_breakdown
 from scheduling.services.plant import largest_pours
 from scheduling.services.reviewing import Review, review
 from scheduling.services.runs import cancel_run, fail_run, finish_run, request_run, stop_run
@@ -34,6 +36,7 @@ from scheduling.services.what_if import ExtraUnit, OtherThreshold, UnitOut, What
 
 __all__ = [
     "Actual",
+    "Breakdown",
     "Comparison",
     "Conflict",
     "DueWork",
@@ -68,13 +71,17 @@ __all__ = [
     "lifts_needed",
     "load_case",
     "move_stope",
+    "open_breakdowns",
+    "open_interruptions",
     "pin_fill",
     "pin_moves",
     "propose_hours",
     "proposed_record",
     "publish",
+    "record_breakdown",
     "record_fill",
     "record_stop",
+    "recorded_breakdowns",
     "refuse_approver",
     "reject",
     "release_fill",

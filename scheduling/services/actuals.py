@@ -8,9 +8,10 @@ from django.contrib.auth.models import User
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
+from equipment.ledger import downtimes
 from equipment.ledger.bookings import booking_key
 from equipment.models import Stop, Unit, ValidationContext
-from scheduling.clock import moment
+from scheduling.clock import moment, to_minute
 from scheduling.engine.case import minutes
 from scheduling.models import Fill, Schedule, UsedUnit
 from scheduling.models.layout import MAX_HOURS, MAX_TONNES
@@ -18,6 +19,7 @@ from scheduling.services import values
 from scheduling.services.course import Course, all_steps, kinds_needed, recorded_course
 from scheduling.services.errors import Invalid, WrongState
 from scheduling.services.published import STOP_MODELS, PlannedFill, planned_fills
+from scheduling.services.rests import update_rest
 from scheduling.services.stopes import current, save_revised
 from scheduling.services.usage import write_usage
 from scheduling.services.writing import create_all, delete_as, save_as, sole_writer
@@ -27,6 +29,8 @@ BLANK: dict[str, Any] = {
     "started": None,
     "finished": None,
     "tonnes_placed": None,
+    "full": None,
+    "cut_off": False,
     "awaiting_pour": False,
     "pour_started": None,
     "expected_finish": None,
@@ -54,7 +58,7 @@ def actuals_of(schedule: Schedule) -> dict[str, Actual]:
 
 def proposed_record(fill: Fill) -> dict[str, Any]:
     """Keywords for `record_fill`, to start a form from: the record so far, or else the published start and units."""
-    record = {key: getattr(fill, key) for key in BLANK}
+    record = {key: getattr(fill, key) for key in BLANK if key != "cut_off"}
     planned = None if fill.started else _published(fill)
     if not fill.started:
         now = ValidationContext().now
@@ -74,10 +78,12 @@ def record_fill(
     pour_started: datetime | None = None,
     expected_finish: datetime | None = None,
     revision: int | None = None,
+    full: bool | None = None,
 ) -> Fill:
     """Replace the fill's record. No rule of planning can refuse it: `broken_facts` gives the warnings.
 
     Without `units` it keeps those recorded, or takes those published. Without `tonnes_placed` it placed its tonnes.
+    If it is not `full`, the rest becomes a further part. A correction that does not say keeps such a rest.
     """
     faults = values.Faults()
     record = {
@@ -90,6 +96,8 @@ def record_fill(
     }
     if tonnes_placed is not None:
         record["tonnes_placed"] = faults.check("tonnes_placed", values.number, tonnes_placed, 0, MAX_TONNES)
+    if full is False and not finished:
+        faults.add("finished", _("Say when the pour was interrupted."))
     faults.refuse()
     with sole_writer():
         fill = current(fill, revision)
@@ -101,20 +109,34 @@ def record_fill(
         faults.refuse()
         if finished and tonnes_placed is None:
             record["tonnes_placed"] = fill.total_tonnes
-        vars(fill).update(record)
+        if full is None and fill.interrupted and finished and record["tonnes_placed"] < fill.total_tonnes:
+            full = False
+        other_tonnes = record["tonnes_placed"] != fill.tonnes_placed
+        vars(fill).update(record, full=full if finished else None)
+        fill.cut_off = _ends_at_a_breakdown(fill, chosen)
         chosen = _complete(fill, chosen, faults)
         faults.refuse()
-        return store_record(fill, chosen, user)
+        update_rest(store_record(fill, chosen, user), user, amounts=other_tonnes)
+        return fill
+
+
+def _ends_at_a_breakdown(fill: Fill, units: Collection[Unit]) -> bool:
+    if not (fill.started and fill.interrupted):
+        return False
+    return any(
+        to_minute(span.start) == fill.finished for out in downtimes(units, fill.started).values() for span in out
+    )
 
 
 def clear_record(fill: Fill, user: User | None, *, revision: int | None = None) -> Fill:
-    """Take back a record that was made by mistake. The fill waits again, and the ledger forgets its pour."""
+    """Take back a record that was made by mistake. The fill waits again, without a rest or a pour in the ledger."""
     with sole_writer():
         fill = current(fill, revision)
         if not fill.started:
             raise WrongState(_("Nothing is recorded for %(stope)s.") % {"stope": fill.label})
         vars(fill).update(BLANK)
-        return store_record(fill, [], user)
+        update_rest(store_record(fill, [], user), user)
+        return fill
 
 
 def store_record(fill: Fill, units: Collection[Unit], user: User | None) -> Fill:
@@ -126,6 +148,7 @@ def store_record(fill: Fill, units: Collection[Unit], user: User | None) -> Fill
     before = {row.unit_id: row for row in UsedUnit.objects.filter(fill=fill)}
     delete_as(user, [row for pk, row in before.items() if pk not in {unit.pk for unit in units}])
     create_all(user, [UsedUnit(fill=fill, unit=unit) for unit in units if unit.pk not in before])
+    fill.refresh_from_db(fields=["units_used"])
     write_usage(fill, user)
     return fill
 

@@ -19,6 +19,8 @@ class Placement:
     #: Whether the fill had finished when the other version begins, which is then why that one lacks it.
     finished: bool
     delay_h: float
+    #: Whether it ended before the stope was full.
+    interrupted: bool = False
 
 
 @dataclass(frozen=True)
@@ -80,8 +82,10 @@ def _placements(schedule: Schedule, other: Schedule) -> dict[int, Placement]:
     units = {stope.id: stope.units for stope in schedule.plan.stopes}
     ready = {stope["id"]: schedule.at(stope["ready_h"]) for stope in schedule.case_data["stopes"]}
     finished = set(schedule.entries.filter(fill__finished__lte=other.origin).values_list("fill_id", flat=True))
-    entries = schedule.entries.order_by("start", "pk").values_list("fill_id", "label", "start", "end")
+    entries = schedule.entries.order_by("start", "pk").values_list("fill_id", "label", "start", "end", "fill__full")
     return {
-        pk: Placement(label, start, end, units[label], pk in finished, max(0, hours_between(ready[label], start)))
-        for pk, label, start, end in entries
+        pk: Placement(
+            label, start, end, units[label], pk in finished, max(0, hours_between(ready[label], start)), full is False
+        )
+        for pk, label, start, end, full in entries
     }

@@ -1,31 +1,43 @@
-"""Who waits for whom: cure links, and the lifts of a stope, each of which waits for the one below."""
+"""Who waits for whom: cure links, and the fills of a stope, each of which waits for the one before it."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 
+from django.db.models import QuerySet
+
 from scheduling.models import CureLink, Fill
+from scheduling.models.fills import PLACE
 from scheduling.models.layout import fill_label
 
 
-def lift_order(places: Iterable[tuple[str, int]]) -> dict[str, str]:
-    """Of these (code, lift), the label of the lift next below each that has one."""
+def lift_order(places: Iterable[tuple[str, int, int]]) -> dict[str, str]:
+    """Of these places, the label of the lift or part next before each that has one."""
     return {fill_label(*upper): fill_label(*lower) for lower, upper in pairwise(sorted(places)) if lower[0] == upper[0]}
+
+
+def last_parts(links: QuerySet[CureLink]) -> dict[str, Fill]:
+    """By the label of each interrupted lift that these links wait for: the part from whose end its cure counts."""
+    rests = Fill.objects.filter(part__gt=1, stope__in=links.values("after__stope")).exclude(
+        status=Fill.Status.WITHDRAWN
+    )
+    return {fill_label(rest.stope.code, rest.lift): rest for rest in rests.select_related("stope")}
 
 
 def _waits(replaced: Mapping[str, list[CureLink]], fresh: Iterable[Fill]) -> dict[str, set[str]]:
     """For each open fill, the labels that it waits for."""
     waits: dict[str, set[str]] = defaultdict(set)
-    stored = CureLink.objects.filter(fill__status=Fill.Status.WAITING).values_list(
-        "fill__stope__code", "fill__lift", "after__stope__code", "after__lift"
-    )
-    for code, lift, other_code, other_lift in stored:
-        waits[fill_label(code, lift)].add(fill_label(other_code, other_lift))
+    stored = CureLink.objects.filter(fill__status=Fill.Status.WAITING)
+    for row in stored.values_list(*(f"{side}__{column}" for side in ("fill", "after") for column in PLACE)):
+        waits[fill_label(*row[: len(PLACE)])].add(fill_label(*row[len(PLACE) :]))
     for label, links in replaced.items():
         waits[label] = {link.after.label for link in links}
-    places = [*Fill.objects.open().order_by().values_list("stope__code", "lift")]
-    for upper, lower in lift_order(places + [(fill.stope.code, fill.lift) for fill in fresh]).items():
+    places = sorted(Fill.objects.open().order_by().values_list(*PLACE))
+    last = {fill_label(code, lift): fill_label(code, lift, part) for code, lift, part in places}
+    for label, others in waits.items():
+        waits[label] = {last.get(other, other) for other in others}
+    for upper, lower in lift_order(places + [fill.place for fill in fresh]).items():
         waits[upper].add(lower)
     return waits
 
@@ -41,17 +53,23 @@ def circle(replaced: Mapping[str, list[CureLink]], fresh: Iterable[Fill]) -> lis
 
 def held_back() -> dict[str, str]:
     """For each waiting fill that waits, however indirectly, for one on hold: the label of the one on hold."""
-    rows = Fill.objects.filter(status=Fill.Status.WAITING).order_by().values_list("stope__code", "lift", "on_hold")
-    held = [fill_label(code, lift) for code, lift, _on_hold in rows.filter(on_hold=True)]
-    if not held:
+    return waiting_for(
+        [fill_label(*place) for place in Fill.objects.filter(on_hold=True).order_by().values_list(*PLACE)]
+    )
+
+
+def waiting_for(labels: Collection[str]) -> dict[str, str]:
+    """For each waiting fill, not on hold, that waits however indirectly for one of these: the label of that one."""
+    if not labels:
         return {}
-    free = {fill_label(code, lift) for code, lift, _on_hold in rows.filter(on_hold=False)}
+    waiting = Fill.objects.filter(status=Fill.Status.WAITING, on_hold=False).order_by()
+    free = {fill_label(*place) for place in waiting.values_list(*PLACE)}
     followers: dict[str, list[str]] = defaultdict(list)
     for label, others in _waits({}, []).items():
         for other in others:
             followers[other].append(label)
     causes: dict[str, str] = {}
-    queue = [(label, label) for label in sorted(held)]
+    queue = [(label, label) for label in sorted(labels)]
     for label, cause in queue:
         for follower in followers[label]:
             if follower in free and follower not in causes:

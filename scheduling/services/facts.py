@@ -1,6 +1,6 @@
 """What has happened is a fact. If it broke a rule, say so; and fit the next plan round it all the same."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Iterator, Set
 from dataclasses import replace
 from datetime import datetime
 
@@ -27,20 +27,39 @@ def stopes_named(fault: Fault) -> set[str]:
 
 
 def broken_facts(fills: Iterable[Fill]) -> list[Note]:
-    """Warnings of the rules that these fills broke, as they are recorded."""
+    """Warnings about the records of these fills: the rules that they broke, and what they leave in doubt."""
     starts = {fill.label: fill.started for fill in fills if fill.started}
     if not starts:
         return []
     snapshot = read_snapshot(min(starts.values()), recorded_only=True)
+    doubts = [note for label, job in snapshot.jobs.items() if label in starts for note in _doubts(job)]
+    return doubts + _broken_rules(snapshot, starts.keys())
+
+
+def _doubts(job: Job) -> Iterator[Note]:
+    fill = job.fill
+    if fill.full is None and fill.is_short(fill.tonnes_placed):
+        placed, tonnes = float(fill.tonnes_placed or 0), float(fill.total_tonnes)
+        yield Note("record_short", {"stope": job.label, "placed": placed, "tonnes": tonnes, "left": tonnes - placed})
+    if job.course and job.course.guessed:
+        yield Note("pour_start_unknown", {"stope": job.label})
+
+
+def _broken_rules(snapshot: Snapshot, labels: Set[str]) -> list[Note]:
+    """When a pour held its units is a guess if the time of the pour is one, so no unit's rule is held against it."""
+    known = [
+        replace(job, units=preparing_units(snapshot, job)) if job.course and job.course.guessed else job
+        for job in snapshot.jobs.values()
+    ]
     try:
-        faults = _faults_as_pinned(snapshot)
+        faults = _faults_as_pinned(snapshot.with_only(known))
     except engine.Refusal:
         return []  # A run says what is wrong with the case.
     corrected = corrected_since(snapshot.origin)
     faults = [
         fault
         for fault in faults
-        if stopes_named(fault) & starts.keys()
+        if stopes_named(fault) & labels
         and not (fault.code in OF_STATE and fault.params["unit"] in corrected)
         and not _of_a_pour_to_come(fault, snapshot)
     ]

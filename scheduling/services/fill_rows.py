@@ -14,6 +14,7 @@ from scheduling.services import values
 from scheduling.services.values import Faults
 
 MAX_LIFT = 999
+MAX_PART = 99
 MAX_PRIORITY = 1000
 
 
@@ -23,6 +24,8 @@ class FillRow(TypedDict, total=False):
     code: str
     #: Without it: the stope's open fill, or a new lift if it is ready after the last one finished.
     lift: int | None
+    #: Only to name the rest of an interrupted lift, which its label as `code` does too.
+    part: int | None
     level: str
     ready: datetime
     #: One entry a step, in order. None takes the proposed value, unless a stored fill has one of its own.
@@ -76,6 +79,7 @@ def clean_row(row: FillRow, steps: Sequence[Step], faults: Faults) -> dict[str, 
         "code": partial(values.name, most=100),
         "level": partial(values.name, most=100),
         "lift": lambda lift: None if lift is None else values.whole_number(lift, 1, MAX_LIFT),
+        "part": lambda part: None if part is None else values.whole_number(part, 1, MAX_PART),
         "pinned_units": lambda names: sorted({values.name(name, 200) for name in names}),
         "after": lambda links: [(values.name(label, 110), values.number(h, 0, MAX_HOURS)) for label, h in links],
         "revision": lambda revision: revision,

@@ -5,6 +5,8 @@ from copy import copy
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 
+from django.db.models import prefetch_related_objects
+
 from equipment.ledger import states
 from equipment.models import Entry, Stop, Unit, Usage
 from scheduling.clock import hours_between, in_hours, moment
@@ -13,13 +15,15 @@ from scheduling.engine.case import minutes
 from scheduling.engine.check import broken_rules
 from scheduling.engine.faults import Fault
 from scheduling.engine.plan import Plan
-from scheduling.models import Schedule
+from scheduling.models import Fill, Schedule
 from scheduling.notes import Note, on_the_calendar
 from scheduling.services.actuals import pour_in
+from scheduling.services.breakdowns import recorded_breakdowns
 from scheduling.services.changes import Changes
 from scheduling.services.course import planned_course
 from scheduling.services.facts import OF_STATE, corrected_since, in_preparation, preparing_units, stopes_named
 from scheduling.services.published import STOP_MODELS, PlannedFill, carried_over, outstanding_stops, planned_fills
+from scheduling.services.rests import interruption_notes
 from scheduling.services.snapshot import Job, Snapshot
 from scheduling.services.snapshot_reading import read_snapshot
 from scheduling.services.usage import uses
@@ -45,10 +49,24 @@ def review(schedule: Schedule) -> Review:
     try:
         changes = Changes(schedule, planned, snapshot, snapshot.case())
         broken = [note for note in changes.dropped() if note.code != "stope_finished"]
-        return Review(changes.notes(), broken + _broken(schedule, planned, snapshot))
+        return Review(
+            changes.notes(), broken + _interrupted(schedule, planned, snapshot) + _broken(schedule, planned, snapshot)
+        )
     except engine.Refusal as refusal:
         notes = on_the_calendar(refusal.faults, snapshot.origin, snapshot.site.zone)
         return Review(notes, notes)
+
+
+def _interrupted(schedule: Schedule, planned: Mapping[int, PlannedFill], snapshot: Snapshot) -> list[Note]:
+    """The pours that the version takes to run on, though they have stopped."""
+    zone, fills = snapshot.site.zone, [job.fill for job in snapshot.jobs.values()]
+    running = [fill for fill in fills if fill.pk in planned and fill.status == Fill.Status.UNDER_WAY]
+    prefetch_related_objects(running, "units_used")
+    notes = [breakdown.note for breakdown in recorded_breakdowns(running)]
+    if rests := [fill for fill in fills if fill.part > 1 and fill.pk not in planned and not fill.started]:
+        lifts = set(schedule.entries.values_list("fill__stope", "fill__lift"))
+        notes += interruption_notes((rest for rest in rests if (rest.stope_id, rest.lift) in lifts), zone)
+    return notes
 
 
 def _broken(schedule: Schedule, planned: Mapping[int, PlannedFill], snapshot: Snapshot) -> list[Note]:

@@ -7,7 +7,7 @@ from typing import Any, Literal
 
 from django.contrib.auth.models import User
 from django.core.exceptions import ValidationError
-from django.db.models import Q, QuerySet
+from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
@@ -17,7 +17,7 @@ from scheduling.engine import faults as engine
 from scheduling.engine import limits
 from scheduling.engine.plan import Figures, Plan
 from scheduling.engine.solve import SOLVERS
-from scheduling.models import Fill, Run, Schedule
+from scheduling.models import Run, Schedule
 from scheduling.models.layout import MAX_HOURS
 from scheduling.notes import Note, note_data, on_the_calendar
 from scheduling.services import values
@@ -25,6 +25,7 @@ from scheduling.services.due_work import accept_as_planned, unrecorded_work
 from scheduling.services.errors import UnrecordedWork, WrongState
 from scheduling.services.facts import broken_facts, fit_round_facts
 from scheduling.services.freezing import freeze
+from scheduling.services.interruptions import Answers, open_interruptions, recorded_lately, settle_open
 from scheduling.services.published import PlannedFill, carried_over, planned_fills
 from scheduling.services.queue import enqueue
 from scheduling.services.snapshot import Snapshot
@@ -59,13 +60,15 @@ def request_run(
     what_if: Sequence[WhatIf] = (),
     unrecorded: Unrecorded = "ask",
     afresh: bool = False,
+    breakdowns: Answers | None = None,
 ) -> Run:
     """Freeze the mine's true state as a case, and queue a search. A case that is not fit for one is a failed run.
 
     The search starts from the published plan, unless `afresh`. `unrecorded` answers for work whose time has passed
-    without a record; with "ask", any such work raises `UnrecordedWork`.
+    without a record; with "ask", any such work raises `UnrecordedWork`. A pour that has met a breakdown is recorded
+    as stopped there, unless `breakdowns` names the unit with which it carried on.
     """
-    frozen_at, site, published = timezone.now(), SiteSettings.load(), Schedule.objects.published()
+    site, published = SiteSettings.load(), Schedule.objects.published()
     faults = values.Faults()
     search = _search(solver, seconds, generations, seed, solver_settings or {}, faults)
     run = Run(
@@ -81,13 +84,14 @@ def request_run(
     assert start
 
     now = min(start, site.now())
+    settle_open(breakdowns or {}, user)
     if unrecorded == "as_planned":
-        accept_as_planned(user)
-        frozen_at = timezone.now()
+        accept_as_planned(user, breakdowns=breakdowns)
     elif unrecorded == "ask" and (work := unrecorded_work()):
         headline = _("Some work should have happened by now, and is not recorded. Was it done as planned?")
         raise UnrecordedWork(headline, [due.note for due in work])
 
+    frozen_at = timezone.now()
     planned = planned_fills(published) if published else {}
     snapshot = read_snapshot(now)
     if start > now and _idle_until(start, snapshot, planned):
@@ -99,7 +103,7 @@ def request_run(
     if failure:
         run.status, run.fault_data, run.finished_at = Status.FAILED, note_data(failure), timezone.now()
     else:
-        warnings = broken_facts(_recorded_lately(published)) + warnings
+        warnings = [*open_interruptions(), *broken_facts(recorded_lately()), *warnings]
         if published and not afresh:
             run.start_plan_data = carried_over(published, snapshot).to_data()
     run.origin, run.frozen_at, run.sources = snapshot.origin, frozen_at, snapshot.sources()
@@ -204,11 +208,6 @@ def _frozen(free: Snapshot, published: Schedule | None, start: datetime, freeze_
         if kept_out := [after.label for before, after in pairs if before.not_before != after.not_before == until]:
             frozen = frozen.warning("frozen_out", stopes=kept_out)
     return frozen
-
-
-def _recorded_lately(published: Schedule | None) -> Iterable[Fill]:
-    lately = Q(status=Fill.Status.UNDER_WAY) | (Q(finished__gt=published.origin) if published else Q())
-    return Fill.objects.filter(lately).select_related("stope")
 
 
 def cancel_run(run: Run, user: User | None) -> Run:

@@ -52,13 +52,15 @@ class _Reader:
         fills = Fill.objects.filter(wanted if recorded_only else wanted | Q(status=Fill.Status.WAITING))
         self.fills = {fill.label: fill for fill in fills.select_related("stope__level")}
         self._links: dict[int, list[CureLink]] = defaultdict(list)
-        for link in CureLink.objects.filter(fill__in=fills).select_related("after__stope"):
+        links = CureLink.objects.filter(fill__in=fills)
+        self._last_parts = cure.last_parts(links)
+        for link in links.select_related("after__stope"):
             self._links[link.fill_id].append(link)
         self._pinned = _by_fill(PinnedUnit.objects.filter(fill__in=fills).values_list("fill", "unit"))
         self._used = _by_fill(UsedUnit.objects.filter(fill__in=fills).values_list("fill", "unit"))
         if not recorded_only:
             self._leave_out_held()
-        self._below = cure.lift_order((fill.stope.code, fill.lift) for fill in self.fills.values())
+        self._below = cure.lift_order(fill.place for fill in self.fills.values())
 
         # A unit that is retired in mid-pour is still a fact of that pour.
         at_work = [unit for units in self._used.values() for unit in units]
@@ -94,10 +96,11 @@ class _Reader:
         after = {self._below[fill.label]: 0.0} if fill.label in self._below else {}
         earliest = [fill.not_before] if fill.not_before else []
         for link in self._links[fill.pk]:
-            if link.after.label in self.fills:
-                after[link.after.label] = link.cure_hours
-            elif link.after.finished:
-                earliest.append(moment(link.after.finished, link.cure_hours))
+            other = self._last_parts.get(link.after.label, link.after)
+            if other.label in self.fills:
+                after[other.label] = link.cure_hours
+            elif other.finished:
+                earliest.append(moment(other.finished, link.cure_hours))
         return Job(fill, fill.ready, after, max((time for time in earliest if time > self.origin), default=None))
 
     def _as_pinned(self, job: Job) -> Job:

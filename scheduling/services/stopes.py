@@ -17,6 +17,7 @@ from scheduling.services import values
 from scheduling.services.errors import Invalid, StaleEdit, WrongState
 from scheduling.services.fill_rows import FillRow, Outcome
 from scheduling.services.upsert import stale_message, upsert_fills
+from scheduling.services.usage import write_usage
 from scheduling.services.writing import delete_as, save_as, sole_writer
 
 MOST_LIFTS_OF_A_SPLIT = 20
@@ -53,9 +54,11 @@ def update_fill(fill: Fill, row: FillRow, user: User | None, *, create_levels: b
         fill = current(fill, row.get("revision"))
         if row.get("lift") not in (None, fill.lift):
             raise Invalid({"lift": _("The number of a lift cannot be changed.")})
+        if row.get("part") not in (None, fill.part):
+            raise Invalid({"part": _("The number of a part cannot be changed.")})
         if "code" in row and row["code"] != fill.stope.code:
             _rename(fill, row["code"], user)
-        row = {**row, "code": fill.stope.code, "lift": fill.lift, "revision": fill.revision}
+        row = {**row, "code": fill.stope.code, "lift": fill.lift, "part": fill.part, "revision": fill.revision}
         return _saved(upsert_fills([row], user, create_levels=create_levels)[0])
 
 
@@ -104,21 +107,32 @@ def pin_fill(
 
 
 def remove_fill(fill: Fill, user: User | None, *, revision: int | None = None) -> bool:
-    """Delete a waiting fill, and return True. If a version names it, it is kept as withdrawn instead."""
+    """Delete a waiting fill, and return True. If a version names it, it is kept as withdrawn instead.
+
+    To remove the rest of an interrupted fill is to say that the stope is full after all.
+    """
     with sole_writer():
         fill = _waiting(fill, revision)
         if followers := fill.awaited_by.filter(fill__status=Fill.Status.WAITING).select_related("fill__stope"):
             names = {"stope": fill.label, "others": ", ".join(link.fill.label for link in followers)}
             raise WrongState(_("These stopes wait for %(stope)s: %(others)s. Remove their cure links first.") % names)
-        delete_as(user, [*fill.cure_links.all(), *PinnedUnit.objects.filter(fill=fill)])
-        if fill.entries.exists() or fill.awaited_by.exists():
-            fill.status, fill.on_hold, fill.hold_reason = Fill.Status.WITHDRAWN, False, ""
-            save_revised(fill, user)
-            return False
-        delete_as(user, [fill])
-        if not fill.stope.fills.exists():
-            delete_as(user, [fill.stope])
-        return True
+        if earlier := fill.parts.filter(part__lt=fill.part).last():
+            earlier.full = True
+            write_usage(save_revised(earlier, user), user)
+        return discard(fill, user)
+
+
+def discard(fill: Fill, user: User | None) -> bool:
+    """Delete or withdraw a waiting fill, unchecked. True if it is deleted. Call it as the sole writer."""
+    delete_as(user, [*fill.cure_links.all(), *PinnedUnit.objects.filter(fill=fill)])
+    if fill.entries.exists() or fill.awaited_by.exists() or fill.parts.filter(part__gt=fill.part).exists():
+        fill.status, fill.on_hold, fill.hold_reason = Fill.Status.WITHDRAWN, False, ""
+        save_revised(fill, user)
+        return False
+    delete_as(user, [fill])
+    if not fill.stope.fills.exists():
+        delete_as(user, [fill.stope])
+    return True
 
 
 def doubts_about(fill: Fill, steps: Iterable[Step]) -> list[Note]:
@@ -159,7 +173,7 @@ def split_fill(
         for above in fill.stope.fills.filter(lift__gt=fill.lift).order_by("-lift"):
             above.lift += lifts - 1
             save_revised(above, user)
-        followers = list(CureLink.objects.filter(after=fill).select_related("fill"))
+        followers = list(CureLink.objects.filter(after__in=fill.parts).select_related("fill"))
         outcomes = upsert_fills(_lift_rows(fill, lifts, cure_hours), user, as_given=True)
         if problems := [text for outcome in outcomes for texts in outcome.errors.values() for text in texts]:
             raise Invalid({"lifts": problems})
@@ -179,6 +193,7 @@ def _lift_rows(fill: Fill, lifts: int, cure_hours: float) -> list[FillRow]:
         row = FillRow(
             code=fill.stope.code,
             lift=fill.lift + index,
+            part=1 if index else fill.part,
             ready=fill.ready,
             priority=fill.priority,
             due=fill.due if index == lifts - 1 else None,

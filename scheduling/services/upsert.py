@@ -77,19 +77,19 @@ class _Batch:
         if "code" not in row and "code" not in errors:
             errors.add("code", _("A value is needed here."))
         outcome.label = row.get("code", "")
-        if "code" in errors or "lift" in errors:
+        if errors.keys() & {"code", "lift", "part"}:
             return
-        if not (place := errors.check("lift", self.book.place, row["code"], row.get("lift"), row.get("ready"))):
+        if not (place := errors.check("lift", self.book.place, *map(row.get, ("code", "lift", "part", "ready")))):
             return
-        code, lift = place
-        outcome.label = fill_label(code, lift)
+        code, lift, part = place
+        outcome.label = fill_label(code, lift, part)
         if outcome.label in self.seen:
             errors.add("code", _("%(stope)s appears more than once.") % {"stope": outcome.label})
         elif lift > MAX_LIFT:
             errors.add("lift", _("A stope can have at most %(most)s lifts.") % {"most": MAX_LIFT})
         else:
             self.seen.add(outcome.label)
-            outcome.fill = self.book.lifts[code].get(lift) or self.book.add_fill(code, lift)
+            outcome.fill = self.book.fill_at(code, lift, part)
 
     def _apply(self, row: dict[str, Any], fill: Fill, outcome: Outcome) -> None:
         if not fill.pk:
@@ -98,6 +98,8 @@ class _Batch:
             outcome.errors.add("revision", stale_message(fill))
         if fill.status == Fill.Status.WITHDRAWN:
             _set(fill, "status", Fill.Status.WAITING, outcome)
+            if fill.part > 1:
+                outcome.errors.add("code", _("This rest is withdrawn. To plan it, record that the stope is not full."))
         if row.get("on_hold") is False:
             row["hold_reason"] = ""
         for key in PLAIN_FIELDS.keys() & row.keys():
@@ -181,7 +183,7 @@ class _Batch:
             other = self.book.awaited(label)
             if other is None:
                 outcome.errors.add("after", _("There is no stope “%(stope)s” to wait for.") % {"stope": label})
-            elif other is fill:
+            elif (other.stope.code, other.lift) == (fill.stope.code, fill.lift):
                 outcome.errors.add("after", _("A stope cannot wait for itself."))
             elif other.status == Fill.Status.WITHDRAWN and other.label not in self.seen:
                 outcome.errors.add("after", _("%(stope)s is withdrawn, so nothing can wait for it.") % {"stope": label})

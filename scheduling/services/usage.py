@@ -7,30 +7,40 @@ from django.contrib.auth.models import User
 from equipment.ledger import Use, record_pour
 from equipment.models import Unit
 from scheduling.models import Fill, Step
+from scheduling.services.breakdowns import Work, first_breakdowns
 from scheduling.services.course import Course, all_steps, recorded_course
 from scheduling.services.writing import acting_as
 
 
 def write_usage(fill: Fill, user: User | None) -> None:
-    """Bring the ledger into line with the fill's record, whatever it held for this fill before."""
+    """Bring the ledger into line with the fill's record, whatever it held for this fill before.
+
+    A fill under way is charged only up to a breakdown, until somebody says that it carried on.
+    """
     found: list[Use] = []
     if fill.started:
         steps = all_steps()
         course = recorded_course(fill, steps)
-        units = Unit.objects.filter(fills=fill).select_related("silo")
+        units = list(Unit.objects.filter(fills=fill).select_related("silo"))
+        for breakdown in first_breakdowns([] if fill.finished else [Work(fill, course, units)], steps):
+            course = course.until(breakdown.at)
         found = list(uses(course, steps[: course.preparing] if fill.awaiting_pour else steps, units))
     with acting_as(user):
         record_pour(f"fill:{fill.pk}", found, fill.label)
+
+
+def follow_downtime(raw: bool = False, **_signal: object) -> None:
+    """Call it when failures or outages have changed, since they decide how far the fills under way have come."""
+    for fill in () if raw else Fill.objects.filter(status=Fill.Status.UNDER_WAY).select_related("stope"):
+        write_usage(fill, None)
 
 
 def uses(course: Course, steps: Sequence[Step], units: Iterable[Unit]) -> Iterator[Use]:
     """Each unit's hold over these steps. A silo is drawn on step by step, so its stock is right in mid-pour too."""
     times = course.times
     for unit in units:
-        needed = [index for index, step in enumerate(steps) if course.spans[index] and step.needs(unit.kind_id)]
-        if not needed:
+        if not (held := course.held(steps, unit.kind_id)):
             continue
-        held = [index for index in range(needed[0], needed[-1] + 1) if course.spans[index]]
         drawn, within = sum(course.tonnes[: len(steps)]), sum(course.tonnes[index] for index in held)
         if unit.has_silo and within:
             for index in held:

@@ -9,10 +9,12 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from backfillplanner.models import SiteSettings
+from backfillplanner.templatetags.ui import tonnes
 from scheduling import services
 from scheduling.access import Request, needs
 from scheduling.forms.actuals import FillRecordForm, PlanningDateForm, StopRecordForm
 from scheduling.forms.base import RevisionForm, posted, refusal_text
+from scheduling.forms.breakdowns import BreakdownForm
 from scheduling.models import Fill, Schedule, ScheduledFill
 from scheduling.views.stopes import fill_or_404, standings
 
@@ -33,6 +35,7 @@ def record(request: Request) -> HttpResponse:
     context = {
         "now": now,
         "due": due,
+        "breakdowns": services.open_breakdowns(),
         "stop_matches": services.stop_matches(),
         "under_way": fills.filter(status=Fill.Status.UNDER_WAY).order_by("started"),
         "coming": coming.select_related("fill__stope").order_by("start")[:LIST_LENGTH],
@@ -55,8 +58,13 @@ def accept(request: Request) -> HttpResponse:
         return redirect("record")
     if accepted:
         messages.success(request, _("Entries recorded as planned: %(count)s.") % {"count": len(accepted)})
+        for note in [work.breakdown.note for work in accepted if work.breakdown][:MOST_WARNINGS]:
+            messages.warning(request, note.text)
         _warn_of_broken_rules(request, (work.fill for work in accepted if work.fill))
-    else:
+    if left := [str(work.fill) for work in services.unrecorded_work() if work.key in keys and work.type == "start"]:
+        text = _("After a breakdown or an interrupted pour, these cannot have started as planned: %(stopes)s.")
+        messages.warning(request, text % {"stopes": ", ".join(left)})
+    elif not accepted:
         messages.info(request, _("That work is recorded already."))
     return redirect("record")
 
@@ -64,14 +72,30 @@ def accept(request: Request) -> HttpResponse:
 @needs("change_fill")
 def record_stope(request: Request, pk: int) -> HttpResponse:
     fill = fill_or_404(pk)
-    form = FillRecordForm(posted(request), fill)
+    answered = "breakdown" in request.POST
+    breakdowns = services.recorded_breakdowns([fill] if fill.started else [])
+    question = BreakdownForm(request.POST if answered else None, breakdowns[0]) if breakdowns else None
+    form = FillRecordForm(None if answered else posted(request), fill)
+    if question and question.is_valid():
+        with question.showing_refusals():
+            if (unit := question.answers().get(fill.label)) is None:
+                return redirect("record")
+            services.record_breakdown(fill, request.user, unit, revision=question.cleaned_data["revision"])
+            return _saved(request, fill_or_404(pk))
     if form.is_valid():
         with form.showing_refusals():
-            fill = services.record_fill(fill, request.user, **form.record())
-            messages.success(request, _("The record of stope %(stope)s is saved.") % {"stope": fill})
-            _warn_of_broken_rules(request, [fill])
-            return redirect("record")
-    return render(request, "scheduling/record/stope.html", {"fill": fill, "form": form, "row": standings([fill])[0]})
+            return _saved(request, services.record_fill(fill, request.user, **form.record()))
+    context = {"fill": fill, "form": form, "question": question, "row": standings([fill])[0]}
+    return render(request, "scheduling/record/stope.html", context)
+
+
+def _saved(request: Request, fill: Fill) -> HttpResponse:
+    messages.success(request, _("The record of stope %(stope)s is saved.") % {"stope": fill})
+    if (rest := fill.rest) and not rest.started:
+        facts = {"tonnes": tonnes(rest.total_tonnes), "rest": rest}
+        messages.info(request, _("The other %(tonnes)s wait as %(rest)s. Generate a schedule to plan them.") % facts)
+    _warn_of_broken_rules(request, fill.parts.filter(part__gte=fill.part))
+    return redirect("record")
 
 
 @needs("change_fill")

@@ -63,9 +63,12 @@ def alerts(request: Request) -> HttpResponse:
     published = Schedule.objects.published()
     review = services.review(published) if published else services.Review()
     records_work = request.user.has_perm("scheduling.change_fill")
+    # A breakdown that breaks the schedule is named there, once.
+    befallen = [*(breakdown.note for breakdown in services.open_breakdowns()), *services.open_interruptions()]
     context = {
         "schedule": published,
         "broken": review.broken,
+        "breakdowns": [note for note in befallen if note not in review.broken],
         "unplanned": [note.params["stope"] for note in review.changes if note.code == "stope_added"],
         "unrecorded": len(services.unrecorded_work()) if records_work else 0,
         "stop_matches": services.stop_matches() if records_work else [],

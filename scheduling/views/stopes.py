@@ -16,7 +16,8 @@ from backfillplanner.models import SiteSettings
 from scheduling.access import Request, needs
 from scheduling.forms.base import posted
 from scheduling.forms.stopes import FillFilter, FillForm, QuickFillForm
-from scheduling.models import Fill, Level, Schedule, ScheduledFill, Step
+from scheduling.models import CureLink, Fill, Level, Schedule, ScheduledFill, Step
+from scheduling.models.fills import PLACE
 from scheduling.models.layout import MAX_TONNES, fill_label
 from scheduling.services import largest_pours, values
 from scheduling.services.cure import held_back
@@ -110,7 +111,7 @@ def stope(request: Request, pk: int) -> HttpResponse:
         "form": form,
         "editable": fill.status != Fill.Status.FINISHED and request.user.has_perm("scheduling.change_fill"),
         "lifts": list(fill.stope.fills.select_related("stope")),
-        "followers": fill.awaited_by.select_related("fill__stope"),
+        "followers": CureLink.objects.filter(after__in=fill.parts).select_related("fill__stope"),
         "last_change": fill.history.select_related("history_user").first(),
     }
     return render(request, "scheduling/stopes/stope.html", context | _suggestions())
@@ -133,5 +134,5 @@ def _planned_units(entry: ScheduledFill) -> list[str]:
 
 
 def _suggestions() -> dict[str, Any]:
-    places = Fill.objects.open().values_list("stope__code", "lift")[:MOST_SUGGESTIONS]
+    places = Fill.objects.open().values_list(*PLACE)[:MOST_SUGGESTIONS]
     return {"open_stopes": [fill_label(*place) for place in places], "levels": Level.objects.all()}

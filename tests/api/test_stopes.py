@@ -125,3 +125,24 @@ def test_hours_alone_make_a_stope_with_a_warning_but_zero_tonnes_do_not(demo, as
     assert list(as_planner.create("stopes/", by_hours | {"tonnes": [0] * 5}, expect=400)) == ["tonnes"]
     assert list(as_planner.create("stopes/", NEW | {"due": "2027-03-04T08:00"}, expect=400)) == ["due"]
     assert [warning["code"] for warning in as_planner.create("stopes/", by_hours)["warnings"]] == ["no_tonnes"]
+
+
+def test_a_short_record_is_warned_of_and_one_that_is_not_full_leaves_a_rest(as_planner, demo):
+    demo.set_clock(40)
+    route = f"actuals/{demo.fill('5-1').pk}/"
+    record = {"started": demo.at(24), "finished": demo.at(37.5), "tonnes_placed": 415, "units": ["PM-2", "SC-1"]}
+    stored = as_planner.put(route, record)
+    assert (stored["rest"], [note["code"] for note in stored["warnings"]]) == (None, ["record_short"])
+    stored = as_planner.put(route, record | {"full": False})
+    assert as_planner.put(route, as_planner.get(route))["rest"] == stored["rest"]
+    rest = as_planner.get(f"stopes/{stored['rest']}/")
+    assert (rest["label"], sum(rest["tonnes"]), stored["warnings"]) == ("5-1 (2)", 826, [])
+    assert as_planner.post("stopes/bulk/", {"rows": [rest]})["rows"][0]["action"] == "unchanged"
+
+
+def test_due_work_names_the_breakdown_at_which_it_stops(as_planner, demo):
+    mixer = next(stope.units["mixer"] for stope in demo.published().plan.stopes if stope.id == "1-1")
+    demo.set_clock(14)
+    demo.fail(mixer, 10)
+    work = next(due for due in as_planner.post("actuals/as-planned/") if due["stope"] == "1-1")
+    assert (work["breakdown"]["code"], demo.fill("1-1").tonnes_placed) == ("pour_stopped", 144.8)

@@ -94,7 +94,7 @@ def test_the_record_proposes_the_planned_finish_once_that_has_passed(demo, next_
     form = as_planner.visit("record-stope", demo.fill("1-1").pk)
     for overrun in ({"expected_finish": "2027-03-02T10:00"}, {"awaiting_pour": "on"}):
         assert "Leave this empty while the stope is still under way." in form.press("Save", **overrun)
-    form.press("Save", tonnes_placed="300")
+    form.press("Save", tonnes_placed="300", full="True")
     assert (demo.fill("1-1").finished, demo.fill("1-1").tonnes_placed) == (demo.at(13), 300)
     demo.set_clock(25)
     assert as_planner.visit("record-stope", demo.fill("2-1").pk).values["finished"] == ""
@@ -110,3 +110,40 @@ def test_a_finished_stope_still_shows_the_plan_that_it_was_worked_to(small, as_v
     assert f"Published units Team, {mixer}" in page
     assert "Published in Version 2" in as_viewer.visit("stope", small.fill("C").pk)
     assert "Published in –" in as_viewer.visit("stope", small.fill("D").pk)
+
+
+def test_a_record_that_is_well_short_is_asked_whether_the_stope_is_full(demo, next_day, as_planner):
+    page = as_planner.visit("record-stope", demo.fill("1-1").pk).press("Save", tonnes_placed="100")
+    assert "100 t is well short of the 337.3 t planned." in page
+    assert demo.fill("1-1").started is None
+    assert "The other 237.3 t wait as 1-1 (2)." in page.press("Save", full="False")
+    assert "Interrupted" in as_planner.visit("stope", demo.fill("1-1").pk)
+    assert "1-1 (2)" in as_planner.visit("stopes", state="waiting")
+    as_planner.visit("stope", demo.fill("1-1 (2)").pk).press("Save", priority="2")
+    assert (demo.fill("1-1").priority, demo.fill("1-1 (2)").priority) == (1, 2)
+
+
+@pytest.fixture
+def broken_down(small):
+    """The mixer of A failed at 7 h. Returns the other one."""
+    mixer = small.published().plan.stopes[0].units["mixer"]
+    small.set_clock(8)
+    services.accept_as_planned(None, [f"fill:{small.fill('A').pk}"])
+    small.fail(mixer, 7)
+    return {"M1": "M2", "M2": "M1"}[mixer]
+
+
+def test_a_breakdown_is_recorded_from_the_list(small, broken_down, as_planner):
+    page = as_planner.visit("record").part("breakdowns").follow("Say what happened")
+    assert "with 300 t of its 800 t placed" in page
+    assert "The other 500 t wait as A (2)." in page.press("Record this")
+    assert "broke down" in as_planner.visit("alerts")
+
+
+def test_the_generate_form_takes_the_unit_that_carried_on(small, broken_down, as_planner):
+    answer = {f"breakdown_{small.fill('A').pk}": f"with:{broken_down}"}
+    page = as_planner.visit("generate").press("Generate", **answer)
+    assert "Was it done as planned?" in page
+    assert small.fill("A").finished is None
+    page.press("Generate", unrecorded="not_done")
+    assert small.fill("A (2)").units_used.get(kind__name="mixer").code == broken_down

@@ -48,7 +48,7 @@ def test_facts_that_clash_are_warned_of_and_planned_round(small):
     small.set_clock(6)
     record(small, "A", 0)
     record(small, "C", 1)
-    Failure.objects.create(unit=small.unit("M1"), at=small.at(5.5), downtime_h=72)
+    Outage.objects.create(unit=small.unit("M1"), start=small.at(13), end=small.at(80))
     version = small.version()
     assert set(codes(version.warnings)) == {"broken_fact"}
     assert [units(version)[label]["mixer"] for label in "ABCD"] == ["M1", "M2", "M1", "M2"]

@@ -146,9 +146,11 @@ class Stopes(TableImporter):
         links = list(fill.cure_links.all())
         cures = [repr(link.cure_hours).removesuffix(".0") for link in links]
         return {
-            "stope": fill.stope.code,
+            # Under its code and lift, a rest would be read back as the part that has finished.
+            "stope": fill.stope.code if fill.part == 1 else fill.label,
+            "lift": fill.lift if fill.part == 1 else None,
             "level": fill.stope.level.name,
-            **{key: getattr(fill, key) for key in ("lift", "priority", "on_hold", "hold_reason", "note")},
+            **{key: getattr(fill, key) for key in ("priority", "on_hold", "hold_reason", "note")},
             **{k: for_file(getattr(fill, k), self.site.zone) for k in ("ready", "due", "not_before", "pinned_start")},
             **{f"{amount}_{s.pk}": getattr(fill, amount).get(s.key, 0) for amount in AMOUNTS for s in self.steps},
             "after": joined(link.after.label for link in links),
