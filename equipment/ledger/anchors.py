@@ -35,12 +35,15 @@ def _age_starts(machines: QuerySet[Any], unit: str, own: Q, moment: datetime) ->
 
 def age_starts(units: Sequence[Unit], moment: datetime) -> dict[int, datetime]:
     """For each unit, the time from which its entries decide the ages of all its members."""
-    ids = [unit.pk for unit in units]
-    singles = _age_starts(Unit.objects.filter(pk__in=ids, members=None), "pk", Q(), moment)
-    own = Q(member=None) | Q(member=OuterRef("pk"))
-    members = _age_starts(Member.objects.filter(unit__in=ids), "unit_id", own, moment)
+    rows: list[Any] = []
+    # Building either query takes longer than running it, so one that would find nothing is left out.
+    if singles := [unit.pk for unit in units if not unit.members.all()]:
+        rows += _age_starts(Unit.objects.filter(pk__in=singles), "pk", Q(), moment)
+    if parallel := [unit.pk for unit in units if unit.pk not in singles]:
+        own = Q(member=None) | Q(member=OuterRef("pk"))
+        rows += _age_starts(Member.objects.filter(unit__in=parallel), "unit_id", own, moment)
     starts: dict[int, datetime] = {}
-    for unit, anchor, meter_then, meter_now in [*singles, *members]:
+    for unit, anchor, meter_then, meter_now in rows:
         # A meter reading after the anchor is measured against the one before it.
         start = meter_then if meter_then and meter_now > anchor else anchor
         starts[unit] = min(start, starts.get(unit, start))
@@ -63,6 +66,8 @@ def overruling_reading(entry: Entry) -> MeterReading | None:
 
 def last_stocks(units: Sequence[Unit], moment: datetime) -> dict[int, tuple[datetime, float]]:
     """For each unit with a silo, when its stock was last known and what it was. A silo never read started full."""
+    if not any(unit.has_silo for unit in units):
+        return {}
     readings = SiloReading.objects.filter(unit=OuterRef("unit"))
     refills = Refill.objects.filter(unit=OuterRef("unit"), status=Refill.Status.DONE)
     silos = Silo.objects.filter(unit__in=[unit.pk for unit in units]).values_list(

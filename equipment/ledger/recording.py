@@ -65,6 +65,8 @@ def set_state(
 
     The moment may lie ahead, as hour 0 of a case may.
     """
+    if not ages_h and stock_t is None:
+        return False
     members: list[Member | None] = [*unit.members.all()]
     if ages_h and len(ages_h) < len(members):
         members = [each.member for each in states(at, Unit.objects.filter(pk=unit.pk))[0].members if each.in_service]
