@@ -23,7 +23,7 @@ def python_fault(version: "tuple[int, int]") -> str:
     if (3, 11) <= version <= (3, 14):
         return ""
     too_old = "Its code and its libraries use features that older versions lack."
-    too_new = "The tested releases of its libraries numba and OR-Tools are not built for newer versions."
+    too_new = "The tested release of its library OR-Tools is not built for newer versions."
     reason = too_old if version < (3, 11) else too_new
     return f"Backfill Planner needs Python 3.11 to 3.14, and this is {version[0]}.{version[1]}. {reason}"
 
@@ -61,8 +61,10 @@ def _install(source: str, *what: str) -> None:
     print(f"Installing from {source} (only this once; it can take a few minutes)", flush=True)
     pip = [str(python_of(VENV)), "-m", "pip", "install", "--quiet", "--disable-pip-version-check"]
     _run([*pip, "--no-deps", "--no-compile", *what], "Without the internet, see docs/operator.md.")
-    # pip would compile on one core, and the packages' own tests too.
-    _run([str(python_of(VENV)), "-m", "compileall", "-qq", "-j0", "-x", r"site-packages.*[\\/]tests[\\/]", str(VENV)])
+    # Python compiles a module when it is first used and keeps the result, unless it was told to keep nothing.
+    if sys.dont_write_bytecode:
+        their_tests = r"site-packages.*[\\/]tests[\\/]"
+        _run([str(python_of(VENV)), "-m", "compileall", "-qq", "-j0", "-x", their_tests, str(VENV)])
     _mark_done(source, state)
 
 

@@ -18,8 +18,8 @@ _FLAGS = [
 
 
 def find(playwright: Playwright) -> str | None:
-    """The system's, or else Playwright's own."""
-    installed = [shutil.which(name) for name in ("chromium", "chromium-browser", "google-chrome")]
+    """The system's, or else Playwright's own. The headless shell draws the same pages with far less work."""
+    installed = map(shutil.which, ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"))
     return next(
         (path for path in [*installed, playwright.chromium.executable_path] if path and Path(path).exists()), None
     )

@@ -9,6 +9,19 @@ from backfillplanner import memory
 pytest_plugins = ["tests.mine", "tests.processes"]
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Mark the tests whose result can depend on the kind of database, so that `-m database` repeats only those.
+
+    None can be missed: pytest-django refuses the database to a test that has not asked for it. Browser tests are left
+    out, because they are about what the browser does with a page, and other tests fetch the same pages.
+    """
+    for item in items:
+        uses = {*item.fixturenames, *(mark.name for mark in item.iter_markers())}
+        if uses & {"django_db", "django_db_setup", "installation"} and "browser" not in uses:
+            item.add_marker("database")
+
+
 def pytest_collection_finish():
     memory.settle()
 

@@ -13,7 +13,7 @@ import time
 import urllib.error
 import urllib.request
 import uuid
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from pathlib import Path
 from urllib.parse import urlsplit
 
@@ -181,9 +181,9 @@ def _url_of(database):
     return urlsplit(POSTGRESQL_URL)._replace(path=f"/{database}").geturl()
 
 
-@contextmanager
-def new_installation(folder):
-    """With an empty database of its own. For a fixture of any scope."""
+@pytest.fixture
+def installation(tmp_path):
+    folder = tmp_path / "installation"
     if not POSTGRESQL_URL:
         with Installation(folder) as installation:
             yield installation
@@ -196,12 +196,6 @@ def new_installation(folder):
                 yield installation
         finally:
             server.execute(f"DROP DATABASE {name} WITH (FORCE)")
-
-
-@pytest.fixture
-def installation(tmp_path):
-    with new_installation(tmp_path / "installation") as installation:
-        yield installation
 
 
 @pytest.fixture

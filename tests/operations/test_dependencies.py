@@ -69,4 +69,4 @@ def test_the_set_up_refuses_the_pythons_that_the_package_refuses(minor):
 
 
 def test_a_python_that_is_too_new_is_told_why():
-    assert "numba and OR-Tools" in bootstrap.python_fault((3, 15))
+    assert "OR-Tools" in bootstrap.python_fault((3, 15))
