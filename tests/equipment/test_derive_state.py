@@ -169,4 +169,6 @@ def test_the_queries_do_not_grow_with_the_plant(paper_plant):
             ledger.states(units=units)
         return len(captured)
 
-    assert queries(Unit.objects.all()) == queries(Unit.objects.filter(code="PM-1"))
+    one_of_each_sort = Unit.objects.filter(code__in=["PM-1", "Water"])  # A single machine, and one with members.
+
+    assert queries(Unit.objects.all()) == queries(one_of_each_sort)
