@@ -13,6 +13,7 @@ from django.views import i18n
 from django.views.decorators.http import require_POST
 
 from backfillplanner.models import Preference
+from backfillplanner.subscriptions import subscribe
 
 
 class SignInForm(AuthenticationForm):
@@ -40,5 +41,6 @@ urlpatterns = [
     path("logout/", login_not_required(views.LogoutView.as_view()), name="logout"),
     path("password_change/", views.PasswordChangeView.as_view(), name="password_change"),
     path("password_change/done/", views.PasswordChangeDoneView.as_view(), name="password_change_done"),
+    path("e-mail/", subscribe, name="subscriptions"),
     path("language/", set_language, name="set_language"),
 ]

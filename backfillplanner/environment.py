@@ -5,7 +5,8 @@ import re
 import secrets
 import tempfile
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
+from urllib.parse import unquote, urlsplit
 
 import dj_database_url
 
@@ -13,6 +14,7 @@ from backfillplanner.errors import InputError
 from backfillplanner.words import gettext as _
 
 SQLITE, POSTGRESQL = "django.db.backends.sqlite3", "django.db.backends.postgresql"
+_MAIL_PORTS = {"smtp": 25, "smtp+starttls": 587, "smtps": 465}
 _ESCAPES = "@ = %40, / = %2F, ? = %3F, # = %23, % = %25"
 
 
@@ -27,6 +29,10 @@ def flag(name: str) -> bool:
 
 def listed(name: str) -> list[str]:
     return os.environ.get(name, "").replace(",", " ").split()
+
+
+def named_folder(name: str) -> Path | None:
+    return Path(value).expanduser().resolve() if (value := os.environ.get(name, "").strip()) else None
 
 
 def prepare_folder(folder: Path) -> Path:
@@ -98,3 +104,40 @@ def database(folder: Path) -> dict[str, Any]:
         "CONN_MAX_AGE": 10,
         "CONN_HEALTH_CHECKS": True,
     }
+
+
+class MailServer(NamedTuple):
+    """With no host, no mail is sent."""
+
+    scheme: str = "smtp"
+    host: str = ""
+    port: int = 25
+    user: str = ""
+    password: str = ""
+    sender: str = ""
+
+
+def mail_server() -> MailServer:
+    if not (address := os.environ.get("BACKFILL_MAIL_SERVER", "").strip()):
+        return MailServer()
+    # The address is not repeated, as it may hold a password.
+    message = _("BACKFILL_MAIL_SERVER cannot be read. Write it like smtp://host or smtps://user:password@host:465.")
+    try:
+        url = urlsplit(address)
+        usual_port = _MAIL_PORTS[url.scheme]
+        port = url.port or usual_port
+    except (ValueError, KeyError):
+        raise InputError(message) from None
+    if not url.hostname or url.path.strip("/") or url.query or url.fragment:
+        raise InputError(message)
+    if "@" not in (sender := os.environ.get("BACKFILL_MAIL_FROM", "").strip()):
+        raise InputError(_("A mail server is set, so set BACKFILL_MAIL_FROM to the address that messages come from."))
+    return MailServer(url.scheme, url.hostname, port, unquote(url.username or ""), unquote(url.password or ""), sender)
+
+
+def site_address() -> str:
+    """For links in e-mail."""
+    address = os.environ.get("BACKFILL_SITE_ADDRESS", "").strip().rstrip("/")
+    if address and not re.fullmatch(r"https?://[^/\s]+", address):
+        raise InputError(_("BACKFILL_SITE_ADDRESS cannot be read. Write it like https://backfill.example.com."))
+    return address

@@ -1,6 +1,17 @@
 """Keeps the log readable."""
 
-from logging import ERROR, Filter, LogRecord
+import time
+from logging import ERROR, Filter, Formatter, LogRecord
+
+
+class LinesInUtc(Formatter):
+    """Django sets the process's zone to UTC, but on Windows it cannot."""
+
+    default_msec_format = "%s,%03dZ"
+
+    def __init__(self) -> None:
+        super().__init__("%(asctime)s %(levelname)s %(name)s[%(process)d] %(message)s")
+        self.converter = time.gmtime
 
 
 class RefusalsInOneLine(Filter):

@@ -1,6 +1,6 @@
 """What the site keeps about itself: its settings, its users' preferences and its workers."""
 
-from datetime import datetime
+from datetime import datetime, time
 from zoneinfo import ZoneInfo, available_timezones
 
 from django.conf import settings
@@ -104,6 +104,60 @@ class Preference(models.Model):
 
     def __str__(self) -> str:
         return self.get_language_display()
+
+
+class Subscription(models.Model):
+    """A user's wish to be told of an event by e-mail."""
+
+    class Event(models.TextChoices):
+        DRAFT = "draft", _("A new version awaits approval")
+        PUBLISHED = "published", _("A version is published")
+        BROKEN = "broken", _("The published schedule no longer holds")
+
+    user = models.ForeignKey(settings.AUTH_USER_MODEL, models.CASCADE)
+    event = models.CharField(max_length=16, choices=Event)
+
+    class Meta:
+        default_permissions = ()
+        constraints = [models.UniqueConstraint(fields=["user", "event"], name="one_subscription_an_event")]
+
+    def __str__(self) -> str:
+        return self.get_event_display()
+
+
+class JobSettings(models.Model):
+    """When the unattended jobs run, on the site's clocks. One row. Read it with `JobSettings.load()`."""
+
+    backup_at = models.TimeField(
+        _("back up every night at"),
+        null=True,
+        blank=True,
+        default=time(2, 30),
+        help_text=_("Leave it empty for no backup."),
+    )
+    backups_kept = models.PositiveSmallIntegerField(
+        _("backups to keep"), default=30, validators=SMALL_COUNT, help_text=_("Older ones are deleted.")
+    )
+    draft_at = models.TimeField(
+        _("make a draft every morning at"),
+        null=True,
+        blank=True,
+        help_text=_("Only if the published schedule no longer holds. Leave it empty for no draft."),
+    )
+    draft_seconds = models.PositiveSmallIntegerField(
+        _("search time of the draft (seconds)"), default=60, validators=[MinValueValidator(1), MaxValueValidator(3600)]
+    )
+
+    class Meta:
+        default_permissions = ["change"]
+        constraints = [models.CheckConstraint(condition=models.Q(id=1), name="one_set_of_job_settings")]
+
+    def __str__(self) -> str:
+        return str(_("Automatic jobs"))
+
+    @classmethod
+    def load(cls) -> "JobSettings":
+        return cls.objects.filter(pk=1).first() or cls(pk=1)
 
 
 class Worker(models.Model):

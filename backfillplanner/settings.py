@@ -8,6 +8,7 @@ from backfillplanner.paths import data_dir, site_files
 
 DATA_DIR = environment.prepare_folder(data_dir())
 SECRET_KEY = environment.secret_key(DATA_DIR)
+BACKUP_DIR = environment.named_folder("BACKFILL_BACKUP_DIR") or DATA_DIR / "backups"
 DEBUG = environment.flag("BACKFILL_DEBUG")
 ALLOWED_HOSTS = ["localhost", "127.0.0.1", "[::1]", *environment.listed("BACKFILL_ALLOWED_HOSTS")]
 DATABASES = {"default": environment.database(DATA_DIR)}
@@ -125,7 +126,7 @@ WHITENOISE_USE_FINDERS = True
 LOGGING = {
     "version": 1,
     "disable_existing_loggers": False,
-    "formatters": {"line": {"format": "%(asctime)s %(levelname)s %(name)s[%(process)d] %(message)s"}},
+    "formatters": {"line": {"()": "backfillplanner.log.LinesInUtc"}},
     "filters": {"refusals": {"()": "backfillplanner.log.RefusalsInOneLine"}},
     "handlers": {"stderr": {"class": "logging.StreamHandler", "formatter": "line"}},
     "root": {"handlers": ["stderr"], "level": "WARNING"},
@@ -139,15 +140,22 @@ LOGGING = {
     },
 }
 
-# The Run row is the truth, so a task is never saved or tried again; see scheduling/worker/.
+_mail = environment.mail_server()
+EMAIL_HOST, EMAIL_PORT, EMAIL_HOST_USER, EMAIL_HOST_PASSWORD = _mail.host, _mail.port, _mail.user, _mail.password
+EMAIL_USE_TLS, EMAIL_USE_SSL = _mail.scheme == "smtp+starttls", _mail.scheme == "smtps"
+EMAIL_TIMEOUT = 30
+DEFAULT_FROM_EMAIL = _mail.sender
+SITE_ADDRESS = environment.site_address()
+
+# See scheduling/worker/. A task that fails is not tried again; one whose worker was killed is, after `retry` seconds.
 Q_CLUSTER = {
     "name": "backfill",
     "orm": "default",
-    "workers": 1,
-    "queue_limit": 1,
     "max_attempts": 1,
     "ack_failures": True,
-    "save_limit": -1,
-    "timeout": 4000,
-    "retry": 12100,
+    "save_limit": 10,
+    "save_limit_per": "group",
+    "catch_up": False,  # Three missed nights are made up by one backup.
+    "timeout": 1500,
+    "retry": 1800,
 }

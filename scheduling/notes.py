@@ -61,6 +61,10 @@ _WARNINGS = {
         "%(unit)s is out of service until further notice. This plan takes that to be a year."
     ),
     "later_start": gettext_noop("Apart from work already published or pinned, nothing starts before %(start)s."),
+    "taken_as_not_done": gettext_noop(
+        "This draft was made automatically, and takes the work below as not done. If it was done, record it and "
+        "generate again."
+    ),
     "start_unrecorded": gettext_noop("Stope %(stope)s was to start at %(start)s. No start is recorded."),
     "finish_unrecorded": gettext_noop("Stope %(stope)s was to finish at %(end)s. No finish is recorded."),
     "refill_unrecorded": gettext_noop("%(unit)s was to be refilled at %(start)s. No refill is recorded."),

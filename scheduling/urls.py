@@ -5,6 +5,7 @@ from scheduling.views import (
     approval,
     comparison,
     hand_edit,
+    jobs,
     overview,
     runs,
     schedules,
@@ -16,6 +17,7 @@ from scheduling.views import (
 urlpatterns = [
     path("", overview.overview, name="overview"),
     path("alerts/", overview.alerts, name="alerts"),
+    path("jobs/", jobs.jobs, name="jobs"),
     path("planning-date/", actuals.planning_date, name="planning-date"),
     path("stopes/", stopes.stope_list, name="stopes"),
     path("stopes/new/", stopes.new_stope, name="new-stope"),

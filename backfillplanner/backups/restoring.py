@@ -36,11 +36,11 @@ def restore(path: Path) -> archive.Manifest:
         _drop_tables()
         models = tables.models_of(_build_tables(manifest))
         try:
-            if set(models) != set(manifest.tables):
+            if set(models) != set(manifest.tables) - tables.PASSING:
                 raise ValueError("its tables are not those of its migrations")
             with _references_checked_last():
-                for name, table in manifest.tables.items():
-                    _fill(models[name], table, zipped)
+                for name, model in models.items():
+                    _fill(model, manifest.tables[name], zipped)
         except (DataError, IntegrityError, ValidationError, KeyError, TypeError, ValueError) as error:
             message = _("%(path)s does not fit the database, and nothing was changed: %(cause)s")
             raise InputError(message % {"path": path, "cause": str(error).partition("\n")[0]}) from error

@@ -5,8 +5,10 @@ from django.db import connection
 from django.db.migrations.state import ProjectState
 from django.db.models import AutoField, Max, Model
 
-#: Sign-ins, tasks, heartbeats and files that await their preview belong to the moment.
-PASSING = {"django_session", "django_q_ormq", "backfillplanner_worker", "scheduling_upload"}
+#: Sign-ins, tasks, heartbeats and files that await their preview belong to the moment. A worker makes the schedules
+#: of its tasks anew from the settings.
+PASSING = {"django_session", "backfillplanner_worker", "scheduling_upload"}
+PASSING |= {"django_q_ormq", "django_q_task", "django_q_schedule"}
 
 
 def models_of(state: ProjectState) -> dict[str, type[Model]]:

@@ -5,12 +5,13 @@ import os
 import sys
 from importlib import import_module
 
-from backfillplanner import __version__
+from backfillplanner import __version__, windows
 from backfillplanner.errors import InputError
 from backfillplanner.words import gettext as _
 
 # These need no database, so they start without Django. Each is a module here with `run(arguments) -> int`.
 STANDALONE = ("solve", "verify", "report", "fit")
+SEARCHING = ("serve", "qcluster", "solve")
 
 
 def main() -> None:
@@ -32,6 +33,8 @@ def main() -> None:
 
 
 def _dispatch(arguments: list[str]) -> int:
+    if arguments and arguments[0] in SEARCHING:
+        windows.require_visual_cpp_runtime()
     match arguments:
         case [] | ["-h" | "--help"]:
             print(_overview())

@@ -6,12 +6,13 @@ from django.contrib.auth.models import User
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from backfillplanner.models import SiteSettings
+from backfillplanner.models import SiteSettings, Subscription
 from scheduling.models import Schedule
 from scheduling.services import values
 from scheduling.services.actuals import follow_published
 from scheduling.services.errors import Conflict, WrongState
 from scheduling.services.hand_moves import pin_moves
+from scheduling.services.queue import announce
 from scheduling.services.reviewing import review
 from scheduling.services.writing import signed, sole_writer
 
@@ -53,6 +54,7 @@ def publish(schedule: Schedule, user: User | None, *, pin: bool = False) -> Sche
         follow_published(schedule, user)
         if pin:
             pin_moves(schedule, user)
+        announce(Subscription.Event.PUBLISHED, schedule)
         return _move(schedule, Status.PUBLISHED, user)
 
 

@@ -4,6 +4,7 @@ from typing import Any
 
 from django.db.models import Max
 
+from backfillplanner.models import Subscription
 from equipment.models import Unit
 from scheduling.clock import in_hours
 from scheduling.engine.check import broken_rules
@@ -13,6 +14,7 @@ from scheduling.engine.plan import Plan
 from scheduling.engine.reasons import reasons
 from scheduling.engine.stages import stope_names
 from scheduling.models import Fill, Run, Schedule, ScheduledFill, ScheduledUnit
+from scheduling.services.queue import announce
 
 _INHERITED = ("name", "origin", "frozen_at", "case_data", "what_if", "what_if_data", "warning_data")
 
@@ -59,6 +61,8 @@ def store(draft: Schedule, sources: dict[str, Any]) -> Schedule:
     ScheduledUnit.objects.bulk_create(
         ScheduledUnit(schedule=draft, unit_id=pk, label=label) for label, pk in sources["units"].items() if pk in units
     )
+    if not draft.what_if:
+        announce(Subscription.Event.DRAFT, draft)
     return draft
 
 

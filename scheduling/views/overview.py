@@ -14,6 +14,7 @@ from scheduling import services
 from scheduling.access import Request, needs
 from scheduling.imports.checklist import checklist
 from scheduling.models import Fill, Level, Run, Schedule, ScheduledFill
+from scheduling.worker.jobs.outcomes import failures
 
 MOST_CHIPS = 8
 NEXT_STOPES = 6
@@ -52,6 +53,7 @@ def overview(request: Request) -> HttpResponse:
         "published": published,
         "next_stopes": _next_stopes(published, now) if published else [],
         "undecided": undecided[:UNDECIDED_VERSIONS],
+        "failed_jobs": failures() if request.user.has_perm("backfillplanner.change_jobsettings") else [],
         "active_runs": Run.objects.active().listed(),
     }
     return render(request, "scheduling/overview/index.html", context)

@@ -1,11 +1,12 @@
-"""One worker: django-q2's three loops, and beside them the heartbeat and the sweep.
+"""One worker: django-q2's loops for each of two queues, its scheduler, and beside them the heartbeat and the sweep.
 
-django-q2 would give each loop a process under a sentinel. Killing one of those stalls the rest or leaves them behind.
-Here they are threads, since the heavy work is in the solver process anyway: a worker is wholly alive or wholly dead.
+django-q2's own `Cluster` gives each loop a process under a sentinel. Killing one of those stalls the rest or leaves
+them behind. Here they are threads, since the heavy work is in other processes anyway: a worker is wholly alive or
+wholly dead. The loops are not part of django-q2's documented interface, so its minor version is pinned, this is
+the only module that calls them, and tests/operations/test_jobs.py tries what we rely on.
 """
 
 import logging
-import os
 import time
 from collections.abc import Callable
 from multiprocessing import Value
@@ -15,12 +16,16 @@ from typing import Any
 
 from django.db import Error as DatabaseFault
 from django.db import connection
+from django_q.brokers import get_broker
 from django_q.monitor import monitor
 from django_q.pusher import pusher
+from django_q.scheduler import scheduler
 from django_q.worker import worker
 
 from backfillplanner.failures import DATABASE_AWAY
+from scheduling.services.queue import RUN_QUEUE
 from scheduling.worker import health, supervisor, sweep
+from scheduling.worker.jobs import outcomes, schedules
 
 log = logging.getLogger(__name__)
 
@@ -29,7 +34,7 @@ BEAT_SECONDS = 1.0
 
 def work(stop: Event) -> None:
     """Work off runs until `stop` is set. A run in hand then goes back to the queue."""
-    name = health.worker_name(os.getpid())
+    name = health.own_name()
     _start_django_q(stop)
     log.info("Worker %s is ready", name)
     try:
@@ -44,15 +49,25 @@ def work(stop: Event) -> None:
 
 
 def _start_django_q(stop: Event) -> None:
-    tasks: Queue[Any] = Queue(maxsize=1)
-    results: Queue[Any] = Queue()
-    # No time-out for the task: django-q2's needs the main thread, and the supervisor keeps the run's own.
-    for loop, arguments in [
-        (pusher, (tasks, stop)),
-        (worker, (tasks, results, Value("f", -1), None)),
-        (monitor, (results,)),
-    ]:
+    loops: list[tuple[Callable[..., None], tuple[Any, ...]]] = [(_start_due_jobs, (stop,))]
+    for broker in (get_broker(RUN_QUEUE), get_broker()):
+        tasks: Queue[Any] = Queue(maxsize=1)
+        results: Queue[Any] = Queue()
+        # No time-out for a task: django-q2's needs the main thread, so each task keeps its own.
+        loops += [(pusher, (tasks, stop, broker)), (worker, (tasks, results, Value("f", -1), None))]
+        loops += [(monitor, (results, broker))]
+    for loop, arguments in loops:
         Thread(target=_keep_running, args=(loop, arguments, stop), name=loop.__name__, daemon=True).start()
+
+
+def _start_due_jobs(stop: Event) -> None:
+    while True:
+        schedules.keep_in_step()
+        if schedules.is_any_due():
+            scheduler()
+            outcomes.forget_old_failures()
+        if stop.wait(BEAT_SECONDS):
+            return
 
 
 def _keep_running(loop: Callable[..., None], arguments: tuple[Any, ...], stop: Event) -> None:

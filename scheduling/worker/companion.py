@@ -4,12 +4,12 @@ import logging
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import count
 from threading import Event, Thread
 
 from django.db import Error as DatabaseFault
 from django.db import connection
 
-from backfillplanner import memory
 from scheduling.worker import health, sweep, tether
 
 log = logging.getLogger(__name__)
@@ -31,24 +31,24 @@ def worker_beside() -> Iterator[None]:
 
 
 def _keep_worker(stop: Event) -> None:
-    pause = 1
+    pause, numbers = 1, count(1)
     while not stop.is_set():
-        started = time.monotonic()
-        child = tether.start("backfillplanner", "qcluster", "--tethered")
+        started, name = time.monotonic(), f"{health.own_name()}/{next(numbers)}"
+        child = tether.start("backfillplanner", "qcluster", "--tethered", variables={health.GIVEN_NAME: name})
         while child.poll() is None and not stop.wait(0.2):
             pass
         tether.release(child, patience=10)
         if child.returncode:
-            _bury(child.pid)
+            _bury(name)
         # Ctrl-C reaches the worker too, so wait before taking its end for a fault.
         if not stop.wait(pause):
             log.error("The worker ended with code %s; starting another", child.returncode)
         pause = 1 if time.monotonic() - started > LONGEST_PAUSE_SECONDS else min(2 * pause, LONGEST_PAUSE_SECONDS)
 
 
-def _bury(pid: int) -> None:
+def _bury(name: str) -> None:
     try:
-        sweep.bury(health.worker_name(pid))
+        sweep.bury(name)
     except DatabaseFault as error:
         log.warning("The next sweep will clear up after the worker: %s", error)
     finally:
@@ -68,20 +68,3 @@ def _watch() -> None:
         except DatabaseFault:
             connection.close()
         time.sleep(1)
-
-
-def warm_up_in_background() -> None:
-    """Have the search ready before the first run or hand edit needs it."""
-    Thread(target=_warm_up, name="warm-up", daemon=True).start()
-
-
-def _warm_up() -> None:
-    # Compiling holds Python's lock and would slow every page, so another process fills the cache first.
-    compiler = tether.start("scheduling.worker.solver", "--compile")
-    if compiler.wait() != 0:
-        log.warning("The search could not be compiled ahead of the first run")
-        return
-    from scheduling.engine.search import ga
-
-    ga.warm_up()
-    memory.settle()

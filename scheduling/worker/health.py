@@ -1,5 +1,6 @@
 """Which workers are alive. Times come from the database's clock, which all hosts share."""
 
+import os
 import socket
 
 from django.contrib.auth.decorators import login_not_required
@@ -12,9 +13,12 @@ from django.views.decorators.http import require_safe
 from backfillplanner.models import Worker
 from scheduling.models.runs import SILENCE
 
+#: The variable in which `serve` names its worker. It cannot go by the pid: on Windows it knows only a launcher's.
+GIVEN_NAME = "BACKFILL_WORKER_NAME"
 
-def worker_name(pid: int) -> str:
-    return f"{socket.gethostname()[:200]}:{pid}"
+
+def own_name() -> str:
+    return os.environ.get(GIVEN_NAME) or f"{socket.gethostname()[:200]}:{os.getpid()}"
 
 
 def show_alive(name: str) -> None:

@@ -7,12 +7,12 @@ so far". The end of the input means that the parent is gone.
 
 import json
 import os
-import signal
 import sys
 from collections.abc import Callable
 from threading import Event, Thread
 from typing import Any, BinaryIO
 
+from backfillplanner import stopping
 from scheduling.engine.case import Case
 from scheduling.engine.faults import Refusal
 from scheduling.engine.options import Options
@@ -26,8 +26,7 @@ UNCOMPILED = ("traditional", "paper")
 
 
 def main() -> None:
-    # Ctrl-C reaches every process of a terminal. What becomes of the run is the parent's to decide.
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    stopping.leave_to_parent()
     parent = tether.from_parent()
     stop = Event()
     if sys.argv[1:] == ["--compile"]:

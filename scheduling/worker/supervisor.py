@@ -1,7 +1,6 @@
 """Takes one run from queued to its end."""
 
 import logging
-import os
 import time
 from collections.abc import Callable
 from functools import partial
@@ -76,7 +75,7 @@ def hand_back() -> None:
 def _claim() -> Run | None:
     """Of any number of workers that try for a run, the conditional UPDATE lets exactly one through."""
     queued = Run.objects.filter(status=Run.Status.QUEUED)
-    name = health.worker_name(os.getpid())
+    name = health.own_name()
     while pk := queued.order_by("pk").values_list("pk", flat=True).first():
         if queued.filter(pk=pk).update(status=Run.Status.RUNNING, worker=name, started_at=Now(), heartbeat_at=Now()):
             return Run.objects.get(pk=pk)

@@ -8,7 +8,7 @@ import os
 import signal
 import subprocess
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any, BinaryIO
@@ -16,8 +16,10 @@ from typing import Any, BinaryIO
 from backfillplanner.paths import checkout
 
 
-def start(module: str, *arguments: str, **options: Any) -> "subprocess.Popen[bytes]":
-    environment = dict(os.environ)
+def start(
+    module: str, *arguments: str, variables: Mapping[str, str] | None = None, **options: Any
+) -> "subprocess.Popen[bytes]":
+    environment = {**os.environ, **(variables or {})}
     if clone := checkout():  # A clone need not be installed.
         environment["PYTHONPATH"] = os.pathsep.join(filter(None, [str(clone), os.environ.get("PYTHONPATH")]))
     # -P: a stray file in the current folder must not stand in for a module.

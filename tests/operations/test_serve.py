@@ -16,7 +16,7 @@ from backfillplanner import database
 from backfillplanner.backups import archive
 from backfillplanner.errors import InputError
 from scheduling import services
-from scheduling.worker import health, tether
+from scheduling.worker import compiling, health, tether
 from tests.operations.runs import SOLVER
 from tests.processes import DEMO_PASSWORD, PATIENCE, is_gone, needs_posix, status_of, wait_for
 
@@ -112,3 +112,15 @@ def test_with_no_worker_alive_the_page_of_a_run_says_so(client, demo, planner):
     health.show_alive("a worker")
 
     assert "No worker" not in client.get(address).text
+
+
+def test_compiling_ahead_reports_its_progress_and_its_end(monkeypatch):
+    monkeypatch.setattr(compiling, "REPORT_EVERY_SECONDS", 0.1)
+    said = []
+
+    with compiling.ahead(said.append):
+        pass
+
+    assert said[0].startswith("Preparing the search")
+    assert said[1].startswith("Still preparing")
+    assert said[-1] == "The search is ready."

@@ -1,6 +1,7 @@
 """Real workers: each run is done once, and can be ended."""
 
 import re
+import signal
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 from threading import Event
@@ -73,6 +74,18 @@ def test_cancel_ends_a_run_queued_or_running_and_stop_keeps_the_best(site, demo)
     assert outcome(stopped) == ["done"]
     assert when(queued).started_at is None
     assert Schedule.objects.get().run == stopped
+
+
+@needs_posix
+def test_closing_the_terminal_hands_the_run_back(site, demo):
+    server = site.serve()
+    run = searching(endless_run())
+
+    for process in [*server.descendants(), server.process]:
+        process.send_signal(signal.SIGHUP)
+
+    assert server.process.wait(PATIENCE) == 0
+    assert Run.objects.get(pk=run.pk).status == "queued"
 
 
 @needs_posix

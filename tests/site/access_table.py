@@ -35,7 +35,9 @@ TABLE = {
     **rows("login logout set_language", ANYONE, ANYONE),
     **rows("password_change", SIGNED_IN, SIGNED_IN),
     **rows("password_change_done", SIGNED_IN, None),
+    **rows("subscriptions", SIGNED_IN, SIGNED_IN),
     # Pages
+    **rows("jobs", ADMINISTRATOR, ADMINISTRATOR),
     **rows("overview alerts fleet stopes stope-row proposed-hours", ANY_ROLE, None),
     **rows("schedules schedule schedule-alerts schedule-charts published compare download run", ANY_ROLE, None),
     **rows("schedule-verdict", ANY_ROLE, None),

@@ -1,16 +1,19 @@
-import signal
+import logging
 from argparse import SUPPRESS, ArgumentParser
+from contextlib import nullcontext
 from threading import Event, Thread
 from typing import Any
 
 from django.core.management.base import BaseCommand
 
-from backfillplanner import database, in_use
-from scheduling.worker import cluster, tether
+from backfillplanner import database, in_use, stopping
+from scheduling.worker import cluster, compiling, tether
+
+log = logging.getLogger(__name__)
 
 
 class Command(BaseCommand):
-    help = "Runs a worker: it works off queued runs one at a time, until Ctrl-C or SIGTERM."
+    help = "Runs a worker: it works off queued runs and the automatic jobs, until Ctrl-C or SIGTERM."
     # They load every page's code, which a worker never uses.
     requires_system_checks = ()
 
@@ -19,12 +22,12 @@ class Command(BaseCommand):
 
     def handle(self, *args: Any, tethered: bool, **options: Any) -> None:
         stop = Event()
-        for number in (signal.SIGINT, signal.SIGTERM):
-            signal.signal(number, lambda *_signal: stop.set())
+        stopping.on_request(lambda *_signal: stop.set())
         if tethered:
             Thread(target=_stop_with_parent, args=(stop,), daemon=True).start()
         with in_use.by_the_site():
-            database.require_ready()
+            with nullcontext() if tethered else compiling.ahead(log.info, stop):  # `serve` has seen to it.
+                database.require_ready()
             cluster.work(stop)
 
 

@@ -1,6 +1,5 @@
 import errno
 import ipaddress
-import signal
 import socket
 from argparse import ArgumentParser
 from contextlib import nullcontext, suppress
@@ -16,9 +15,9 @@ from django.core.wsgi import get_wsgi_application
 from django.db import connection
 from django.utils.translation import gettext as _
 
-from backfillplanner import backups, database, environment, in_use, memory
+from backfillplanner import backups, database, environment, in_use, memory, stopping
 from backfillplanner.errors import InputError
-from scheduling.worker import companion
+from scheduling.worker import companion, compiling
 
 THREADS = 8
 #: Well past the importer's limit, so that a file a few times too large is refused in words.
@@ -41,16 +40,15 @@ class Command(BaseCommand):
         parser.add_argument("--no-worker", action="store_true", help="run the web server alone; see qcluster")
 
     def handle(self, *args: Any, demo: bool, host: str, port: int, no_worker: bool, **options: Any) -> None:
-        # Also SIGINT: a process started in the background inherits it as ignored.
-        for number in (signal.SIGINT, signal.SIGTERM):
-            signal.signal(number, _interrupt)
+        stopping.on_request(_interrupt)
         with suppress(KeyboardInterrupt), _listen(host, port) as listener, in_use.by_the_site():
-            self._prepare_database(demo)
+            with compiling.ahead(self._say):
+                self._prepare_database(demo)
             server = _web_server(listener, host)
             memory.settle()
             with nullcontext() if no_worker else companion.worker_beside():
                 companion.watch_in_background()
-                companion.warm_up_in_background()
+                compiling.load_in_background()
                 self._say(_("Backfill Planner is running at %(address)s") % {"address": _address(listener)})
                 self._say(_("Press Ctrl-C to stop it."))
                 server.run()
@@ -77,8 +75,7 @@ class Command(BaseCommand):
 
 def _interrupt(*_signal: Any) -> None:
     """Stop once. A second Ctrl-C, or the same one passed on by a launcher, must not cut the clean stop short."""
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, lambda *_signal: None)
+    stopping.on_request(lambda *_signal: None)
     raise KeyboardInterrupt
 
 
