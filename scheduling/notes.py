@@ -133,6 +133,16 @@ _REFUSED_MOVES = {
     "move_no_time_for_maintenance": gettext_noop(
         "Stope %(stope)s would need %(unit)s at %(at)s, with too little service left and no time to maintain it first."
     ),
+    "move_in_break": gettext_noop(
+        'If stope %(stope)s started at %(at)s, step "%(step)s" would meet a break of calendar "%(calendar)s". '
+        "The next start that avoids the breaks is %(until)s."
+    ),
+    "move_in_unit_break": gettext_noop(
+        "If stope %(stope)s started at %(at)s, it would need %(units)s during a break (%(calendars)s)."
+    ),
+    "move_short_of_feed": gettext_noop(
+        "Stope %(stope)s would need %(unit)s at %(at)s, before the feed has brought enough into the silo."
+    ),
     "move_not_repaired": gettext_noop("No way was found to fit the other work round it. Try another time or unit."),
     "fixed_under_way": gettext_noop("Stope %(stope)s cannot give way, because it is under way."),
     "fixed_by_hand": gettext_noop("Stope %(stope)s cannot give way, because it was placed by hand. Move it first."),

@@ -82,6 +82,8 @@ class Calendar:
         """When so many minutes of work are done, if they pause in each break."""
         if not self._rows or not work:
             return start + work
+        if start >= NEVER:
+            return NEVER
         return min(self.time_of(self.worked(start) + work - 1) + 1, NEVER)
 
     def first_start(self, work: int, end: int) -> int:
@@ -106,6 +108,19 @@ class Calendar:
             start = opens
         if start < end:
             yield start, end
+
+    def closes_for_good(self) -> int:
+        """The end of its last working minute, or `NEVER`."""
+        return NEVER if self.next_open(self.settled) < NEVER else max(0, self._table.starts[-1])
+
+    def longest_gap(self, at: int) -> int:
+        """The most working minutes in a row from `at` on, or `NEVER` if the breaks come to an end."""
+        table = self.table(repeats_by(repeats_by(at, [self]), [self]))
+        first = bisect_right(table.ends, at)
+        opens = np.append(at, table.ends[first:])
+        if not self._is_endless and opens[-1] < NEVER:
+            return NEVER
+        return int((np.array(table.starts[first:]) - opens[:-1]).max(initial=0))
 
     def table(self, until: int) -> BreakTable:
         """The table, grown to beyond this minute. Raises `BadCase` if that takes too many breaks."""
@@ -165,15 +180,16 @@ class Calendars:
     def __init__(self, case: Case) -> None:
         self._given = case.calendars or {}
         self._by_level: dict[tuple[str, str | None], Calendar] = {}
-        self._by_breaks: dict[tuple[str, tuple[Break, ...]], Calendar] = {}
+        self._by_rows: dict[tuple[str, tuple[int, ...]], Calendar] = {}
 
     def get(self, name: str | None, level: str | None = None) -> Calendar:
         """Without a level, the breaks that apply to some levels only are left out."""
         if name is None:
             return ALWAYS
         if (name, level) not in self._by_level:
-            breaks = tuple(row for row in self._given[name] if row.levels is None or level in row.levels)
-            if (name, breaks) not in self._by_breaks:
-                self._by_breaks[name, breaks] = Calendar(name, breaks) or ALWAYS
-            self._by_level[name, level] = self._by_breaks[name, breaks]
+            given = self._given[name]
+            rows = tuple([n for n, row in enumerate(given) if row.levels is None or level in row.levels])
+            if (name, rows) not in self._by_rows:
+                self._by_rows[name, rows] = Calendar(name, (given[n] for n in rows)) or ALWAYS
+            self._by_level[name, level] = self._by_rows[name, rows]
         return self._by_level[name, level]

@@ -26,16 +26,13 @@ from scheduling.engine.fields import (
     Tonnes,
     Weight,
 )
+from scheduling.engine.fields import minutes as minutes
 
 StopType = Literal["refill", "maintenance"]
 STOP_TYPES: tuple[StopType, ...] = ("maintenance", "refill")
 InBreaks = Literal["pause", "avoid", "continue"]
 #: How far a stock or a reliability may fall short before it counts, so that float sums decide nothing.
 TOLERANCE = 1e-6
-
-
-def minutes(hours: float) -> int:
-    return round(hours * 60)
 
 
 class Record(BaseModel):

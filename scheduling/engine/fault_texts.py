@@ -53,6 +53,50 @@ _CONSISTENCY = {
     "unknown_recipe": gettext_noop('Stope %(stope)s has the recipe "%(recipe)s", which is not in the case.'),
     "day_outside_roster": gettext_noop('Shift "%(shift)s" is on day %(day)s, but its roster has only %(most)s days.'),
     "too_many_kinds": gettext_noop("The steps need more than %(most)s kinds of unit, which is the limit."),
+    "unknown_calendar": gettext_noop('%(place)s names the calendar "%(calendar)s", which is not in the case.'),
+    "break_backwards": gettext_noop(
+        'A break of calendar "%(calendar)s" starts at %(at)s and ends at %(until)s. It must end at least a minute '
+        "after it starts."
+    ),
+    "break_repeats_at_once": gettext_noop(
+        'The break of calendar "%(calendar)s" at %(at)s repeats every %(hours)s h, which is less than a minute. '
+        'Correct "every_h", or leave it out for a single break.'
+    ),
+    "calendar_never_opens": gettext_noop(
+        'Calendar "%(calendar)s" never opens: its breaks leave no working time. Shorten or remove a break.'
+    ),
+    "booking_backwards": gettext_noop("A booked stop of %(unit)s ends at %(until)s, before it starts at %(at)s."),
+    "fed_and_refilled": gettext_noop(
+        'The silo of %(unit)s is both fed and refilled. Give either "feed_tph" or "refill_h".'
+    ),
+    "feed_calendar_without_feed": gettext_noop(
+        'The silo of %(unit)s has a "feed_calendar", but is not fed. Give "feed_tph", or remove the calendar.'
+    ),
+    "two_kinds_of_wear": gettext_noop(
+        '%(unit)s has both "service_every_h" and reliability parameters (%(keys)s). Keep one of the two.'
+    ),
+    "service_with_members": gettext_noop(
+        '%(unit)s has "service_every_h", so it needs one entry in "ages_h", not %(count)s.'
+    ),
+    "key_of_first_stage": gettext_noop(
+        'Stope %(stope)s follows another stage, so it has no "%(key)s" of its own. Give that on the first stage only.'
+    ),
+    "two_followers": gettext_noop(
+        "%(stopes)s all follow %(stope)s, but only one stage may follow another. "
+        'Put the stages in a row, or let the others wait for it with "after".'
+    ),
+    "stage_cycle": gettext_noop(
+        'These stages follow each other in a circle: %(stopes)s. Give the first one "ready_h" in place of "follows".'
+    ),
+    "draws_unknown_kind": gettext_noop("Stope %(stope)s draws from the kind %(kind)s, which is not in the case."),
+    "tonnes_in_no_time": gettext_noop(
+        'Stope %(stope)s has tonnes but no hours in step "%(step)s", and may draw them from the fed silo of %(unit)s. '
+        "Give the step its hours, or move the tonnes to another step."
+    ),
+    "too_many_breaks_in_all": gettext_noop(
+        "The calendars come to more than %(most)s breaks over all levels and stopes, which is the limit. "
+        "Check how often their breaks repeat."
+    ),
     "too_many_breaks": gettext_noop(
         'Calendar "%(calendar)s" has more than %(most)s breaks in the time that the plan needs, which is the limit. '
         "Check how often its breaks repeat."
@@ -81,6 +125,51 @@ _IMPOSSIBLE = {
     ),
     "stops_forbidden": gettext_noop(
         "Stope %(stope)s needs a stop on %(units)s first, but the cap on such stops at once is 0. Raise the cap."
+    ),
+    "step_fits_no_gap": gettext_noop(
+        'Step "%(step)s" of stope %(stope)s takes %(hours)s h and may not be interrupted, but the longest gap between '
+        'the breaks of calendar "%(calendar)s" is %(most)s h. Split the stope, let the step pause, or change the '
+        "breaks."
+    ),
+    "calendar_closes": gettext_noop(
+        'Step "%(step)s" of stope %(stope)s cannot be finished: calendar "%(calendar)s" closes for good on level '
+        "%(level)s. Give its breaks an end."
+    ),
+    "steps_never_line_up": gettext_noop(
+        "Whenever stope %(stope)s starts, one of its steps meets a break that it must avoid (%(calendars)s). "
+        "Change the hours of a step, let a step pause, or change the breaks."
+    ),
+    "unit_fits_no_gap": gettext_noop(
+        "Stope %(stope)s needs %(unit)s for %(hours)s h without a pause, but the longest gap between the breaks of its "
+        'calendar "%(calendar)s" is %(most)s h. Give the steps that calendar, so that they pause, or split the stope.'
+    ),
+    "units_never_line_up": gettext_noop(
+        "Whenever stope %(stope)s starts, it needs one of %(units)s during a break (%(calendars)s). "
+        "Let its steps pause in those breaks, or change the calendars."
+    ),
+    "drains_silo": gettext_noop(
+        "Stope %(stope)s draws %(tonnes)s t faster than the silo of %(unit)s is fed, and drains it even from full. "
+        "At that rate at most %(most)s t fit. Split the pour, pour more slowly, or raise the feed."
+    ),
+    "supply_too_small": gettext_noop(
+        "The stopes that depend on %(units)s (%(stopes)s) need %(tonnes)s t, but stock and feed come to only "
+        "%(most)s t. Raise the feed or the stock."
+    ),
+    "no_unit_suits": gettext_noop(
+        "None of %(units)s can serve stope %(stope)s: each has too small a silo, too short a service life, or breaks "
+        "at the wrong times. Split the stope, or connect another unit."
+    ),
+    "pin_in_break": gettext_noop(
+        'Stope %(stope)s is pinned to %(at)s, so that step "%(step)s" meets a break of calendar "%(calendar)s". '
+        "Move the pin, for example to %(until)s."
+    ),
+    "pin_in_unit_break": gettext_noop(
+        "Stope %(stope)s is pinned to %(at)s, so that it needs %(units)s during a break (%(calendars)s). "
+        "Move or remove the pin."
+    ),
+    "pin_short_of_feed": gettext_noop(
+        "Stope %(stope)s is pinned so that it needs %(unit)s at %(at)s, before the feed has brought enough into the "
+        "silo. Move the pin later, or use another unit."
     ),
     "cure_cycle": gettext_noop("These stopes wait for each other in a circle: %(stopes)s. Remove one cure link."),
     "pin_needless_kind": gettext_noop(

@@ -12,6 +12,10 @@ from pydantic_core import PydanticCustomError
 from scheduling.engine import limits
 
 
+def minutes(hours: float) -> int:
+    return round(hours * 60)
+
+
 def _not_true_or_false(value: Any) -> Any:
     if isinstance(value, bool):
         raise PydanticCustomError("float_type", "Input should be a number")

@@ -13,6 +13,8 @@ CALENDARS = 200
 #: The rows of one calendar, and the breaks that they come to within the time that a plan needs.
 CALENDAR_ROWS = 5_000
 BREAKS = 500_000
+#: The breaks of all calendars, counted once for each level that has its own and once for each stope that meets them.
+ALL_BREAKS = 2_000_000
 RECIPES = 1_000
 SHIFTS = 200
 NAME_LENGTH = 200

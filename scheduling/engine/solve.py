@@ -33,6 +33,7 @@ _MODULES = {
 }
 #: The rules that a solver cannot plan.
 _DECLINED = dict.fromkeys(SOLVERS, ("calendars", "stages", "feed", "draws"))
+_DECLINED |= dict.fromkeys(("paper", "traditional"), ("calendars", "feed"))
 
 
 class SolverError(RuntimeError):

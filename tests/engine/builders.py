@@ -6,6 +6,16 @@ STEPS = [{"name": "Preparation", "needs": ["crew"]}, {"name": "Fill", "needs": [
 SILO = {"capacity_t": 1000, "refill_h": 10}
 #: Due at 100 h of service, since exp(-1) is a little above the threshold.
 WEAR = {"beta": 1, "eta_h": 100, "threshold": 0.36787, "ages_h": [0], "maintenance_h": 12, "age_after_h": 20}
+SERVICE = {"service_every_h": 100, "ages_h": [0], "maintenance_h": 12, "age_after_h": 0}
+FED = {"capacity_t": 1000, "feed_tph": 100}
+#: Work is done in the first ten hours of each day.
+DAYS = [{"off_h": [10, 24], "every_h": 24}]
+
+
+def steps(*rules):
+    """The usual steps, each with None or with its calendar and what it does in breaks."""
+    keys = [dict(zip(("calendar", "in_breaks"), rule or (), strict=False)) for rule in rules]
+    return [step | more for step, more in zip(STEPS, keys, strict=True)]
 
 
 def crew(id="Team", **more):
@@ -19,6 +29,11 @@ def mixer(id="PM-1", **more):
 def stope(id, tonnes=600, **more):
     """Two hours of preparation, then four of filling."""
     return {"id": id, "level": "1", "ready_h": 0, "hours": [2, 4], "tonnes": [0, tonnes]} | more
+
+
+def stage(id, follows, cure_h=1, **more):
+    later = {key: value for key, value in stope(id).items() if key != "ready_h"}
+    return later | {"follows": {"stope": follows, "cure_h": cure_h}} | more
 
 
 def case_data(*stopes, mixers=None, crews=None, **more):

@@ -9,11 +9,11 @@ from math import inf
 from random import Random
 from typing import NamedTuple
 
-from scheduling.engine.baselines.board import Board
-from scheduling.engine.baselines.queue import pinned_board, queue, require_cured_pins
+from scheduling.engine.baselines.partial_plan import PartialPlan
+from scheduling.engine.baselines.queue import queue, require_cured_pins, with_pins
 from scheduling.engine.case import Case
+from scheduling.engine.compiled import compile_case
 from scheduling.engine.faults import NoPlanFound
-from scheduling.engine.figures import cost
 from scheduling.engine.options import Options
 from scheduling.engine.plan import Plan, Progress
 
@@ -21,7 +21,7 @@ from scheduling.engine.plan import Plan, Progress
 GENERATIONS = 50
 REPORT_EVERY_S = 0.2
 
-Genes = tuple[str, ...]
+Genes = tuple[int, ...]
 
 
 class _Individual(NamedTuple):
@@ -47,22 +47,21 @@ def solve(case: Case, options: Options) -> Plan:
     except _OutOfTime:
         pass
     search.record()
-    if search.best_board is None:
+    if search.best_plan is None:
         raise search.failure
-    return search.best_board.plan().model_copy(update={"history": tuple(search.history)})
+    return search.best_plan.finished().model_copy(update={"history": tuple(search.history)})
 
 
 class _Search:
     def __init__(self, case: Case, options: Options) -> None:
-        self.case, self.options, self.random = case, options, Random(options.seed)
+        self.compiled, self.options, self.random = compile_case(case), options, Random(options.seed)
         self.began = self.reported = time.monotonic()
         self.deadline = self.began + options.seconds if options.generations is None else inf
-        self.pinned, self.queue = pinned_board(case), queue(case)
-        needs = [need for stope in self.queue for need in self.pinned.needs[stope.id]]
-        self.alleles = [[unit.id for unit in need.able] for need in needs]
+        self.pinned, self.queue = with_pins(self.compiled), queue(self.compiled)
+        self.alleles = [hold.candidates for job in self.queue for hold in job.holds]
         self.mutable = [gene for gene, units in enumerate(self.alleles) if len(units) > 1]
         self.best = _Individual(inf, ())
-        self.best_board: Board | None = None
+        self.best_plan: PartialPlan | None = None
         self.failure = NoPlanFound()
         self.generation = self.decoded = 0
         self.history: list[Progress] = []
@@ -73,7 +72,7 @@ class _Search:
     def breed(self, population: list[_Individual]) -> list[_Individual]:
         """The next generation: of each two parents and their two children, the best two."""
         self._keep_in_touch()
-        if self.best_board:
+        if self.best_plan:
             population[population.index(max(population))] = self.best
         # The floor keeps the wheel turning when an individual has no delay, or none has a plan.
         fitness = [max(1e-30, 1 / max(1e-6, individual.objective)) for individual in population]
@@ -103,17 +102,17 @@ class _Search:
         if self.decoded:
             self._keep_in_touch()
         self.decoded += 1
-        board, units = self.pinned.copy(), iter(genes)
+        plan, units = self.pinned.copy(), iter(genes)
         try:
-            for stope in self.queue:
-                board.place(stope, tuple(islice(units, len(board.needs[stope.id]))))
-            require_cured_pins(board)
+            for job in self.queue:
+                plan.place(job, tuple(islice(units, len(job.holds))))
+            require_cured_pins(plan)
         except NoPlanFound as failure:
             self.failure = failure
             return _Individual(inf, genes)
-        individual = _Individual(sum(cost(self.case, s, board.start(s)) for s in self.case.stopes) / 60, genes)
+        individual = _Individual(plan.objective() / 60, genes)
         if individual.objective < self.best.objective:
-            self.best, self.best_board = individual, board
+            self.best, self.best_plan = individual, plan
         return individual
 
     def record(self) -> None:
@@ -129,13 +128,11 @@ class _Search:
             self.options.on_progress(progress)
 
     def _progress(self) -> Progress | None:
-        if not (board := self.best_board):
+        if not (plan := self.best_plan):
             return None
         return Progress(
             seconds=round(time.monotonic() - self.began, 3),
             generation=self.generation,
             objective=round(self.best.objective, 4),
-            total_delay_h=round(
-                sum(max(0, board.start(stope) - round(60 * (stope.ready_h or 0))) for stope in self.case.stopes) / 60, 4
-            ),
+            total_delay_h=round(plan.total_delay() / 60, 4),
         )

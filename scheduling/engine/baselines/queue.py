@@ -2,69 +2,69 @@
 
 from math import inf
 
-from scheduling.engine.baselines.board import Board, no_place
-from scheduling.engine.baselines.diary import Diary
-from scheduling.engine.candidates import Candidates, Need
-from scheduling.engine.case import Case, Stope, minutes
-from scheduling.engine.cure import allowed_start, awaited_by_pins, in_cure_order, soonest_starts
+from scheduling.engine.baselines.bookings import UnitBookings
+from scheduling.engine.baselines.partial_plan import PartialPlan, no_place
+from scheduling.engine.case import minutes
+from scheduling.engine.compiled import CompiledCase, Hold, Job
 
 
-def pinned_board(case: Case) -> Board:
-    """A board with the stopes that have a pinned start. The stops that they need are made ahead: they cannot wait."""
-    board = Board(Candidates(case))
-    pinned = [(stope, stope.pinned_start) for stope in case.stopes if stope.pinned_start is not None]
-    holds = [(stope, start + need.first, need) for stope, start in pinned for need in board.needs[stope.id]]
+def with_pins(compiled: CompiledCase) -> PartialPlan:
+    """A plan of the jobs that have a pinned start. The stops that they need are made ahead: they cannot wait."""
+    plan = PartialPlan(compiled)
+    pinned = [(job, job.pinned_start) for job in compiled.jobs if job.pinned_start is not None]
+    holds = [(job, start + offset, hold) for job, start in pinned for offset, hold in plan.needs[job.index]]
     # Those with no choice go first, so that no other takes their unit.
-    holds.sort(key=lambda hold: (not hold[2].fact, len(hold[2].able) > 1, hold[1]))
-    chosen = {(stope.id, need.kind): _hold(board, stope, at, need) for stope, at, need in holds}
-    for stope, start in pinned:
-        board.ends[stope.id] = start + stope.length
-        board.units[stope.id] = [chosen[stope.id, need.kind] for need in board.needs[stope.id]]
-    return board
+    holds.sort(key=lambda entry: (not entry[2].fact, len(entry[2].candidates) > 1, entry[1]))
+    chosen = {(job.index, hold.kind): _book(plan, job, at, hold) for job, at, hold in holds}
+    for job, start in pinned:
+        plan.ends[job.index] = start + job.work
+        plan.units[job.index] = [chosen[job.index, hold.kind] for hold in job.holds]
+    return plan
 
 
-def _hold(board: Board, stope: Stope, at: int, need: Need) -> str:
-    if not need.length:
-        return need.able[0].id
-    diaries = [board.diaries[unit.id] for unit in need.able]
+def _book(plan: PartialPlan, job: Job, at: int, hold: Hold) -> int:
+    if hold.is_over:
+        return hold.candidates[0]
+    units = [plan.bookings[index] for index in hold.candidates]
     # A unit that needs no stop if there is one, and of those one that few other levels rely on.
-    diaries.sort(
-        key=lambda diary: (len(diary.unfit(at, need.length, need.tonnes)), len(diary.unit.levels or ()) or inf)
-    )
-    for diary in diaries:
-        if need.fact or (diary.first_free(at, need.length) == at and _make_fit(board, diary, at, need)):
-            diary.serve(at, need.length, need.tonnes)
-            return diary.unit.id
-    raise no_place(stope)
+    units.sort(key=lambda unit: (len(unit.unfit(at, hold)), len(unit.unit.levels or ()) or inf))
+    for unit in units:
+        if hold.fact or (unit.first_free(at, hold.service) == at and _make_fit(plan, unit, at, hold)):
+            unit.serve(at, hold)
+            return unit.index
+    raise no_place(job)
 
 
-def _make_fit(board: Board, diary: Diary, at: int, need: Need) -> bool:
-    for account in diary.unfit(at, need.length, need.tonnes):
-        last_use = max([0, *(start for start in (*diary.holds.starts, *account.stops) if start < at)])
-        slot = board.stop_slot(diary, account, last_use, need)
-        if slot is None or slot + account.budget.stop_minutes > at:
+def _make_fit(plan: PartialPlan, unit: UnitBookings, at: int, hold: Hold) -> bool:
+    for balance in unit.unfit(at, hold):
+        last_use = max([0, *(start for start in (*unit.holds.starts, *balance.stops) if start < at)])
+        slot = plan.stop_slot(unit, balance, last_use, hold)
+        if slot is None or slot + balance.budget.stop_minutes > at:
             return False
-        board.stop(diary, account, slot)
-    return not diary.unfit(at, need.length, need.tonnes)
+        plan.stop(unit, balance, slot)
+    return not unit.unfit(at, hold)
 
 
-def queue(case: Case) -> list[Stope]:
-    """The stopes without a pinned start, in order of readiness, but each after those that it waits for.
+def queue(compiled: CompiledCase) -> list[Job]:
+    """The jobs without a pinned start, in order of readiness, but each after those that it waits for.
 
-    One that a pinned stope waits for goes ahead of the rest.
+    One that a pinned job waits for goes ahead of the rest.
     """
-    starts, awaited = soonest_starts(case), awaited_by_pins(case)
-    depth: dict[str, int] = {}
-    for stope in in_cure_order(case):
-        # Only a stope of no length can be ready at the same minute as one that waits for it.
-        tied = [depth[link.stope] + 1 for link in stope.cure_links if starts[link.stope] == starts[stope.id]]
-        depth[stope.id] = max(tied, default=0)
-    free = [stope for stope in case.stopes if stope.pinned_start is None]
-    return sorted(free, key=lambda s: (s.id not in awaited, starts[s.id], depth[s.id], minutes(s.ready_h or 0)))
+    starts, awaited = compiled.soonest_starts, compiled.awaited_by_pins
+    depth = [0] * len(compiled.jobs)
+    for job in compiled.cure_order:
+        # Only a job of no length can be ready at the same minute as one that waits for it.
+        tied = [depth[link.job] + 1 for link in job.links if starts[link.job] == starts[job.index]]
+        depth[job.index] = max(tied, default=0)
+
+    def rank(job: Job) -> tuple[bool, int, int, int]:
+        return job.index not in awaited, starts[job.index], depth[job.index], minutes(job.stope.ready_h or 0)
+
+    return sorted((job for job in compiled.jobs if job.pinned_start is None), key=rank)
 
 
-def require_cured_pins(board: Board) -> None:
-    """Raises `NoPlanFound` if a stope was placed too late for a pinned one that waits for it."""
-    for stope in board.case.stopes:
-        if stope.after and not stope.under_way and board.start(stope) < allowed_start(stope, board.ends):
-            raise no_place(stope)
+def require_cured_pins(plan: PartialPlan) -> None:
+    """Raises `NoPlanFound` if a job was placed too late for a pinned one that waits for it."""
+    for job in plan.compiled.jobs:
+        if job.links and plan.start(job) < job.cured(plan.ends):
+            raise no_place(job)

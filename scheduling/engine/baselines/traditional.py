@@ -5,60 +5,59 @@ operates until it needs a stop; then the two change places and the stop is made.
 """
 
 from collections.abc import Iterator
-from itertools import zip_longest
 from typing import NamedTuple
 
-from scheduling.engine.baselines.diary import Diary
-from scheduling.engine.baselines.queue import pinned_board, queue, require_cured_pins
-from scheduling.engine.candidates import Need
-from scheduling.engine.case import Case, Stope
-from scheduling.engine.cure import allowed_start
+from scheduling.engine.baselines.bookings import UnitBookings
+from scheduling.engine.baselines.partial_plan import Need
+from scheduling.engine.baselines.queue import queue, require_cured_pins, with_pins
+from scheduling.engine.case import Case
+from scheduling.engine.compiled import CompiledCase, Job, compile_case
 from scheduling.engine.faults import Fault, NoPlanFound
 from scheduling.engine.options import Options
 from scheduling.engine.plan import Plan
 
 
 class _Offer(NamedTuple):
-    """A unit, and about when the stope could start on it."""
+    """A unit, and about when the job could start on it."""
 
     start: int
-    diary: Diary
-    #: If it takes over from its partner: the minute at which the stope finds the partner unfit.
+    unit: UnitBookings
+    #: If it takes over from its partner: the minute at which the job finds the partner unfit.
     handover: int | None = None
 
 
 def solve(case: Case, options: Options) -> Plan:
-    plant = _Plant(case)
-    for stope in queue(case):
+    compiled = compile_case(case)
+    plant = _Plant(compiled)
+    for job in queue(compiled):
         if options.cancel.is_set():
             raise NoPlanFound([Fault("cancelled")])
-        plant.place(stope)
-    require_cured_pins(plant.board)
-    return plant.board.plan()
+        plant.place(job)
+    require_cured_pins(plant.plan)
+    return plant.plan.finished()
 
 
 class _Plant:
-    def __init__(self, case: Case) -> None:
-        self.board = pinned_board(case)
-        self.partners: dict[str, str] = {}
-        self.on_standby: set[str] = set()
-        for kind in case.kinds:
-            silos = [unit.id for unit in case.units if unit.kind == kind and unit.silo]
-            for operating, standby in zip_longest(silos[::2], silos[1::2]):
-                if standby:
-                    self.partners |= {operating: standby, standby: operating}
-                    self.on_standby.add(standby)
+    def __init__(self, compiled: CompiledCase) -> None:
+        self.plan = with_pins(compiled)
+        self.partners: dict[int, int] = {}
+        self.on_standby: set[int] = set()
+        for kind in compiled.case.kinds:
+            silos = [one.index for one in compiled.units if one.unit.kind == kind and one.unit.silo]
+            for operating, standby in zip(silos[::2], silos[1::2], strict=False):
+                self.partners |= {operating: standby, standby: operating}
+                self.on_standby.add(standby)
 
-    def place(self, stope: Stope) -> None:
-        ready = not_before = allowed_start(stope, self.board.ends)
+    def place(self, job: Job) -> None:
+        ready = not_before = job.cured(self.plan.ends)
         units = []
-        for need in self.board.needs[stope.id]:
+        for need in self.plan.needs[job.index]:
             offer = self._best_offer(need, ready)
             if offer.handover is not None:
-                self._change_places(offer.diary, need, offer.handover)
+                self._change_places(offer.unit, need, offer.handover)
                 not_before = max(not_before, offer.handover)
-            units.append(offer.diary.unit.id)
-        self.board.place(stope, units, not_before)
+            units.append(offer.unit.index)
+        self.plan.place(job, units, not_before)
 
     def _best_offer(self, need: Need, ready: int) -> _Offer:
         later = []
@@ -69,32 +68,30 @@ class _Plant:
         return min(later, key=lambda offer: offer.start)
 
     def _offers(self, need: Need, ready: int) -> Iterator[_Offer]:
-        able = {unit.id: self.board.diaries[unit.id] for unit in need.able}
-        for id, diary in able.items():
-            partner = able.get(self.partners.get(id, ""))
-            if partner is None:
+        for index in need.hold.candidates:
+            unit = self.plan.bookings[index]
+            if self.partners.get(index) not in need.hold.candidates:
                 # It stands alone, or a pin, a level or the stope's size rules its partner out.
-                yield _Offer(_soonest(diary, need, ready), diary)
-            elif id not in self.on_standby:
-                free = _free(diary, need, ready)
-                if diary.unfit(free + need.first, need.length, need.tonnes):
+                yield _Offer(_soonest(unit, need, ready), unit)
+            elif index not in self.on_standby:
+                free, partner = _free(unit, need, ready), self.plan.bookings[self.partners[index]]
+                if unit.unfit(free + need.offset, need.hold):
                     yield _Offer(_soonest(partner, need, free), partner, handover=free)
                 else:
-                    yield _Offer(free, diary)
+                    yield _Offer(free, unit)
 
-    def _change_places(self, standby: Diary, need: Need, handover: int) -> None:
-        spent = self.board.diaries[self.partners[standby.unit.id]]
-        self.on_standby ^= {standby.unit.id, spent.unit.id}
-        for account in spent.unfit(handover + need.first, need.length, need.tonnes):
-            if (at := self.board.stop_slot(spent, account, max(handover, spent.turn), need)) is not None:
-                self.board.stop(spent, account, at)
-
-
-def _free(diary: Diary, need: Need, ready: int) -> int:
-    return diary.first_free(max(ready + need.first, diary.turn), need.length) - need.first
+    def _change_places(self, standby: UnitBookings, need: Need, handover: int) -> None:
+        spent = self.plan.bookings[self.partners[standby.index]]
+        self.on_standby ^= {standby.index, spent.index}
+        for balance in spent.unfit(handover + need.offset, need.hold):
+            if (at := self.plan.stop_slot(spent, balance, max(handover, spent.turn), need.hold)) is not None:
+                self.plan.stop(spent, balance, at)
 
 
-def _soonest(diary: Diary, need: Need, ready: int) -> int:
-    free = _free(diary, need, ready)
-    due = diary.unfit(free + need.first, need.length, need.tonnes)
-    return free + sum(account.budget.stop_minutes for account in due)
+def _free(unit: UnitBookings, need: Need, ready: int) -> int:
+    return unit.first_free(max(ready + need.offset, unit.turn), need.hold.service) - need.offset
+
+
+def _soonest(unit: UnitBookings, need: Need, ready: int) -> int:
+    free = _free(unit, need, ready)
+    return free + sum(balance.budget.stop_minutes for balance in unit.unfit(free + need.offset, need.hold))

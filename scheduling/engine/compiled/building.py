@@ -73,6 +73,15 @@ class CompiledCase:
             starts[job.index], ends[job.index] = start, job.end(start)
         return starts
 
+    @cached_property
+    def awaited_by_pins(self) -> set[int]:
+        """The jobs that one with a pinned start waits for, directly or through others."""
+        awaited: set[int] = set()
+        for job in reversed(self.cure_order):
+            if job.pinned_start is not None or job.index in awaited:
+                awaited.update(link.job for link in job.links)
+        return awaited
+
     def _job(self, index: int, stope: Stope) -> Job:
         steps = tuple(self._steps(stope))
         job = Job(

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from scheduling.engine.compiled.jobs import Hold, Job
+from scheduling.engine.compiled.supply import Supply
 from scheduling.engine.compiled.units import Resource
-from scheduling.engine.limits import NEVER
 
 
 class Candidates:
@@ -13,9 +13,10 @@ class Candidates:
         self._index = {resource.id: resource.index for resource in units}
         self._reaching: dict[tuple[str, str], tuple[int, ...]] = {}
         self._fits_calendar: dict[object, bool] = {}
+        self._supply = Supply()
         # By kind, the largest and the longest hold that all its units can serve. Most holds need no closer look.
         self._within_all: dict[tuple[str, str], float] = {}
-        self._kinds_with_calendars = {resource.unit.kind for resource in units if resource.calendar}
+        self._timed_kinds = {resource.unit.kind for resource in units if resource.calendar or resource.feed}
         for resource in units:
             for budget in resource.budgets:
                 key, most = (resource.unit.kind, budget.stop), resource.most(budget)
@@ -37,7 +38,7 @@ class Candidates:
 
     def _suits_all(self, hold: Hold) -> bool:
         return (
-            hold.kind not in self._kinds_with_calendars
+            hold.kind not in self._timed_kinds
             and hold.service <= self._within_all.get((hold.kind, "maintenance"), hold.service)
             and hold.tonnes <= self._within_all.get((hold.kind, "refill"), hold.tonnes)
         )
@@ -45,11 +46,13 @@ class Candidates:
     def _can_serve(self, resource: Resource, job: Job, hold: Hold) -> bool:
         if any(budget.use(hold) > resource.most(budget) for budget in resource.budgets):
             return False
+        feed = resource.feed
+        return self._suits_calendar(resource, job, hold) and (not feed or self._supply.may_suffice(feed, job, hold))
+
+    def _suits_calendar(self, resource: Resource, job: Job, hold: Hold) -> bool:
         if not resource.calendar:
             return True
-        if job.pinned_start is not None:
-            return not job.unit_clash(job.course(job.pinned_start), hold, resource.calendar)
-        key = (job.steps, hold.first_step, hold.end_step, resource.calendar)
+        key = (job.steps, job.pinned_start, hold.first_step, hold.end_step, resource.calendar)
         if key not in self._fits_calendar:
-            self._fits_calendar[key] = job.next_start(0, hold, resource.calendar) < NEVER
+            self._fits_calendar[key] = job.suits(hold, resource.calendar)
         return self._fits_calendar[key]

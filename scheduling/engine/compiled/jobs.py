@@ -2,11 +2,15 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import groupby
 from typing import NamedTuple
 
 from scheduling.engine.calendars import ALWAYS, Calendar, repeats_by
 from scheduling.engine.case import Stope
 from scheduling.engine.limits import NEVER
+
+#: After so many clashes in a row, it pays to ask whether any gap is long enough.
+FEW_CLASHES = 10
 
 
 class JobStep(NamedTuple):
@@ -103,15 +107,33 @@ class Job:
         """The first start from `at` on that its calendars allow, and that of the unit on one hold; or `NEVER`."""
         if not unit_calendar and not self.has_calendar:
             return at
-        limit = repeats_by(at, [unit_calendar, *(step.calendar for step in self.steps)])
+        limit, clashes = repeats_by(at, [unit_calendar, *(step.calendar for step in self.steps)]), 0
         while at <= limit and (times := self.course(at))[-1] < NEVER:
-            clash = self._own_clash(times) or (hold and self.unit_clash(times, hold, unit_calendar))
+            clash = self.own_clash(times) or (hold and self.unit_clash(times, hold, unit_calendar))
             if not clash:
                 return at
+            if (clashes := clashes + 1) == FEW_CLASHES and self._fits_no_gap(at, hold, unit_calendar):
+                break
             at = self.start_for(*clash) if clash[1] < NEVER else NEVER
         return NEVER
 
-    def _own_clash(self, times: Sequence[int]) -> tuple[int, int] | None:
+    def suits(self, hold: Hold, unit_calendar: Calendar) -> bool:
+        """Whether a unit with this calendar could serve the hold at the pinned start, or at any if there is none."""
+        if self.pinned_start is not None:
+            return not self.unit_clash(self.course(self.pinned_start), hold, unit_calendar)
+        return self.next_start(0, hold, unit_calendar) < NEVER
+
+    def _fits_no_gap(self, at: int, hold: Hold | None, unit_calendar: Calendar) -> bool:
+        if any(step.open_for > step.calendar.longest_gap(at) for step in self.steps if step.open_for > 1):
+            return True
+        return hold is not None and self.unbroken_work(hold) > unit_calendar.longest_gap(at)
+
+    def unbroken_work(self, hold: Hold) -> int:
+        """The longest that the hold's unit must work at one go, whenever the job starts."""
+        runs = groupby(self.steps[hold.first_step : hold.end_step], key=lambda step: bool(step.pauses_in))
+        return max((sum(step.work for step in steps) for pauses, steps in runs if not pauses), default=1)
+
+    def own_clash(self, times: Sequence[int]) -> tuple[int, int] | None:
         """A step that begins when it may not, and the first time at which it might."""
         for number, step in enumerate(self.steps):
             if step.open_for:

@@ -66,6 +66,10 @@ class Feed(NamedTuple):
     opening: float
     reserve: float
 
+    def gain(self, start: int, end: int) -> float:
+        """The tonnes that come in between two times, whether they fit or not."""
+        return self.rate * (self.calendar.worked(end) - self.calendar.worked(start))
+
     def stock(
         self, draws: Iterable[Draw], until: int, since: int = 0, stock: float | None = None
     ) -> Iterator[tuple[float, float]]:

@@ -5,11 +5,10 @@ from copy import copy
 from heapq import heappop, heappush
 from math import inf
 
-from scheduling.engine.budgets import Budget
-from scheduling.engine.timeline import Timeline
+from scheduling.engine.compiled import Budget, Hold, Resource
 
 
-class Places:
+class Occupancy:
     """Bookings of something that has room for a few at once."""
 
     __slots__ = ("ends", "room", "starts")
@@ -17,8 +16,8 @@ class Places:
     def __init__(self, room: int, starts: list[int] | None = None, ends: list[int] | None = None) -> None:
         self.room, self.starts, self.ends = room, starts or [], ends or []
 
-    def copy(self) -> "Places":
-        return Places(self.room, self.starts[:], self.ends[:])
+    def copy(self) -> "Occupancy":
+        return Occupancy(self.room, self.starts[:], self.ends[:])
 
     def book(self, start: int, end: int) -> None:
         insort(self.starts, start)
@@ -37,7 +36,7 @@ class Places:
         return at
 
 
-class Account:
+class Balance:
     """A budget over time: what is left of it in each stint from one stop to the next."""
 
     __slots__ = ("budget", "left", "stops", "uses")
@@ -45,8 +44,8 @@ class Account:
     def __init__(self, budget: Budget, stops: list[int], left: list[float], uses: list[tuple[int, float]]) -> None:
         self.budget, self.stops, self.left, self.uses = budget, stops, left, uses
 
-    def copy(self) -> "Account":
-        return Account(self.budget, self.stops[:], self.left[:], self.uses[:])
+    def copy(self) -> "Balance":
+        return Balance(self.budget, self.stops[:], self.left[:], self.uses[:])
 
     def left_at(self, at: int) -> float:
         return self.left[bisect_right(self.stops, at)]
@@ -80,46 +79,46 @@ class Account:
         self.left.insert(stint + 1, self.budget.restored - promised)
 
 
-class Diary:
-    def __init__(self, given: Timeline, budgets: list[Budget]) -> None:
-        self.unit = given.unit
-        self.holds = Places(given.unit.capacity)
-        self.pauses = Places(1)
-        self.accounts = [Account(budget, [], [budget.opening], []) for budget in budgets]
+class UnitBookings:
+    def __init__(self, resource: Resource) -> None:
+        self.index, self.unit = resource.index, resource.unit
+        self.holds = Occupancy(resource.unit.capacity)
+        self.downtime = Occupancy(1)
+        self.balances = [Balance(budget, [], [budget.opening], []) for budget in resource.budgets]
         #: Each place serves its stopes in turn. This is when the first is free of them all.
         self.turn = 0
         self.taken_until: list[int] = []
-        for pause in given.outages + given.stops:
-            self.pauses.book(pause.start, pause.end)
-            for account in self.accounts:
-                if pause.what == account.budget.stop:
-                    account.restore(pause.start)
+        for span in resource.blocked:
+            self.downtime.book(span.start, span.end)
+            for balance in self.balances:
+                if span.what == balance.budget.stop:
+                    balance.restore(span.start)
 
-    def copy(self) -> "Diary":
-        twin = copy(self)
-        twin.holds, twin.pauses = self.holds.copy(), self.pauses.copy()
-        twin.taken_until = self.taken_until[:]
-        twin.accounts = [account.copy() for account in self.accounts]
-        return twin
+    def copy(self) -> "UnitBookings":
+        other = copy(self)
+        other.holds, other.downtime = self.holds.copy(), self.downtime.copy()
+        other.taken_until = self.taken_until[:]
+        other.balances = [balance.copy() for balance in self.balances]
+        return other
 
     def first_free(self, at: int, length: int, whole: bool = False) -> int:
         """The first minute from `at` on at which it has a place, or all its places, for `length` minutes."""
         while True:
             free = self.holds.first_free(at, length, 1 if whole else self.holds.room)
-            at = self.pauses.first_free(free, length, 1) if self.pauses.ends else free
+            at = self.downtime.first_free(free, length, 1) if self.downtime.ends else free
             if at == free:
                 return at
 
-    def unfit(self, at: int, length: int, tonnes: float) -> list[Account]:
-        """The accounts that have too little for such a hold."""
-        return [account for account in self.accounts if account.left_at(at) < account.budget.use(length, tonnes)]
+    def unfit(self, at: int, hold: Hold) -> list[Balance]:
+        """The balances that have too little for the hold."""
+        return [balance for balance in self.balances if balance.left_at(at) < balance.budget.use(hold)]
 
     def take_turn(self, until: int) -> None:
         heappush(self.taken_until, until)
         if len(self.taken_until) == self.holds.room:
             self.turn = heappop(self.taken_until)
 
-    def serve(self, at: int, length: int, tonnes: float) -> None:
-        self.holds.book(at, at + length)
-        for account in self.accounts:
-            account.take(at, account.budget.use(length, tonnes))
+    def serve(self, at: int, hold: Hold) -> None:
+        self.holds.book(at, at + hold.service)
+        for balance in self.balances:
+            balance.take(at, balance.budget.use(hold))
