@@ -51,3 +51,15 @@ def pgettext(context: str, message: str) -> str:
 def gettext_noop(message: str) -> str:
     """Mark a message that is translated later, when it is shown."""
     return message
+
+
+def duration(hours: float) -> str:
+    """Such as 17 h 29 min, 8 h or 45 min."""
+    total = round(hours * 60)
+    whole, rest = divmod(abs(total), 60)
+    parts = {"hours": f"{whole:,}", "minutes": rest}
+    if not rest:
+        text = gettext("%(hours)s h")
+    else:
+        text = gettext("%(hours)s h %(minutes)s min") if whole else gettext("%(minutes)s min")
+    return ("-" if total < 0 else "") + text % parts

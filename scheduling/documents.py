@@ -37,7 +37,7 @@ def heading_of(schedule: Schedule) -> Heading:
 
 
 def download(schedule: Schedule, document: str, only: str | None = None) -> FileResponse:
-    """One of `DOCUMENTS`. `only` picks the sheet of one stope, day or crew; an unknown one raises `InputError`."""
+    """One of `DOCUMENTS`. `only` picks one stope, day, shift or crew; an unknown one raises `InputError`."""
     kind, heading = DOCUMENTS[document], heading_of(schedule)
     content = kind.make(timetable_of(schedule), heading, only)
     name = file_name(kind.title, only or "", f"v{schedule.number}", schedule.name, extension=kind.extension)

@@ -48,6 +48,7 @@ urlpatterns = [
     path("schedules/<int:pk>/alerts/", schedules.alerts, name="schedule-alerts"),
     path("schedules/<int:pk>/verdict/", schedules.verdict, name="schedule-verdict"),
     path("schedules/<int:pk>/download/<slug:document>/", schedules.download, name="download"),
+    path("schedules/<int:pk>/shift-sheets.pdf", schedules.download, {"document": "shift"}, name="shift-sheets"),
     path("schedules/<int:pk>/move/", hand_edit.move, name="move-stope"),
     path("schedules/<int:pk>/pin-moves/", hand_edit.pin_moves, name="pin-moves"),
     path("schedules/<int:pk>/approve/", approval.approve, name="approve"),

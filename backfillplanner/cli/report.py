@@ -38,9 +38,11 @@ def _flags(arguments: list[str]) -> Namespace:
     parser.add_argument(
         "--sheets",
         choices=[name for name, document in DOCUMENTS.items() if document.sheet_for],
-        help="instead of the schedule, a PDF with a sheet for each pour, day or crew",
+        help="instead of the schedule, a PDF with a sheet for each pour, day, shift or crew",
     )
-    parser.add_argument("--only", metavar="NAME", help="with --sheets: one stope, day (2027-03-04) or crew")
+    parser.add_argument(
+        "--only", metavar="NAME", help='with --sheets: one stope, day (2027-03-04), shift ("2027-03-04 Night") or crew'
+    )
     return parser.parse_args(arguments)
 
 

@@ -166,12 +166,12 @@ class Schedules(mixins.ListModelMixin, mixins.RetrieveModelMixin, ServiceResourc
     @extend_schema(
         responses=_PDF,
         parameters=[
-            OpenApiParameter("kind", str, "path", enum=["pour", "day", "crew"]),
-            OpenApiParameter("only", str, description="One stope, day (2027-03-04) or crew."),
+            OpenApiParameter("kind", str, "path", enum=["pour", "day", "shift", "crew"]),
+            OpenApiParameter("only", str, description="One stope, day (2027-03-04), shift (2027-03-04 Night) or crew."),
         ],
     )
     def sheets(self, request: Request, pk: str, kind: str) -> FileResponse:
-        """A PDF with a sheet for each pour, day or crew."""
+        """A PDF with a sheet for each pour, day, shift or crew."""
         try:
             return documents.download(self.get_object(), kind, request.query_params.get("only"))
         except InputError as error:

@@ -44,7 +44,7 @@ urlpatterns = [
         for action, pattern in (
             ("pdf", r"export\.pdf$"),
             ("xlsx", r"export\.xlsx$"),
-            ("sheets", r"(?P<kind>pour|day|crew)-sheets\.pdf$"),
+            ("sheets", r"(?P<kind>pour|day|shift|crew)-sheets\.pdf$"),
         )
     ),
     path("schema/", SpectacularJSONAPIView.as_view(), name="api-schema"),

@@ -7,8 +7,8 @@ from os.path import commonprefix
 from scheduling.engine.case import Case
 from scheduling.engine.compiled import compile_case
 
-#: What may stand between a stope's name and its stage's in an id, as in "801 plug".
-SEPARATORS = " -_/.:·("
+# What may stand between a stope's name and its stage's in an id, as in "801 plug".
+_SEPARATORS = " -_/.:·("
 
 
 def stope_names(case: Case) -> dict[str, str]:
@@ -31,5 +31,5 @@ def stope_names(case: Case) -> dict[str, str]:
 def _common_name(ids: Sequence[str]) -> str:
     """The whole words with which all the ids begin, or else the first id."""
     common = commonprefix([f"{id} " for id in ids])  # noqa: RUF071 (these are names, not paths)
-    words = common[: max(0, *map(common.rfind, SEPARATORS))].rstrip(SEPARATORS)
+    words = common[: max(0, *map(common.rfind, _SEPARATORS))].rstrip(_SEPARATORS)
     return words if words and len(ids) > 1 else ids[0]

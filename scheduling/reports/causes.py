@@ -4,8 +4,8 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from typing import Literal, NamedTuple
 
-from backfillplanner.words import gettext, gettext_noop
-from scheduling.engine.faults import Clock, number
+from backfillplanner.words import duration, gettext, gettext_noop
+from scheduling.engine.faults import Clock
 from scheduling.engine.plan import Reason
 from scheduling.engine.reasons import CAUSES, by_cause, sentence
 
@@ -19,10 +19,10 @@ _LABELS: dict[Limit, str] = {
     "hand": gettext_noop("Moved by hand"),
 }
 _SENTENCES: dict[Limit, str] = {
-    "freeze": gettext_noop("Waited %(hours)s h for the frozen hours to end."),
-    "later_start": gettext_noop("Waited %(hours)s h because this plan was asked to start later."),
-    "published": gettext_noop("Waited %(hours)s h for its published start, which is frozen."),
-    "hand": gettext_noop("Waited %(hours)s h because it was moved by hand."),
+    "freeze": gettext_noop("Waited %(time)s for the frozen hours to end."),
+    "later_start": gettext_noop("Waited %(time)s because this plan was asked to start later."),
+    "published": gettext_noop("Waited %(time)s for its published start, which is frozen."),
+    "hand": gettext_noop("Waited %(time)s because it was moved by hand."),
 }
 
 
@@ -34,7 +34,7 @@ class VersionLimits(NamedTuple):
 
     def sentence(self, reason: Reason, clock: Clock) -> str:
         if limit := self._behind(reason):
-            return gettext(_SENTENCES[limit]) % {"hours": number(reason.delay_h)}
+            return gettext(_SENTENCES[limit]) % {"time": duration(reason.delay_h)}
         return sentence(reason, clock)
 
     def delay_by_cause(self, reasons: Iterable[Reason]) -> dict[str, float]:

@@ -7,15 +7,28 @@ from typing import NamedTuple, Self
 from zoneinfo import ZoneInfo
 
 from backfillplanner.wall_clock import wall_time
+from backfillplanner.words import duration, pgettext
 from backfillplanner.words import gettext as _
 from scheduling.engine.case import Case, minutes
 from scheduling.engine.faults import by_the_hour
-from scheduling.reports.text import hours
 
 MINUTE = timedelta(minutes=1)
 DAY = 24 * 60
+WEEK = 7 * DAY
 # A spreadsheet has no dates before 1900, and `datetime` has none after 9999. The margins hold ready and end times.
 _FIRST, _LAST = datetime(1913, 1, 1, tzinfo=UTC), datetime(9000, 1, 1, tzinfo=UTC)
+
+
+def weekday(day: date) -> str:
+    return (
+        pgettext("weekday", "Mon"),
+        pgettext("weekday", "Tue"),
+        pgettext("weekday", "Wed"),
+        pgettext("weekday", "Thu"),
+        pgettext("weekday", "Fri"),
+        pgettext("weekday", "Sat"),
+        pgettext("weekday", "Sun"),
+    )[day.weekday()]
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,8 +42,13 @@ class Moment:
     def hour(self) -> float:
         return self.minute / 60
 
+    @property
+    def time_of_day(self) -> str:
+        """Without the date, where that is plain from the context."""
+        return str(self).partition(" ")[2] if self.at else str(self)
+
     def __str__(self) -> str:
-        return wall_time(self.at) if self.at else hours(self.hour)
+        return wall_time(self.at) if self.at else duration(self.hour)
 
 
 class Day(NamedTuple):
@@ -47,7 +65,7 @@ class Day(NamedTuple):
 
     @property
     def label(self) -> str:
-        return self.key if self.date else _("Day %(number)s") % {"number": self.key}
+        return f"{self.key} {weekday(self.date)}" if self.date else _("Day %(number)s") % {"number": self.key}
 
 
 @dataclass(frozen=True)
@@ -89,15 +107,21 @@ class Clock:
             raise ValueError("A case without an origin has no calendar.")
         return round((at - self.origin) / MINUTE)
 
-    def wall_minute(self, day: date, hour: int = 0) -> int:
+    def wall_minute(self, day: date, hour: int = 0, minute: int = 0) -> int:
         """The minute at which the site's clocks show this hour of this day."""
-        return self.minute_of(datetime.combine(day, time(hour), self.zone))
+        return self.minute_of(datetime.combine(day, time(hour, minute), self.zone))
 
     def day_of(self, minute: int) -> Day:
         at = self.moment(minute).at
         if at is None:
             return Day(minute // DAY * DAY, (minute // DAY + 1) * DAY, None)
         return Day(self.wall_minute(at.date()), self.wall_minute(at.date() + timedelta(days=1)), at.date())
+
+    def monday_of(self, day: Day) -> Day:
+        """Without a calendar, the first day of the plan begins a week."""
+        if day.date is None:
+            return self.day_of(day.start // WEEK * WEEK)
+        return self.day_of(self.wall_minute(day.date - timedelta(days=day.date.weekday()), 12))
 
     def days(self, start: int, end: int) -> Iterator[Day]:
         """The days that the span touches. A span of no length touches one."""

@@ -36,7 +36,8 @@ class Document(NamedTuple):
 DOCUMENTS = {
     "pdf": Document(gettext_noop("Backfill schedule"), "pdf", "pdf.schedule", "schedule_pdf"),
     "xlsx": Document(gettext_noop("Backfill schedule"), "xlsx", "workbook", "workbook"),
-    "pour": Document(gettext_noop("Pour sheets"), "pdf", "pdf.sheets", "pour_sheets", "stope"),
+    "pour": Document(gettext_noop("Pour sheets"), "pdf", "pdf.pour_sheets", "pour_sheets", "stope"),
     "day": Document(gettext_noop("Day sheets"), "pdf", "pdf.sheets", "day_sheets", "day"),
+    "shift": Document(gettext_noop("Shift sheets"), "pdf", "pdf.shift_sheets", "shift_sheets", "shift"),
     "crew": Document(gettext_noop("Crew sheets"), "pdf", "pdf.sheets", "crew_sheets", "crew"),
 }

@@ -2,14 +2,16 @@
 
 from typing import Literal, NamedTuple
 
+from backfillplanner.words import duration
 from backfillplanner.words import gettext as _
 from scheduling.engine.case import minutes
 from scheduling.engine.figures import utilisation
 from scheduling.engine.solve import SOLVERS
+from scheduling.reports.binder import BinderPlan
 from scheduling.reports.bound import telling_bound
 from scheduling.reports.clock import Moment
 from scheduling.reports.heading import Heading
-from scheduling.reports.text import hours, number, percent
+from scheduling.reports.text import number, percent
 from scheduling.reports.timetable import Timetable
 
 
@@ -17,17 +19,19 @@ class Figure(NamedTuple):
     label: str
     value: float
     measure: Literal["hours", "share", "count"]
+    #: The label under which programs have long found it in the workbook, if that is another.
+    released_label: str = ""
 
     @property
     def text(self) -> str:
         if self.measure == "share":
             return percent(self.value)
-        return hours(self.value) if self.measure == "hours" else number(self.value)
+        return duration(self.value) if self.measure == "hours" else number(self.value, 1)
 
 
 def about(timetable: Timetable, heading: Heading) -> list[tuple[str, str | Moment]]:
     """Names and values, without those that this schedule lacks."""
-    case, clock, solver = timetable.case, timetable.clock, timetable.plan.solver
+    case, clock = timetable.case, timetable.clock
     lines: list[tuple[str, str | Moment | None]] = [
         (_("Site"), case.site),
         (_("Name"), heading.name_for(case)),
@@ -35,7 +39,7 @@ def about(timetable: Timetable, heading: Heading) -> list[tuple[str, str | Momen
         (_("State"), heading.state),
         (_("Plan starts"), clock.moment(0) if clock.origin else None),
         (_("Last stope ends"), clock.moment(minutes(timetable.figures.makespan_h)) if clock.origin else None),
-        (_("Solver"), _(SOLVERS[solver]) if solver in SOLVERS else None),
+        (_("Planned with"), solver_name(timetable)),
     ]
     for who, name, when, at in (
         (_("Made by"), heading.author, _("Made on"), heading.created_at),
@@ -48,12 +52,17 @@ def about(timetable: Timetable, heading: Heading) -> list[tuple[str, str | Momen
     return [(name, value) for name, value in lines if value]
 
 
+def solver_name(timetable: Timetable) -> str | None:
+    solver = timetable.plan.solver
+    return _(SOLVERS[solver]) if solver in SOLVERS else None
+
+
 def key_figures(timetable: Timetable) -> list[Figure]:
     figures, share = timetable.figures, utilisation(timetable.case, timetable.plan)
     return [
-        Figure(_("Stopes"), len(timetable.case.stopes), "count"),
+        Figure(_("Stopes"), len(timetable.whole_stopes), "count"),
         Figure(_("Total delay"), figures.total_delay_h, "hours"),
-        Figure(_("Makespan"), figures.makespan_h, "hours"),
+        Figure(_("Length of the plan"), figures.makespan_h, "hours", _("Makespan")),
         *([] if share is None else [Figure(_("Utilisation"), share, "share")]),
         Figure(_("Refills"), figures.refills, "count"),
         Figure(_("Maintenances"), figures.maintenances, "count"),
@@ -63,14 +72,27 @@ def key_figures(timetable: Timetable) -> list[Figure]:
 def further_figures(timetable: Timetable) -> list[Figure]:
     """Those that say something only of some plans."""
     figures = timetable.figures
-    further = [Figure(_("Tonnes"), round(sum(stope.tonnes for stope in timetable.stopes), 6), "count")]
+    further = []
     if figures.overdue_h:
         further.append(Figure(_("Overdue"), figures.overdue_h, "hours"))
     if figures.objective != figures.total_delay_h:
-        further.append(Figure(_("Objective, with priorities"), figures.objective, "hours"))
+        released = _("Objective, with priorities")
+        further.append(Figure(_("Delay, weighted by priorities"), figures.objective, "hours", released))
     if (bound := telling_bound(timetable.plan.lower_bound, figures.objective)) is not None:
-        further.append(Figure(_("Lower bound"), bound, "hours"))
+        further.append(Figure(_("No plan can go below"), bound, "hours", _("Lower bound")))
     return further
+
+
+def material_figures(timetable: Timetable, binder: BinderPlan | None) -> list[Figure]:
+    tonnes = round(sum(stope.tonnes for stope in timetable.stopes), 6)
+    figures = [Figure(_("Tonnes"), tonnes, "count")]
+    if placed := sum(stope.tonnes_between(stope.start.minute, 0) for stope in timetable.stopes if stope.under_way):
+        figures.append(Figure(_("Tonnes still to place"), round(tonnes - placed, 6), "count"))
+    if binder and binder.total.binder_t is not None:
+        figures.append(Figure(_("Binder (t)"), binder.total.binder_t, "count"))
+    if binder and binder.total.cost is not None:
+        figures.append(Figure(binder.cost_label, round(binder.total.cost), "count"))
+    return figures
 
 
 def delay_by_cause(timetable: Timetable) -> list[Figure]:

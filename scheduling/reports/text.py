@@ -23,13 +23,14 @@ def number(value: float, places: int = 2) -> str:
     return rounded.rstrip("0").rstrip(".") if places else rounded
 
 
-def hours(value: float) -> str:
-    return _("%(hours)s h") % {"hours": number(value)}
-
-
 def tonnes(value: float) -> str:
     """Always with one decimal, so that a column of them lines up."""
     return f"{value:,.1f}"
+
+
+def weight(value: float) -> str:
+    """Tonnes in a sentence."""
+    return _("%(number)s t") % {"number": number(value, 1)}
 
 
 def percent(share: float) -> str:

@@ -5,14 +5,28 @@ from collections.abc import Iterator
 from functools import cached_property
 
 from backfillplanner.words import gettext as _
-from scheduling.engine.case import Case, Stope, minutes
+from scheduling.engine.case import Case, StopType
+from scheduling.engine.compiled import Span as UnitSpan
 from scheduling.engine.figures import UnitUse, figures, unit_use
-from scheduling.engine.plan import Figures, Plan, PlannedStope, Reason
+from scheduling.engine.plan import Figures, Plan, Reason
 from scheduling.engine.reasons import reasons
-from scheduling.engine.timeline import timelines
+from scheduling.engine.replay import PlacedJob, Replay
+from scheduling.engine.stages import stope_names
+from scheduling.engine.timeline import Timeline
 from scheduling.reports.causes import VersionLimits
-from scheduling.reports.clock import DAY, Clock, Day, Moment
-from scheduling.reports.rows import HoldRow, Span, StepRow, StopeRow, StopRow, UnitRow
+from scheduling.reports.clock import DAY, Clock, Day
+from scheduling.reports.rows import (
+    HoldRow,
+    OutageRow,
+    SiloRow,
+    Span,
+    StopeRow,
+    StopRow,
+    UnitRow,
+    WholeStope,
+    whole_stopes,
+)
+from scheduling.reports.stope_rows import pauses_between, stope_row
 
 _IDLE_SHOWN = 2 * DAY
 
@@ -22,8 +36,9 @@ class Timetable:
 
     def __init__(self, case: Case, plan: Plan, limits: VersionLimits | None = None) -> None:
         self.case, self.plan, self.limits = case, plan, limits or VersionLimits()
-        self._stops = [span for line in timelines(case, plan).values() for span in line.stops]
-        starts = [minutes(planned.start_h) for planned in plan.stopes] + [stop.start for stop in self._stops]
+        self.replay = Replay(case, plan)
+        stops = [stop for line in self.replay.timelines.values() for stop in line.stops]
+        starts = [placed.start for placed in self.replay.jobs] + [stop.start for stop in stops]
         self.clock = Clock.of(case, min(starts, default=0), max(starts, default=0))
 
     @cached_property
@@ -36,13 +51,31 @@ class Timetable:
 
     @cached_property
     def stopes(self) -> list[StopeRow]:
-        """In the order of their starts."""
-        planned = {entry.id: entry for entry in self.plan.stopes}
+        """A row for each stage, in the order of their starts."""
         sentences = defaultdict(list)
         for reason in self.reasons:
             sentences[reason.stope].append(self.limits.sentence(reason, self.clock.words))
-        rows = [self._stope_row(stope, planned[stope.id], sentences[stope.id]) for stope in self.case.stopes]
-        return sorted(rows, key=lambda row: row.start.minute)
+
+        def row(placed: PlacedJob) -> StopeRow:
+            id = placed.job.id
+            pinned = "" if placed.job.pinned_start is None else self.limits.pin_label(id)
+            return stope_row(self.case, placed, self.clock, self._stope_names[id], sentences[id], pinned)
+
+        return [row(placed) for placed in sorted(self.replay.jobs, key=lambda placed: placed.start)]
+
+    @cached_property
+    def whole_stopes(self) -> list[WholeStope]:
+        return whole_stopes(self.stopes)
+
+    @property
+    def has_stages(self) -> bool:
+        return len(self.whole_stopes) < len(self.stopes)
+
+    @cached_property
+    def late_stopes(self) -> list[WholeStope]:
+        """The latest first."""
+        late = [stope for stope in self.whole_stopes if stope.most_overdue.overdue_h]
+        return sorted(late, key=lambda stope: -stope.most_overdue.overdue_h)
 
     @cached_property
     def holds(self) -> list[HoldRow]:
@@ -51,11 +84,17 @@ class Timetable:
     @cached_property
     def stops(self) -> list[StopRow]:
         """The plan's stops and the booked ones that are not yet over, in the order of their starts."""
-        moment = self.clock.moment
+        lines = self.replay.timelines.values()
+        rows = [self._stop_row(line, stop) for line in lines for stop in line.stops if stop.end > 0 or not stop.fact]
+        return sorted(rows, key=lambda row: row.start.minute)
+
+    @cached_property
+    def silos(self) -> list[SiloRow]:
+        """Their stock from hour 0 to the end of the work."""
         return [
-            StopRow(moment(s.start), moment(s.end), s.name, "refill" if s.what == "refill" else "maintenance", s.fact)
-            for s in sorted(self._stops, key=lambda stop: stop.start)
-            if s.end > 0 or not s.fact
+            SiloRow(line.unit.id, silo.capacity_t, silo.reserve_t, line.stock(self.span[1]))
+            for line in self.replay.timelines.values()
+            if (silo := line.unit.silo)
         ]
 
     @cached_property
@@ -70,6 +109,11 @@ class Timetable:
         """The units that stay with a stope throughout, or failing that those of the first kind."""
         kind = self.case.crew_kind or next(iter(self.case.kinds), None)
         return [unit.id for unit in self.case.units if unit.kind == kind]
+
+    @cached_property
+    def steps_in_use(self) -> list[int]:
+        """Their numbers, from 1. A case lists the steps of every fill method, used or not."""
+        return sorted({step.number for stope in self.stopes for step in stope.steps})
 
     @cached_property
     def levels(self) -> list[str]:
@@ -98,43 +142,18 @@ class Timetable:
         end = max([0, *(row.end.minute for row in work)])
         return start, end if end > start else start + DAY
 
-    def _stope_row(self, stope: Stope, planned: PlannedStope, sentences: list[str]) -> StopeRow:
-        start, moment = minutes(planned.start_h), self.clock.moment
-        holds = self.case.holds(stope)
-        # A stope under way need not name the units that it has finished with.
-        units = {kind: planned.units[kind] for kind in self.case.kinds if kind in holds and kind in planned.units}
-        return StopeRow(
-            start=moment(start),
-            end=moment(start + stope.length),
-            id=stope.id,
-            level=stope.level,
-            ready=moment(minutes(stope.ready_h or 0)),
-            due=None if stope.due_h is None else moment(minutes(stope.due_h)),
-            weight=stope.weight,
-            tonnes=round(sum(stope.tonnes), 6),
-            units=units,
-            steps=list(self._step_rows(stope, start, units)),
-            holds=[
-                HoldRow(moment(start + holds[kind][0]), moment(start + holds[kind][1]), kind, unit, stope.id)
-                for kind, unit in units.items()
-            ],
-            reasons=sentences,
-            after=stope.cure_links,
-            pinned="" if stope.pinned_start is None else self.limits.pin_label(stope.id),
-            under_way=stope.under_way,
-        )
+    @cached_property
+    def _stope_names(self) -> dict[str, str]:
+        return stope_names(self.case)
 
-    def _step_rows(self, stope: Stope, start: int, units: dict[str, str]) -> Iterator[StepRow]:
-        moment = self.clock.moment
-        for number, (step, hours, tonnes) in enumerate(zip(self.case.steps, stope.hours, stope.tonnes, strict=True), 1):
-            end = start + minutes(hours)
-            if end > start or tonnes:
-                needed = {kind: unit for kind, unit in units.items() if kind in step.needs and end > start}
-                yield StepRow(moment(start), moment(end), number, step.name, tonnes, needed)
-            start = end
+    def _stop_row(self, line: Timeline, stop: UnitSpan) -> StopRow:
+        type: StopType = "refill" if stop.what == "refill" else "maintenance"
+        budget = line.resource.budget(type)
+        pauses = pauses_between(budget.calendar, stop.start, stop.end) if budget and not stop.fact else []
+        return StopRow(self.clock.moment(stop.start), self.clock.moment(stop.end), stop.name, type, stop.fact, pauses)
 
     def _unit_row(self, use: UnitUse) -> UnitRow:
-        unit = use.unit
+        unit, line, moment = use.unit, self.replay.timelines[use.unit.id], self.clock.moment
         remarks = []
         if use.below_threshold:
             remarks.append(_("Left overdue for maintenance."))
@@ -146,14 +165,11 @@ class Timetable:
             id=unit.id,
             kind=unit.kind,
             capacity=unit.capacity,
-            outages=[(self._at(start), self._at(end)) for start, end in unit.outages_h],
-            stopes=use.stopes,
+            outages=[OutageRow(moment(outage.start), moment(outage.end), unit.id) for outage in line.outages],
+            stopes=len({self._stope_names[hold.name] for hold in line.holds}),
             busy_h=use.busy_h,
             busy_share=use.busy_share,
             refills=use.refills,
             maintenances=use.maintenances,
             remark=" ".join(remarks),
         )
-
-    def _at(self, hours: float) -> Moment:
-        return self.clock.moment(minutes(hours))

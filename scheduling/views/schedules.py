@@ -18,7 +18,8 @@ from scheduling.engine.case import minutes
 from scheduling.engine.files import to_json
 from scheduling.forms.schedules import ChartForm, ScheduleFilter
 from scheduling.models import Run, Schedule
-from scheduling.reports.charts.screen import View, convergence_chart, stope_gantt, unit_gantt
+from scheduling.reports.binder import binder_plan
+from scheduling.reports.charts.screen import View, convergence_chart, stock_chart, stope_gantt, unit_gantt
 from scheduling.reports.clock import Moment
 from scheduling.reports.documents import DOCUMENTS
 from scheduling.reports.summary import key_figures
@@ -68,6 +69,7 @@ def schedule_page(request: Request, pk: int) -> HttpResponse:
         "ends": timetable.clock.moment(minutes(schedule.makespan_h)),
         "figures": key_figures(timetable),
         "rows": [(row, fills.get(row.id), *_times(actuals.get(row.id), timetable)) for row in timetable.stopes],
+        "binder": binder_plan(timetable),
         "verdict": verdict_on(schedule),
         "convergence": convergence_chart(schedule.plan),
         "based_on": based_on,
@@ -80,7 +82,7 @@ def schedule_page(request: Request, pk: int) -> HttpResponse:
 @needs("view_schedule")
 @gzip_page
 def charts(request: Request, pk: int) -> HttpResponse:
-    """The two Gantt charts alone, after a zoom or a filter."""
+    """The charts alone, after a zoom or a filter."""
     schedule = get_object_or_404(Schedule, pk=pk)
     context = _charts(request, schedule, documents.timetable_of(schedule), services.actuals_of(schedule))
     return render(request, "scheduling/schedules/gantts.html", context)
@@ -122,10 +124,13 @@ def _charts(
     form = ChartForm(request.GET, timetable)
     spans = {label: (actual.start, actual.end) for label, actual in actuals.items()}
     view = View(**form.asked(), actuals=spans, now=SiteSettings.load().now())
+    gantts = {"stope": stope_gantt(timetable, view), "unit": unit_gantt(timetable, view)}
+    if not (stock := stock_chart(timetable, view)).is_empty:
+        gantts["stock"] = stock
     return {
         "schedule": schedule,
         "chart_form": form,
-        "gantts": [stope_gantt(timetable, view), unit_gantt(timetable, view)],
+        "gantts": gantts,
         "editable": schedule.status == Schedule.Status.DRAFT and request.user.has_perm("scheduling.add_schedule"),
     }
 

@@ -30,7 +30,7 @@ def test_the_papers_mine_end_to_end(open_site, installation):
     follow(page, "Generate again")
     generate(page, 1)
     expect(figure(page, "Total delay")).to_have_text("39.5 h")
-    expect(figure(page, "Makespan")).to_have_text("168 h")
+    expect(figure(page, "Length of the plan")).to_have_text("168 h")
     expect(figure(page, "Utilisation")).to_have_text("49.5%")
     expect(row(page.locator("#stopes"), "1-1")).to_contain_text("2027-03-01 21:00")
     expect(page.locator(".gantt-stope")).to_have_count(27)

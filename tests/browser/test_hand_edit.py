@@ -55,3 +55,5 @@ def test_the_keyboard_does_the_same(demo, draft, page):
     page.keyboard.press("Enter")
     expect_version(page, 2)
     assert start_in(2, label) == demo.at(8.5)
+    page.wait_for_load_state("networkidle")
+    expect(page.locator(":focus")).to_have_attribute("data-stope", label)

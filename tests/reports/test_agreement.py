@@ -77,6 +77,6 @@ def test_the_hour_that_comes_twice_names_its_zone():
 
 def test_a_case_without_a_calendar_shows_hours():
     timetable = one_stope(start_h=2.5)
-    assert "1-1 1 0 h 2.5 h 10.5 h 15.5 h" in "".join(pdf(timetable))
+    assert "1-1 1 0 h 2 h 30 min 10 h 30 min 15 h 30 min" in "".join(pdf(timetable))
     (row,) = records(book(timetable)["Stopes"])
     assert (row["Start"], row["End"]) == (2.5, 15.5)

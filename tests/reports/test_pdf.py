@@ -9,7 +9,7 @@ from scheduling.reports.documents import DOCUMENTS
 from scheduling.reports.heading import Heading
 from tests.reports.reading import SHANGHAI, one_stope, pdf, solved
 
-PDFS = ["pdf", "pour", "day", "crew"]
+PDFS = ["pdf", "pour", "day", "shift", "crew"]
 
 
 def test_the_first_page_is_what_a_superintendent_signs():
@@ -17,7 +17,7 @@ def test_the_first_page_is_what_a_superintendent_signs():
     first = pdf(one_stope(2, site="North mine", **SHANGHAI), version=7, status="approved", **approved)[0]
     for line in ("Site North mine", "Version 7", "State Approved", "Approved by 张工", "Approved on 2027-03-03 09:30"):
         assert line in first
-    assert "Total delay 2 h Makespan 15 h Utilisation 43.3%" in " ".join(first.split())
+    assert "Total delay 2 h Length of the plan 15 h Utilisation 43.3%" in " ".join(first.split())
     assert "Signature" in first
 
 
@@ -76,7 +76,7 @@ def test_nothing_is_drawn_off_the_paper():
 
 
 def test_a_stope_far_from_the_rest_takes_no_empty_pages():
-    assert len(pdf(one_stope(90_000, **SHANGHAI))) == 4
+    assert len(pdf(one_stope(90_000, **SHANGHAI))) == 3
 
 
 @pytest.mark.parametrize("document", PDFS)
@@ -112,7 +112,7 @@ def test_a_crew_sheet_holds_that_crews_stopes_and_names_it_on_each_page():
     assert listed == {planned.id for planned in timetable.plan.stopes if planned.units["crew"] == "Team 1"}
 
 
-@pytest.mark.parametrize("document", ["pour", "day", "crew"])
+@pytest.mark.parametrize("document", ["pour", "day", "shift", "crew"])
 def test_a_sheet_that_does_not_exist_is_refused_by_name(document):
     with pytest.raises(InputError, match="nowhere"):
         pdf(one_stope(), document, "nowhere")
@@ -126,7 +126,7 @@ def test_a_font_that_cannot_be_read_names_its_setting(monkeypatch, tmp_path):
 
 
 def test_no_page_of_a_sheet_holds_only_the_signatures():
-    for document in ("day", "crew"):
+    for document in ("day", "shift", "crew"):
         pages = pdf(solved("shandong"), document)
         assert all("Actual start" in page for page in pages)
         assert "Signature" in pages[0]

@@ -13,7 +13,7 @@ def workbook():
 
 
 def test_each_sheet_is_frozen_and_set_up_for_print(workbook):
-    assert workbook.sheetnames == ["Summary", *TABLES, "Gantt", "Resource Gantt"]
+    assert workbook.sheetnames == ["Summary", *TABLES, "Gantt", "Resource Gantt", "Silo stock"]
     for sheet in workbook:
         assert sheet.freeze_panes
         assert sheet.sheet_properties.pageSetUpPr.fitToPage

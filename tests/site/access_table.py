@@ -39,7 +39,9 @@ TABLE = {
     # Pages
     **rows("jobs", ADMINISTRATOR, ADMINISTRATOR),
     **rows("overview alerts fleet stopes stope-row proposed-hours", ANY_ROLE, None),
-    **rows("schedules schedule schedule-alerts schedule-charts published compare download run", ANY_ROLE, None),
+    **rows(
+        "schedules schedule schedule-alerts schedule-charts published compare download shift-sheets run", ANY_ROLE, None
+    ),
     **rows("schedule-verdict", ANY_ROLE, None),
     **rows("stope", ANY_ROLE, PLANNER),
     **rows("new-stope quick-edit hold-stope release-stope pin-stope split-stope remove-stope", PLANNER, PLANNER),

@@ -1,4 +1,4 @@
-"""The time axis of a Gantt chart: days over hours, months over days, or plain hours."""
+"""The time axis of a Gantt chart: days over hours, weeks or months over days, or plain hours."""
 
 import math
 from itertools import groupby
@@ -7,13 +7,15 @@ from typing import NamedTuple
 from backfillplanner.words import gettext as _
 from scheduling.reports.charts.palette import INK, MUTED, PAPER, RULE
 from scheduling.reports.charts.shapes import Box, Drawing, Label, Lines, Shape
-from scheduling.reports.clock import Clock
+from scheduling.reports.clock import Clock, weekday
 from scheduling.reports.text import number, text_width
 
 HEIGHT = 38
 _SIZE = 11
 _TICK_ROOM = 24
 _DATE_ROOM = 80
+# For "Wed", and for "Wed 28".
+_WEEKDAY_ROOM, _DAY_ROOM = 30, 46
 
 
 class Scale(NamedTuple):
@@ -47,7 +49,9 @@ def ticks(clock: Clock, scale: Scale) -> Ticks:
     day_width = scale.px_per_hour * 24
     if clock.origin is None or day_width < 0.5:
         return _plain_hours(scale)
-    return _days_over_hours(clock, scale) if day_width >= _DATE_ROOM else _months_over_days(clock, scale)
+    if day_width >= _DATE_ROOM:
+        return _days_over_hours(clock, scale)
+    return _weeks_over_days(clock, scale) if _WEEKDAY_ROOM <= day_width < _DAY_ROOM else _months_over_days(clock, scale)
 
 
 def _plain_hours(scale: Scale) -> Ticks:
@@ -66,14 +70,24 @@ def _days_over_hours(clock: Clock, scale: Scale) -> Ticks:
     return Ticks([(day.start, day.label) for day in days], list(marks.items()))
 
 
-def _months_over_days(clock: Clock, scale: Scale) -> Ticks:
-    step = next((days for days in (1, 2, 5, 10, 15) if days * 24 * scale.px_per_hour >= _TICK_ROOM), None)
+def _weeks_over_days(clock: Clock, scale: Scale) -> Ticks:
     days = list(clock.days(scale.start, scale.end))
-    months = [(next(month).start, name) for name, month in groupby(days, lambda day: day.label[:7])]
+    weeks = [(day.start, day.key) for day in days if day == days[0] or (day.date and day.date.weekday() == 0)]
+    return Ticks(weeks, [(day.start, weekday(day.date)) for day in days if day.date])
+
+
+def _months_over_days(clock: Clock, scale: Scale) -> Ticks:
+    step = next((days for days in (5, 10, 15) if days * 24 * scale.px_per_hour >= _TICK_ROOM), None)
+    days = list(clock.days(scale.start, scale.end))
+    months = [(next(month).start, name) for name, month in groupby(days, lambda day: day.key[:7])]
+    if 7 * 24 * scale.px_per_hour >= _DAY_ROOM:
+        has_room = 24 * scale.px_per_hour >= _DAY_ROOM
+        dates = [(day.start, day.date) for day in days if day.date and (has_room or day.date.weekday() == 0)]
+        return Ticks(months, [(start, f"{weekday(date)} {date.day}") for start, date in dates])
     if step is None:
         return Ticks([(start, name[:4]) for start, name in months if name[5:] == "01" or start == days[0].start],
                      [(start, name[5:]) for start, name in months])  # fmt: skip
-    numbered = range(1, 32 if step == 1 else 30, step)
+    numbered = range(1, 30, step)
     return Ticks(months, [(day.start, str(day.date.day)) for day in days if day.date and day.date.day in numbered])
 
 
@@ -94,8 +108,8 @@ def _names(tier: list[tuple[int, str]], scale: Scale, y: float, colour: str) -> 
     labels = []
     for (start, name), end in zip(tier, ends, strict=False):
         room = scale.x(end) - scale.x(start) - 4
-        # A part of a day at either end may have room for its date without the year.
-        short = name[5:] if name.count("-") == 2 else name
-        if fitting := next((text for text in (name, short) if text_width(text, _SIZE) <= room), None):
+        # A narrow day does without its year, and then without its month.
+        forms = (name, name[5:], name[8:]) if name.count("-") == 2 else (name,)
+        if fitting := next((text for text in forms if text_width(text, _SIZE) <= room), None):
             labels.append(Label(scale.x(start) + 3, y, fitting, _SIZE, colour))
     return labels

@@ -29,7 +29,7 @@ def draw_convergence(history: Sequence[Progress], lower_bound: float | None, wid
         return left + (right - left) * at / across[-1], bottom - (bottom - top) * (value - up[0]) / (up[-1] - up[0])
 
     only_delay = all(math.isclose(point.objective, point.total_delay_h, abs_tol=0.01) for point in history)
-    measure = _("Best total delay (h)") if only_delay else _("Best objective (weighted hours)")
+    measure = _("Best total delay (h)") if only_delay else _("Best delay, weighted by priorities (h)")
     shapes: list[Shape] = [
         Box(0, 0, width, height, palette.PAPER),
         Lines([[place(0, value), place(across[-1], value)] for value in up[1:]], palette.GRID),
@@ -38,13 +38,17 @@ def draw_convergence(history: Sequence[Progress], lower_bound: float | None, wid
         *(Label(place(at, 0)[0], bottom + 14, number(at), _SIZE, palette.MUTED, "middle") for at in across),
         Label(4, 12, measure, _SIZE),
         Label(
-            (left + right) / 2, height - 10, _("Generation") if by_generation else _("Seconds"), _SIZE, anchor="middle"
+            (left + right) / 2,
+            height - 10,
+            _("Round of the search") if by_generation else _("Seconds"),
+            _SIZE,
+            anchor="middle",
         ),
     ]
     result = _("Best: %(value)s") % {"value": number(points[-1][1])}
     if lower_bound is not None:
         shapes.append(Lines([[place(0, lower_bound), place(across[-1], lower_bound)]], palette.NOW))
-        bound = _("Lower bound: %(value)s") % {"value": number(lower_bound)}
+        bound = _("No plan can go below %(value)s") % {"value": number(lower_bound)}
         shapes.append(Label(right - text_width(result, _SIZE) - 16, 12, bound, _SIZE, palette.NOW, "end"))
     shapes.append(Label(right, 12, result, _SIZE, palette.ACCENT, "end"))
     return Drawing(width, height, [*shapes, _staircase([place(*point) for point in points])])

@@ -1,12 +1,14 @@
 """The one Gantt layout, for screen and paper."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator, Sequence
 from itertools import accumulate
 from typing import NamedTuple
 
 from scheduling.reports.charts import axis, palette
 from scheduling.reports.charts.axis import Scale
-from scheduling.reports.charts.lanes import Bar, Item, Lane
+from scheduling.reports.charts.breaks import draw_breaks
+from scheduling.reports.charts.lanes import Bar, Chart, Item, Lane
 from scheduling.reports.charts.palette import Paint
 from scheduling.reports.charts.shapes import Box, Drawing, Group, Label, Lines, Placed, Shape
 from scheduling.reports.clock import Clock
@@ -17,6 +19,7 @@ _NAME_SIZE, _SMALL, _TINY = 12, 10.5, 8.5
 _WIDEST_NAME, _WIDEST_DETAIL = 170, 100
 _PAD = 8
 _THINNEST_BAR = 1.5
+_HATCH_GAP = 5
 
 
 class GanttParts(NamedTuple):
@@ -36,19 +39,27 @@ class GanttParts(NamedTuple):
         ]
 
 
-def lay_out(lanes: Sequence[Lane], clock: Clock, scale: Scale, now: int | None = None) -> GanttParts:
-    ticks = axis.ticks(clock, scale)
+def lay_out(chart: Chart, clock: Clock, scale: Scale, now: int | None = None) -> GanttParts:
+    lanes, ticks = chart.lanes, axis.ticks(clock, scale)
     height = max(1, len(lanes)) * LANE
     shapes = _background(lanes, scale.width)
+    shapes += [*draw_breaks(chart.shades, clock, scale, 0, height), *draw_grid(ticks, scale, height)]
+    for row, lane in enumerate(lanes):
+        shapes += [*draw_breaks(lane.shades, clock, scale, row * LANE, LANE), *_lane(lane, scale, row * LANE)]
+    shapes += draw_now(now, scale, height)
+    return GanttParts(axis.draw_axis(ticks, scale), _labels(lanes, height), Drawing(scale.width, height, shapes))
+
+
+def draw_grid(ticks: axis.Ticks, scale: Scale, height: float) -> Iterator[Shape]:
     for tier, colour in ((ticks.marks, palette.GRID), (ticks.periods, palette.RULE)):
         places = [scale.x(at) for at, _name in tier if scale.start < at < scale.end]
-        shapes.append(Lines([[(x, 0), (x, height)] for x in places], colour))
-    for row, lane in enumerate(lanes):
-        shapes += [_item(item, scale, row * LANE) for item in lane.items if shows(item, scale)]
+        yield Lines([[(x, 0), (x, height)] for x in places], colour)
+
+
+def draw_now(now: int | None, scale: Scale, height: float) -> Iterator[Shape]:
     if now is not None and scale.start <= now <= scale.end:
         line = Lines([[(scale.x(now), 0), (scale.x(now), height)]], palette.NOW, 2)
-        shapes.append(Group([line], {"class": "gantt-now"}))
-    return GanttParts(axis.draw_axis(ticks, scale), _labels(lanes, height), Drawing(scale.width, height, shapes))
+        yield Group([line], {"class": "gantt-now"})
 
 
 def shows(item: Item, scale: Scale) -> bool:
@@ -87,12 +98,14 @@ def _background(lanes: Sequence[Lane], width: float) -> list[Shape]:
     return [Box(0, 0, width, max(1, len(lanes)) * LANE, palette.PAPER), *shaded]
 
 
-def _item(item: Item, scale: Scale, top: float) -> Group:
-    shapes = [shape for bar in item.bars for shape in _bar(bar, scale, top)]
-    after = scale.x(item.bars[-1].end) + 5
-    if item.remark and after + text_width(item.remark, _SMALL) <= scale.width:
-        shapes.append(Label(after, top + LANE * 0.45, item.remark, _SMALL, palette.MUTED))
-    return Group(shapes, item.attributes, item.tooltip)
+def _lane(lane: Lane, scale: Scale, top: float) -> Iterator[Shape]:
+    for item in lane.items:
+        if shows(item, scale):
+            yield Group([shape for bar in item.bars for shape in _bar(bar, scale, top)], item.attributes, item.tooltip)
+    if lane.remark:
+        after = scale.x(max(item.bars[-1].end for item in lane.items)) + 5
+        if after + text_width(lane.remark, _SMALL) <= scale.width:
+            yield Label(after, top + LANE * 0.45, lane.remark, _SMALL, palette.MUTED)
 
 
 def _bar(bar: Bar, scale: Scale, top: float) -> list[Shape]:
@@ -101,21 +114,30 @@ def _bar(bar: Bar, scale: Scale, top: float) -> list[Shape]:
     left = scale.x(bar.start)
     width = max(scale.x(bar.end) - left, _THINNEST_BAR)
     shapes = _painted(bar.paint, left, top, width)
-    size = next((size for size in (_SMALL, _TINY) if text_width(bar.label, size) + 1 <= width), None)
-    if bar.label and size:
-        shapes.append(Label(left + width / 2, top + LANE / 2, bar.label, size, bar.paint.ink, "middle"))
-    return shapes
+    paused = [(scale.x(start), scale.x(end)) for start, end in bar.pauses]
+    paused = [(start, end) for start, end in paused if end - start >= _THINNEST_BAR]
+    for start, end in paused:
+        shapes += _painted(palette.PAUSE, start, top, end - start)
+    return [*shapes, *_label(bar, left, top, width, is_hatched=bool(paused))] if bar.label else shapes
+
+
+def _label(bar: Bar, left: float, top: float, width: float, is_hatched: bool) -> Iterator[Shape]:
+    if size := next((size for size in (_SMALL, _TINY) if text_width(bar.label, size) + 1 <= width), None):
+        x, y, room = left + width / 2, top + LANE / 2, text_width(bar.label, size)
+        if is_hatched:
+            yield Box(x - room / 2, y - size / 2, room, size, bar.paint.fill)
+        yield Label(x, y, bar.label, size, bar.paint.ink, "middle")
 
 
 def _painted(paint: Paint, left: float, top: float, width: float) -> list[Shape]:
-    box = Box(left, top + paint.top * LANE, width, paint.height * LANE, paint.fill, paint.outline)
+    box = Box(left, top + paint.top * LANE, width, paint.height * LANE, paint.fill, paint.outline, paint.opacity)
     if not paint.hatched:
         return [box]
     strokes = []
-    for foot in range(-LANE, int(width), 7):
-        start, end = max(foot, 0), min(foot + LANE, width)
-        strokes.append([(left + x, top + LANE - (x - foot)) for x in (start, end)])
-    return [box, Lines(strokes, palette.WAITING.fill)]
+    for foot in range(1 - int(box.height), math.ceil(width), _HATCH_GAP):
+        start, end = max(foot, 0), min(foot + box.height, width)
+        strokes.append([(left + x, box.y + box.height - (x - foot)) for x in (start, end)])
+    return [box, Lines(strokes, paint.ink, 0.6)]
 
 
 def draw_legend(entries: Sequence[tuple[str, Paint]], room: float) -> Drawing:

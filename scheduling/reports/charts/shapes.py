@@ -15,6 +15,13 @@ class Box(NamedTuple):
     height: float
     fill: str
     outline: str | None = None
+    opacity: float = 1
+
+
+class Area(NamedTuple):
+    corners: Sequence[Point]
+    fill: str
+    opacity: float = 1
 
 
 class Lines(NamedTuple):
@@ -47,7 +54,7 @@ class Group(NamedTuple):
     tooltip: Sequence[str] = ()
 
 
-Shape = Box | Lines | Label | Group
+Shape = Box | Area | Lines | Label | Group
 
 
 class Drawing(NamedTuple):

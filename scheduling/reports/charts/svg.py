@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from html import escape
 
-from scheduling.reports.charts.shapes import Box, Drawing, Label, Lines, Placed, Shape, extent
+from scheduling.reports.charts.shapes import Area, Box, Drawing, Label, Lines, Placed, Point, Shape, extent
 from scheduling.reports.text import printable
 
 _OPENING = '<svg xmlns="http://www.w3.org/2000/svg" font-family="system-ui, sans-serif"'
@@ -35,13 +35,23 @@ def _all(shapes: Sequence[Shape]) -> str:
     return "".join(map(_element, shapes))
 
 
+def _path(points: Sequence[Point]) -> str:
+    return "M" + "L".join(f"{x:.1f} {y:.1f}" for x, y in points)
+
+
+def _fill(shape: Box | Area) -> str:
+    return f'fill="{shape.fill}"' + (f' fill-opacity="{shape.opacity}"' if shape.opacity < 1 else "")
+
+
 def _element(shape: Shape) -> str:
     if isinstance(shape, Box):
         outline = f' stroke="{shape.outline}" stroke-width="0.8"' if shape.outline else ""
         place = f'x="{shape.x:.1f}" y="{shape.y:.1f}" width="{shape.width:.1f}" height="{shape.height:.1f}"'
-        return f'<rect {place} fill="{shape.fill}"{outline}/>'
+        return f"<rect {place} {_fill(shape)}{outline}/>"
+    if isinstance(shape, Area):
+        return f'<path d="{_path(shape.corners)}Z" {_fill(shape)}/>'
     if isinstance(shape, Lines):
-        path = "".join("M" + "L".join(f"{x:.1f} {y:.1f}" for x, y in stroke) for stroke in shape.strokes)
+        path = "".join(map(_path, shape.strokes))
         return f'<path d="{path}" fill="none" stroke="{shape.colour}" stroke-width="{shape.width}"/>' if path else ""
     if isinstance(shape, Label):
         place = f'x="{shape.x:.1f}" y="{shape.baseline:.1f}" text-anchor="{shape.anchor}"'

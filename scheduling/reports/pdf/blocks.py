@@ -12,6 +12,7 @@ from scheduling.reports.pdf.font import font, width, wrapped
 
 _PAD, _INDENT = 4, 10
 _LEADING = 1.25
+_DATE_WIDTH = 90
 #: The least size of a cell that is filled in by hand.
 _BLANK_WIDTH, _BLANK_HEIGHT = 72, 26
 
@@ -71,7 +72,7 @@ def table(
     needs = [max(min(width(name, size), 50), *(width(row[at], size) for row in texts)) for at, name in enumerate(names)]
     needs = [max(need, *(width(word, size) for word in name.split())) for need, name in zip(needs, names, strict=True)]
     # One long name must not take the room of the last column, which holds the units or the reason.
-    needs[:-1] = [min(need, room / 5) for need in needs[:-1]]
+    needs[:-1] = [min(need, max(room / 5, _DATE_WIDTH)) for need in needs[:-1]]
     # Text that follows a column of numbers would seem to belong to them.
     indents = [_INDENT * (at > 0 and columns[at - 1].right and not column.right) for at, column in enumerate(columns)]
     needs = [need + indent + 2 * _PAD + 1 for need, indent in zip(needs, indents, strict=True)]
@@ -91,7 +92,7 @@ def table(
 
 def facts(pairs: Sequence[tuple[str, Any]], room: float) -> Flowable:
     """Names with their values beside them."""
-    names = max(width(name, 9) for name, _value in pairs) + 24
+    names = min(max(width(name, 9) for name, _value in pairs) + 16, room * 0.62)
     style = [("TEXTCOLOR", (0, 0), (0, -1), MUTED), ("LINEBELOW", (0, 0), (-1, -1), 0.5, GRID)]
     return _grid([[name, str(value)] for name, value in pairs], [names, room - names], 9, style)
 
@@ -110,13 +111,15 @@ def tiles(pairs: Sequence[tuple[str, str]], room: float) -> Flowable:
     return Table([cells], room / len(cells), style=style)
 
 
-def side_by_side(left: Sequence[Flowable], right: Sequence[Flowable], room: float, gap: float) -> Flowable:
+def side_by_side(columns: Sequence[Sequence[Flowable]], room: float, gap: float) -> Flowable:
     style = [
         ("FONT", (0, 0), (-1, -1), font()),
         ("VALIGN", (0, 0), (-1, -1), "TOP"),
         *((side, (0, 0), (-1, -1), 0) for side in ("LEFTPADDING", "RIGHTPADDING")),
     ]
-    return Table([[list(left), "", list(right)]], [(room - gap) / 2, gap, (room - gap) / 2], style=style, splitInRow=1)
+    cells = [cell for column in columns for cell in ("", list(column) or "")][1:]
+    widths = [gap, (room + gap) / len(columns) - gap] * len(columns)
+    return Table([cells], widths[1:], style=style, splitInRow=1)
 
 
 def boxes(names: Sequence[str], room: float, height: float = 40) -> Flowable:

@@ -1,41 +1,54 @@
-"""The two Gantt charts, cut into pages of about ten days."""
+"""The Gantt charts and the stock chart, cut into pages of about ten days, or longer if the stopes are."""
 
 import math
 from collections.abc import Iterator, Sequence
 from statistics import median
+from typing import TypeVar
 
-from reportlab.platypus import Flowable, PageBreak
+from reportlab.platypus import CondPageBreak, Flowable
 
 from backfillplanner.words import gettext as _
 from scheduling.reports.charts import axis, palette
 from scheduling.reports.charts.axis import Scale
 from scheduling.reports.charts.gantt import LANE, draw_legend, labels_width, lay_out
-from scheduling.reports.charts.lanes import Chart, Lane, stope_chart, unit_chart
+from scheduling.reports.charts.lanes import Chart, Lane
+from scheduling.reports.charts.stock import SILO_HEIGHT, lay_out_stock, stock_labels_width, stock_legend
+from scheduling.reports.charts.stope_lanes import stope_chart
+from scheduling.reports.charts.unit_lanes import unit_chart
 from scheduling.reports.clock import DAY
 from scheduling.reports.pdf.blocks import subtitle
 from scheduling.reports.pdf.paper import WIDE
 from scheduling.reports.pdf.vectors import POINTS_PER_PIXEL, Picture
-from scheduling.reports.rows import Span
 from scheduling.reports.timetable import Timetable
 
-_WIDTH, _HEIGHT = WIDE.text_width, WIDE.text_height - 22
+_TITLE_HEIGHT = 22
+_WIDTH, _HEIGHT = WIDE.text_width, WIDE.text_height - _TITLE_HEIGHT
 _STOPE_SIZES = (0.8, 0.7, POINTS_PER_PIXEL)
 _DAYS_A_PAGE = 10
+_DAYS_A_PAGE_IN_STAGES = 35
+_MOST_STOPES_IN_OVERVIEW = 60
 _LONGEST_LEGEND = 40
 
 Window = tuple[int, int]
+Row = TypeVar("Row")
 
 
 def gantt_pages(timetable: Timetable) -> Iterator[Flowable]:
     windows = _windows(timetable)
+    if len(windows) > 2 and len(timetable.whole_stopes) <= _MOST_STOPES_IN_OVERVIEW:
+        start, end = timetable.span
+        overview = stope_chart(timetable, timetable.stopes, {})._replace(title=_("The whole plan"))
+        yield from _pages(overview, timetable, (start, end + 60), [POINTS_PER_PIXEL])
     for window in windows:
-        stopes = [stope for stope in timetable.stopes if _lies_in(stope, window)]
-        yield from _pages(stope_chart(timetable, stopes, {}), timetable, window, _STOPE_SIZES)
+        stages = [stage for stope in timetable.whole_stopes if stope.lies_in(*window) for stage in stope.stages]
+        yield from _pages(stope_chart(timetable, stages, {}), timetable, window, _STOPE_SIZES)
     for window in windows:
-        holds = [hold for hold in timetable.holds if _lies_in(hold, window)]
-        stops = [stop for stop in timetable.stops if _lies_in(stop, window)]
+        holds = [hold for hold in timetable.holds if hold.lies_in(*window)]
+        stops = [stop for stop in timetable.stops if stop.lies_in(*window)]
         # Always small, so that the stopes' names fit on their bars.
-        yield from _pages(unit_chart(timetable.units, holds, stops), timetable, window, [POINTS_PER_PIXEL])
+        yield from _pages(unit_chart(timetable, timetable.units, holds, stops), timetable, window, [POINTS_PER_PIXEL])
+    for window in windows if timetable.silos else ():
+        yield from _stock_pages(timetable, window)
 
 
 def _windows(timetable: Timetable) -> list[Window]:
@@ -43,10 +56,13 @@ def _windows(timetable: Timetable) -> list[Window]:
     if not timetable.stopes:
         return []
     start, end = timetable.span
-    work = [*timetable.stopes, *(stop for stop in timetable.stops if not stop.booked)]
+    work = [*timetable.whole_stopes, *(stop for stop in timetable.stops if not stop.booked)]
     lengths = [stope.end.minute - stope.start.minute for stope in timetable.stopes]
     # Stopes that take weeks are legible on longer pages, and must not run to hundreds of them.
     longest = max(_DAYS_A_PAGE * DAY, 10 * median(lengths), max(lengths) / 4)
+    if timetable.has_stages:
+        usual = median(stope.end.minute - stope.start.minute for stope in timetable.whole_stopes)
+        longest = max(longest, min(4 * usual, _DAYS_A_PAGE_IN_STAGES * DAY))
     if end - start <= longest:
         # An hour to spare, so that the last bar does not end at the edge.
         return [(start, end + 60)]
@@ -65,12 +81,7 @@ def _windows(timetable: Timetable) -> list[Window]:
         for page in range(max(0, (row.start.minute - start) // length - 1), (row.end.minute - start) // length + 2)
     }
     windows = [(edge(page), edge(page + 1)) for page in sorted(near)]
-    return [window for window in windows if any(_lies_in(row, window) for row in work)]
-
-
-def _lies_in(row: Span, window: Window) -> bool:
-    start, end = window
-    return row.start.minute < end and (row.end.minute > start or row.start.minute == start)
+    return [window for window in windows if any(row.lies_in(*window) for row in work)]
 
 
 def _pages(chart: Chart, timetable: Timetable, window: Window, sizes: Sequence[float]) -> Iterator[Flowable]:
@@ -91,11 +102,28 @@ def _pages(chart: Chart, timetable: Timetable, window: Window, sizes: Sequence[f
     scale = Scale(start, end, (_WIDTH / points - labels_width(chart.lanes) - 1) / (end - start) * 60)
     legend = draw_legend(entries, _WIDTH / points)
     for lanes in parts(points):
-        yield PageBreak()
-        yield subtitle(f"{chart.title} · {timetable.clock.moment(start)} – {timetable.clock.moment(end)}")
-        yield Picture(lay_out(lanes, timetable.clock, scale, now).with_legend(legend), points)
+        drawn = lay_out(chart._replace(lanes=list(lanes)), timetable.clock, scale, now)
+        yield from _titled(chart.title, timetable, window, Picture(drawn.with_legend(legend), points))
 
 
-def _even_parts(lanes: Sequence[Lane], most: int) -> list[Sequence[Lane]]:
+def _stock_pages(timetable: Timetable, window: Window) -> Iterator[Flowable]:
+    (start, end), room = window, _WIDTH / POINTS_PER_PIXEL
+    legend = draw_legend(stock_legend(timetable, timetable.silos), room)
+    scale = Scale(start, end, (room - stock_labels_width(timetable.silos) - 1) / (end - start) * 60)
+    most = (_HEIGHT / POINTS_PER_PIXEL - legend.height - axis.HEIGHT) // SILO_HEIGHT
+    for silos in _even_parts(timetable.silos, int(most)):
+        picture = Picture(lay_out_stock(timetable, silos, scale).with_legend(legend))
+        yield from _titled(_("Silo stock"), timetable, window, picture)
+
+
+def _titled(title: str, timetable: Timetable, window: Window, picture: Picture) -> Iterator[Flowable]:
+    """Low charts share a page."""
+    yield CondPageBreak(picture.height + _TITLE_HEIGHT)
+    yield subtitle(f"{title} · {timetable.clock.moment(window[0])} – {timetable.clock.moment(window[1])}")
+    picture.spaceAfter = 16
+    yield picture
+
+
+def _even_parts(lanes: Sequence[Row], most: int) -> list[Sequence[Row]]:
     parts = math.ceil(len(lanes) / most)
     return [lanes[len(lanes) * part // parts : len(lanes) * (part + 1) // parts] for part in range(parts)]

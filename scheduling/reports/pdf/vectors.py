@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 
 from reportlab.pdfgen.canvas import Canvas
+from reportlab.pdfgen.pathobject import PDFPathObject
 from reportlab.platypus import Flowable
 
-from scheduling.reports.charts.shapes import Box, Label, Lines, Placed, Shape, extent
+from scheduling.reports.charts.shapes import Area, Box, Label, Lines, Placed, Point, Shape, extent
 from scheduling.reports.pdf.font import font
 from scheduling.reports.text import printable
 
@@ -32,15 +33,18 @@ def _draw(canvas: Canvas, shapes: Sequence[Shape]) -> None:
     """On paper y runs up, so each y is negated."""
     for shape in shapes:
         if isinstance(shape, Box):
-            canvas.setFillColor(shape.fill)
+            canvas.setFillColor(shape.fill, shape.opacity)
             if shape.outline:
                 canvas.setStrokeColor(shape.outline)
                 canvas.setLineWidth(0.8)
             canvas.rect(shape.x, -shape.y, shape.width, -shape.height, stroke=bool(shape.outline), fill=True)
+        elif isinstance(shape, Area):
+            canvas.setFillColor(shape.fill, shape.opacity)
+            canvas.drawPath(_path(canvas, [shape.corners]), stroke=False, fill=True)
         elif isinstance(shape, Lines):
             _stroke(canvas, shape)
         elif isinstance(shape, Label):
-            canvas.setFillColor(shape.colour)
+            canvas.setFillColor(shape.colour, 1)
             canvas.setFont(font(), shape.size)
             write = {"start": canvas.drawString, "middle": canvas.drawCentredString, "end": canvas.drawRightString}
             write[shape.anchor](shape.x, -shape.baseline, printable(shape.text))
@@ -49,13 +53,16 @@ def _draw(canvas: Canvas, shapes: Sequence[Shape]) -> None:
 
 
 def _stroke(canvas: Canvas, lines: Lines) -> None:
-    if not lines.strokes:
-        return
+    if lines.strokes:
+        canvas.setStrokeColor(lines.colour)
+        canvas.setLineWidth(lines.width)
+        canvas.drawPath(_path(canvas, lines.strokes))
+
+
+def _path(canvas: Canvas, strokes: Sequence[Sequence[Point]]) -> PDFPathObject:
     path = canvas.beginPath()
-    for (x, y), *rest in lines.strokes:
+    for (x, y), *rest in strokes:
         path.moveTo(x, -y)
         for x, y in rest:
             path.lineTo(x, -y)
-    canvas.setStrokeColor(lines.colour)
-    canvas.setLineWidth(lines.width)
-    canvas.drawPath(path)
+    return path

@@ -3,11 +3,12 @@
 import math
 import re
 from collections.abc import Sequence
-from datetime import datetime
+from datetime import date, datetime
 from io import BytesIO
 from typing import Any, NamedTuple
 
 from xlsxwriter import Workbook
+from xlsxwriter.chart import Chart
 from xlsxwriter.format import Format
 from xlsxwriter.worksheet import Worksheet
 
@@ -18,9 +19,10 @@ from scheduling.reports.heading import Heading
 from scheduling.reports.text import printable, shortened, text_width
 from scheduling.reports.timetable import Timetable
 
-Value = str | float | Moment | datetime | None
+Value = str | float | Moment | date | None
 
 DATE, DECIMAL, PERCENT = "yyyy-mm-dd hh:mm", "#,##0.0#", "0.0%"
+DAY_FORMAT = "yyyy-mm-dd ddd"
 _A4 = 9
 # In characters.
 _WIDEST_COLUMN, _LEGIBLE_ON_A_PAGE = 60, 200
@@ -30,6 +32,8 @@ _LINE_POINTS, _MOST_LINES = 15, 27  # Excel's tallest row is 409 points
 class Column(NamedTuple):
     name: str
     number_format: str = "General"
+    #: It holds sentences, so it may be wide. So may the last column.
+    is_prose: bool = False
 
 
 class Book:
@@ -48,6 +52,9 @@ class Book:
         if key not in self._formats:
             self._formats[key] = self._book.add_format(properties)
         return self._formats[key]
+
+    def line_chart(self) -> Chart:
+        return self._book.add_chart({"type": "scatter", "subtype": "straight"})
 
     def sheet(self, name: str) -> Worksheet:
         sheet = self._book.add_worksheet(name)
@@ -72,6 +79,8 @@ class Book:
             # A cell has no zone, so it holds what the site's clocks show.
             shown = value.astimezone(self._timetable.clock.zone).replace(tzinfo=None, second=0, microsecond=0)
             sheet.write_datetime(row, column, shown, self.format(**properties | {"num_format": DATE}))
+        elif isinstance(value, date):
+            sheet.write_datetime(row, column, value, self.format(**properties | {"num_format": DAY_FORMAT}))
         elif isinstance(value, str) and value:
             self._write_text(sheet, row, column, printable(value), self.format(**properties))
         elif isinstance(value, int | float):
@@ -87,13 +96,15 @@ class Book:
         else:
             sheet.write_string(row, column, text, format)
 
-    def table(self, name: str, columns: Sequence[Column], rows: Sequence[Sequence[Value]]) -> None:
+    def table(self, name: str, columns: Sequence[Column], rows: Sequence[Sequence[Value]]) -> Worksheet:
         """A sheet that is one table, with its header frozen, filtered and repeated in print."""
         sheet, widths = self.sheet(name), []
         for at, column in enumerate(columns):
             values = [row[at] for row in rows]
             width = max(characters(column.name) + 4, max(map(characters, set(values)), default=0) + 3)
-            widths.append(min(width, _WIDEST_COLUMN if at == len(columns) - 1 else _WIDEST_COLUMN / 2))
+            widths.append(
+                min(width, _WIDEST_COLUMN if column.is_prose or at == len(columns) - 1 else _WIDEST_COLUMN / 2)
+            )
             sheet.set_column(at, at, widths[-1])
             # Numbers stand under their heading, which must keep clear of the filter's button.
             side = {"align": "right", "indent": 2} if any(map(_is_number, values)) else {"align": "left", "indent": 1}
@@ -110,6 +121,7 @@ class Book:
         sheet.repeat_columns(0)
         sheet.fit_to_pages(math.ceil(sum(widths) / _LEGIBLE_ON_A_PAGE), 0)
         sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576", "two_digit_text_year": "A1:XFD1048576"})
+        return sheet
 
 
 def _is_number(value: Value) -> bool:
@@ -128,4 +140,4 @@ def characters(value: Value) -> float:
     """About how wide a value is, in Excel's unit: the width of a digit."""
     if isinstance(value, str):
         return text_width(value, 1) / text_width("0", 1) * 1.1
-    return len(DATE) if isinstance(value, Moment) and value.at else 8
+    return len(DATE) if isinstance(value, date) or (isinstance(value, Moment) and value.at) else 8

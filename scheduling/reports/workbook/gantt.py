@@ -1,7 +1,7 @@
 """A Gantt chart in cells: a row for each lane, and a narrow column for each slot of time."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 from xlsxwriter.worksheet import Worksheet
 
@@ -10,6 +10,7 @@ from scheduling.reports.charts.axis import Scale
 from scheduling.reports.charts.gantt import shows
 from scheduling.reports.charts.lanes import Bar, Chart
 from scheduling.reports.clock import DAY
+from scheduling.reports.rows import Stretch
 from scheduling.reports.text import text_width
 from scheduling.reports.timetable import Timetable
 from scheduling.reports.workbook.book import Book, characters
@@ -19,6 +20,8 @@ _MOST_SLOTS, _SLOTS_A_PAGE = 1500, 120
 _FIRST_ROW, _FIRST_COLUMN = 3, 2
 _LABEL_POINTS, _LABEL_PIXELS = 8, 10
 _LANE_POINTS = 18
+# On the charts a wait is a thin line, and a break a light shade. A whole cell of their colour would look like work.
+_CELL_COLOURS = {palette.WAITING: palette.RULE, palette.BREAK: "#ecebe8"}
 
 
 def add_gantt(book: Book, name: str, chart: Chart, timetable: Timetable) -> None:
@@ -36,10 +39,15 @@ def add_gantt(book: Book, name: str, chart: Chart, timetable: Timetable) -> None
         sheet.set_row(row, _LANE_POINTS)
         book.write(sheet, row, 0, lane.name)
         book.write(sheet, row, 1, lane.detail, font_color=palette.MUTED)
+        for column in _columns(scale, (each for shade in lane.shades for each in shade.breaks(scale, _SLOT_PIXELS))):
+            book.write(sheet, row, column, None, **_filled(palette.BREAK))
         _write_bars(book, sheet, row, [bar for item in lane.items if shows(item, scale) for bar in item.bars], scale)
     for column, texts in enumerate(([lane.name for lane in chart.lanes], [lane.detail for lane in chart.lanes])):
         sheet.set_column(column, column, min(30, max(map(characters, texts), default=8) + 2))
-    sheet.set_column_pixels(_FIRST_COLUMN, _FIRST_COLUMN + max(slots, _SLOTS_A_PAGE), _SLOT_PIXELS)
+    shaded = _columns(scale, (each for shade in chart.shades for each in shade.breaks(scale, _SLOT_PIXELS)))
+    for column in range(_FIRST_COLUMN, _FIRST_COLUMN + max(slots, _SLOTS_A_PAGE) + 1):
+        look = book.format(**_filled(palette.BREAK)) if column in shaded else None
+        sheet.set_column_pixels(column, column, _SLOT_PIXELS, look)
     sheet.freeze_panes(_FIRST_ROW, _FIRST_COLUMN)
     sheet.repeat_rows(0, _FIRST_ROW - 1)
     sheet.repeat_columns(0, _FIRST_COLUMN - 1)
@@ -58,6 +66,10 @@ def _column(scale: Scale, minute: int) -> int:
     return _FIRST_COLUMN + math.floor(scale.x(minute) / _SLOT_PIXELS + 0.5)
 
 
+def _columns(scale: Scale, stretches: Iterable[Stretch]) -> set[int]:
+    return {column for start, end in stretches for column in range(_column(scale, start), _column(scale, end))}
+
+
 def _write_legend(book: Book, sheet: Worksheet, chart: Chart) -> None:
     column = _FIRST_COLUMN
     for name, paint in chart.legend:
@@ -69,18 +81,21 @@ def _write_legend(book: Book, sheet: Worksheet, chart: Chart) -> None:
 
 def _filled(paint: palette.Paint) -> dict[str, object]:
     if paint.hatched:
-        return {"pattern": 14, "fg_color": palette.WAITING.fill, "bg_color": palette.PAPER}
-    # On the charts a wait is a thin line. A whole cell of that grey would look like work.
-    return {"bg_color": palette.RULE if paint is palette.WAITING else paint.fill}
+        return {"pattern": 14, "fg_color": paint.ink, "bg_color": paint.fill}
+    return {"bg_color": _CELL_COLOURS.get(paint, paint.fill)}
 
 
 def _write_bars(book: Book, sheet: Worksheet, row: int, bars: Sequence[Bar], scale: Scale) -> None:
     for bar in bars:
         first, last = _column(scale, bar.start), _column(scale, bar.end)
         look = _filled(bar.paint) | {"top": 1, "bottom": 1, "border_color": palette.PAPER}
+        paused = _columns(
+            scale, (pause for pause in bar.pauses if scale.x(pause[1]) - scale.x(pause[0]) >= _SLOT_PIXELS)
+        )
+        working, pausing = book.format(**look), book.format(**look | _filled(palette.PAUSE))
         # A bar shorter than a slot still takes one, unless the next bar takes it back.
         for column in range(first, max(last, first + 1)):
-            book.write(sheet, row, column, None, **look)
+            sheet.write_blank(row, column, None, pausing if column in paused else working)
         if bar.label:
             fits = text_width(bar.label, _LABEL_PIXELS) <= (last - first) * _SLOT_PIXELS
             label = bar.label if fits else None

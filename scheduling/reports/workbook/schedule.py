@@ -1,28 +1,49 @@
 """What the workbook holds, sheet by sheet."""
 
+from collections.abc import Iterator, Sequence
+
 from backfillplanner.words import gettext as _
-from scheduling.reports.charts.lanes import stope_chart, unit_chart
+from scheduling.reports.binder import BinderPlan, binder_plan
 from scheduling.reports.charts.palette import MUTED, NAVY, STAMP
+from scheduling.reports.charts.stope_lanes import stope_chart
+from scheduling.reports.charts.unit_lanes import unit_chart
 from scheduling.reports.heading import Heading
 from scheduling.reports.rows import Span
-from scheduling.reports.summary import Figure, about, delay_by_cause, further_figures, key_figures
+from scheduling.reports.summary import (
+    Figure,
+    about,
+    delay_by_cause,
+    further_figures,
+    key_figures,
+    material_figures,
+    solver_name,
+)
 from scheduling.reports.text import capitalised
 from scheduling.reports.timetable import Timetable
 from scheduling.reports.workbook.book import DECIMAL, PERCENT, Book, Column, Value, fit_height
 from scheduling.reports.workbook.gantt import add_gantt
+from scheduling.reports.workbook.materials import add_binder, add_stock
 
 
 def workbook(timetable: Timetable, heading: Heading) -> bytes:
-    book = Book(timetable, heading)
-    _add_summary(book, timetable, heading)
+    book, binder = Book(timetable, heading), binder_plan(timetable)
+    _add_summary(book, timetable, heading, binder)
     for add_table in (_add_stopes, _add_steps, _add_stops, _add_units):
         add_table(book, timetable)
     add_gantt(book, _("Gantt"), stope_chart(timetable, timetable.stopes, {}), timetable)
-    add_gantt(book, _("Resource Gantt"), unit_chart(timetable.units, timetable.holds, timetable.stops), timetable)
+    units = unit_chart(timetable, timetable.units, timetable.holds, timetable.stops)
+    add_gantt(book, _("Resource Gantt"), units, timetable)
+    # Programs may find the sheets above by their place, so those that only some plans have come last.
+    if timetable.has_stages:
+        _add_whole_stopes(book, timetable)
+    if timetable.silos:
+        add_stock(book, timetable)
+    if binder:
+        add_binder(book, binder)
     return book.close()
 
 
-def _add_summary(book: Book, timetable: Timetable, heading: Heading) -> None:
+def _add_summary(book: Book, timetable: Timetable, heading: Heading, binder: BinderPlan | None) -> None:
     sheet = book.sheet(_("Summary"))
     sheet.set_portrait()
     sheet.hide_gridlines(2)
@@ -33,11 +54,13 @@ def _add_summary(book: Book, timetable: Timetable, heading: Heading) -> None:
     book.write(sheet, 0, 0, _("Backfill schedule"), bold=True, font_size=16, font_color=NAVY)
     book.write(sheet, 0, 1, heading.stamp, bold=True, font_size=14, font_color=STAMP)
     book.write(sheet, 1, 0, timetable.clock.note, font_color=MUTED)
+    figures = [*key_figures(timetable), *material_figures(timetable, binder), *further_figures(timetable)]
     sections: dict[str, list[tuple[str, Value, str]]] = {
         _("This schedule"): [(name, value, "General") for name, value in about(timetable, heading)],
         _("This what-if supposes"): [("", note, "General") for note in heading.notes],
-        _("Figures"): [_line(figure) for figure in (*key_figures(timetable), *further_figures(timetable))],
+        _("Figures"): [*map(_line, figures), *(("", gap, "General") for gap in (binder.gaps if binder else ()))],
         _("Delay by cause"): [_line(figure) for figure in delay_by_cause(timetable)],
+        _("The same under the names that programs read"): list(_released_lines(timetable, figures)),
     }
     row = 3
     for title, lines in sections.items():
@@ -50,6 +73,12 @@ def _add_summary(book: Book, timetable: Timetable, heading: Heading) -> None:
             book.write(sheet, at, 1, value, num_format=number_format, align="left", valign="top", text_wrap=True)
             fit_height(sheet, at, (name, value), widths)
         row += len(lines) + 2
+
+
+def _released_lines(timetable: Timetable, figures: list[Figure]) -> Iterator[tuple[str, Value, str]]:
+    if solver := solver_name(timetable):
+        yield _("Solver"), solver, "General"
+    yield from (_line(figure._replace(label=figure.released_label)) for figure in figures if figure.released_label)
 
 
 def _line(figure: Figure) -> tuple[str, Value, str]:
@@ -73,17 +102,49 @@ def _add_stopes(book: Book, timetable: Timetable) -> None:
     columns = [
         *(Column(_("Stope")), Column(_("Level")), Column(_("Ready")), *_span_columns(), Column(_("Pour starts"))),
         *(Column(_("Delay (h)"), DECIMAL), Column(_("Tonnes"), DECIMAL), *(Column(capitalised(k)) for k in kinds)),
-        *(Column(_("Priority")), Column(_("Due")), Column(_("Overdue (h)"), DECIMAL), Column(_("Reason"))),
+        *(
+            Column(_("Priority")),
+            Column(_("Due")),
+            Column(_("Overdue (h)"), DECIMAL),
+            Column(_("Reason"), is_prose=True),
+        ),
     ]
+    further = _further_columns(timetable)
     rows = [
         (
             *(stope.id, stope.level, stope.ready, *_span(stope), stope.pour_start),
             *(stope.delay_h, stope.tonnes, *map(stope.units.get, kinds)),
             *(stope.weight, stope.due, stope.overdue_h if stope.due else None, stope.reason),
+            *(values[place] for values in further.values()),
         )
-        for stope in timetable.stopes
+        for place, stope in enumerate(timetable.stopes)
     ]
-    book.table(_("Stopes"), columns, rows)
+    book.table(_("Stopes"), [*columns, *further], rows)
+
+
+def _further_columns(timetable: Timetable) -> dict[Column, Sequence[Value]]:
+    """Those that say something of this plan."""
+    stopes = timetable.stopes
+    is_grouped = any(stope.part_of != stope.id for stope in stopes)
+    columns: dict[Column, Sequence[Value]] = {
+        Column(_("Whole stope")): [stope.part_of for stope in stopes if is_grouped],
+        Column(_("Stage")): [stope.stage for stope in stopes],
+        Column(_("Paused (h)"), DECIMAL): [stope.paused_h for stope in stopes],
+        Column(_("Recipe")): [stope.recipe_name for stope in stopes],
+        Column(_("Binder (t)"), DECIMAL): [stope.binder_t for stope in stopes],
+        Column(_("Task id")): [stope.task_id for stope in stopes],
+    }
+    return {column: values for column, values in columns.items() if any(values)}
+
+
+def _add_whole_stopes(book: Book, timetable: Timetable) -> None:
+    figures = (Column(name, DECIMAL) for name in (_("Delay (h)"), _("Tonnes"), _("Overdue (h)")))
+    columns = [Column(_("Stope")), Column(_("Level")), *_span_columns(), *figures, Column(_("Stages"))]
+    rows = [
+        (s.name, s.level, *_span(s), s.delay_h, s.tonnes, s.most_overdue.overdue_h, s.stage_list)
+        for s in timetable.whole_stopes
+    ]
+    book.table(_("Whole stopes"), columns, rows)
 
 
 def _add_steps(book: Book, timetable: Timetable) -> None:

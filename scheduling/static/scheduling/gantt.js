@@ -1,6 +1,6 @@
 // Brings the server's Gantt charts to life: zoom, tooltips, the keyboard, and moving a stope by hand.
 
-import { allowMoves } from "./move.js";
+import { allowMoves, takeStopeMovedByKeyboard } from "./move.js";
 import { attachTips } from "./tips.js";
 
 const ZOOM_STEP = 1.75;
@@ -11,11 +11,11 @@ const scaleOf = (chart) => Number(chart.dataset.pxPerHour);
 const widthOf = (chart, part) => chart.querySelector(`.gantt-${part} svg`).width.baseVal.value;
 const heightOf = (chart, part) => chart.querySelector(`.gantt-${part} svg`).height.baseVal.value;
 const charts = () => [...document.querySelectorAll(".gantt")];
-// The same for both charts, so that a time lies at the same place in each.
+// The same for all charts, so that a time lies at the same place in each.
 const labelsWidth = () => Math.max(...charts().map((chart) => widthOf(chart, "labels")));
 const roomIn = (chart) => chart.clientWidth - labelsWidth();
 
-// One tab stop a chart; the up and down arrows go from stope to stope.
+// One tab stop a chart; the up and down arrows go from bar to bar.
 function allowKeys(chart) {
   const stopes = [...chart.querySelectorAll(".gantt-stope")];
   if (!stopes.length) return;
@@ -27,11 +27,22 @@ function allowKeys(chart) {
       const next = { ArrowDown: stopes[index + 1], ArrowUp: stopes[index - 1] }[event.key];
       if (!next) return;
       event.preventDefault();
-      stope.setAttribute("tabindex", "-1");
-      next.setAttribute("tabindex", "0");
-      next.focus();
+      focusOn(next);
     });
   }
+}
+
+function focusOn(stope) {
+  stope.closest(".gantt").querySelector('.gantt-stope[tabindex="0"]').setAttribute("tabindex", "-1");
+  stope.setAttribute("tabindex", "0");
+  stope.focus();
+}
+
+function returnFocusTo(id) {
+  const stope = [...document.querySelectorAll(".gantt-stope")].find((bar) => bar.dataset.stope === id);
+  if (!stope) return;
+  focusOn(stope);
+  stope.scrollIntoView({ block: "nearest", inline: "nearest" });
 }
 
 function prepare(chart) {
@@ -58,10 +69,12 @@ form?.addEventListener("click", ({ target }) => {
   redraw((scaleOf(chart) * { in: ZOOM_STEP, out: 1 / ZOOM_STEP, fit: 0 }[target.dataset.zoom]).toFixed(4));
 });
 
-// The hour in the middle of each chart stays there when the chart is drawn again.
+// The hour in the middle of each chart stays there when the chart is drawn again, and so does the focus.
 let views = [];
+let focused;
 
 holder?.addEventListener("htmx:beforeSwap", () => {
+  focused = document.activeElement.dataset.stope;
   views = charts().map((chart) => ({
     hour: (chart.scrollLeft + Math.min(roomIn(chart), widthOf(chart, "body")) / 2) / scaleOf(chart),
     top: chart.scrollTop,
@@ -73,6 +86,7 @@ holder?.addEventListener("htmx:afterSwap", () => {
     prepare(chart);
     if (views[index]) chart.scrollTo(views[index].hour * scaleOf(chart) - roomIn(chart) / 2, views[index].top);
   }
+  returnFocusTo(focused);
 });
 
 charts().forEach(prepare);
@@ -83,6 +97,7 @@ document.addEventListener("DOMContentLoaded", () => {
   const [first] = charts();
   if (!first) return;
   for (const chart of charts()) chart.scrollLeft = (chart.querySelector(".gantt-now")?.getBBox().x ?? 0) - roomIn(chart) / 4;
+  returnFocusTo(takeStopeMovedByKeyboard());
   const share = roomIn(first) / widthOf(first, "body");
   if (share > 1.03 || (share > 0.75 && share < 1)) redraw("");
 });

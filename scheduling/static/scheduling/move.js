@@ -6,6 +6,14 @@ const SNAP_HOURS = 0.5;
 const SHIFT_KEY_HOURS = 8;
 // A shaky click is not a drag.
 const DRAG_PIXELS = 5;
+const MOVED_KEY = "stope-moved-by-keyboard";
+
+// A move leads to the page of a new version, which asks for this once.
+export function takeStopeMovedByKeyboard() {
+  const stope = sessionStorage.getItem(MOVED_KEY);
+  sessionStorage.removeItem(MOVED_KEY);
+  return stope;
+}
 
 export function allowMoves(chart, form) {
   const scale = Number(chart.dataset.pxPerHour);
@@ -39,9 +47,10 @@ export function allowMoves(chart, form) {
     hideTip();
   }
 
-  function send() {
+  function send({ byKeyboard = false } = {}) {
     if (Math.abs(move.start - startOf(move.stope)) < 0.01) return putBack();
     sent = true;
+    if (byKeyboard) sessionStorage.setItem(MOVED_KEY, move.stope.dataset.stope);
     form.action = addressOf(move.stope);
     form.elements.start.value = dateOf(move.start).toISOString();
     status.textContent = form.dataset.busy;
@@ -83,7 +92,7 @@ export function allowMoves(chart, form) {
     if (direction) shift(stope, (move?.start ?? startOf(stope)) + direction * step);
     else if (event.key === "Escape") putBack();
     else if (event.key !== "Enter" && event.key !== " ") return;
-    else if (move) send();
+    else if (move) send({ byKeyboard: true });
     else openForm(stope);
     event.preventDefault();
   }
