@@ -112,7 +112,7 @@ def _seconds_per_move(case: Case) -> float:
     """By generations, so that each window gets the same search whatever the case's length."""
     search = ga.Search(case, Options(generations=2, workers=1))
     search.run()
-    return search.pace.seconds / search.nursery.annealers[0].moves
+    return search.efforts.seconds / search.local_search.moves
 
 
 def _command(name: str, seconds: float) -> tuple[float, int]:

@@ -32,7 +32,7 @@ _MODULES = {
     "dispatch": "search.dispatch",
 }
 #: The rules that a solver cannot plan.
-_DECLINED = dict.fromkeys(SOLVERS, ("calendars", "stages", "feed", "draws"))
+_DECLINED = {"exact": ("calendars", "stages", "feed", "draws")}
 _DECLINED |= dict.fromkeys(("paper", "traditional"), ("calendars", "feed"))
 
 

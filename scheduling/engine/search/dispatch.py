@@ -8,47 +8,45 @@ from scheduling.engine.case import Case
 from scheduling.engine.faults import Fault, NoPlanFound
 from scheduling.engine.options import Options
 from scheduling.engine.plan import Plan
-from scheduling.engine.search.decoder import decode
-from scheduling.engine.search.genomes import blank_trace, plain_genome, plan_of
-from scheduling.engine.search.local_search import Annealer, Treatment
-from scheduling.engine.search.orders import first_come
-from scheduling.engine.search.population import whole
-from scheduling.engine.search.problem import Layout, lay_out, plant_of
-from scheduling.engine.search.tables import Genome
+from scheduling.engine.search.encoding import Encoding
+from scheduling.engine.search.genomes import blank_trace, plan_of
+from scheduling.engine.search.horizon import encoded
+from scheduling.engine.search.kernel.arrays import Genome
+from scheduling.engine.search.kernel.decoder import decode
+from scheduling.engine.search.local_search import Annealer, AnnealingRun
+from scheduling.engine.search.parameters import Parameters
+from scheduling.engine.search.population import Individual
 from scheduling.engine.search.windows import Windows, scale_of
-
-_WORK_PER_STOPE = 4000
 
 
 def solve(case: Case, options: Options) -> Plan:
-    layout = lay_out(case)
-    genome = plain_genome(layout.problem, first_come(layout))
-    if _first_misfit(layout, genome) is not None:
-        genome = _refitted(layout, genome, options)
-    if (stope := _first_misfit(layout, genome)) is not None:
-        raise NoPlanFound([Fault("not_placed", {"stope": case.stopes[stope].id})])
-    return plan_of(layout, genome)
+    encoding, plain = encoded(case, Parameters())
+    if not plain.cost.violation:
+        return plan_of(encoding, plain.genome)
+    genome = _repaired(encoding, plain, options)
+    if (job := _first_violation(encoding, genome)) is not None:
+        raise NoPlanFound([Fault("not_placed", {"stope": case.stopes[job].id})])
+    return plan_of(encoding, genome)
 
 
-def _first_misfit(layout: Layout, genome: Genome) -> int | None:
-    """The first stope that misses its pin, or finds no fit unit."""
-    plant, trace = plant_of(layout.opening.copy()), blank_trace(layout.problem)
-    for place, stope in enumerate(genome.order.tolist()):
-        if decode(layout.problem, plant, genome, trace, place, place + 1).breach:
-            return int(stope)
+def _first_violation(encoding: Encoding, genome: Genome) -> int | None:
+    """The first job that misses its pin, or finds no fit unit."""
+    plant, trace = encoding.plant(), blank_trace(encoding.problem)
+    for position, job in enumerate(genome.order.tolist()):
+        if decode(encoding.problem, plant, genome, trace, position, position + 1).violation:
+            return int(job)
     return None
 
 
-def _refitted(layout: Layout, genome: Genome, options: Options) -> Genome:
+def _repaired(encoding: Encoding, individual: Individual, options: Options) -> Genome:
     """The best free unit may be the one that a pin needs later. Try other units and stops, in the same order."""
-    individual = whole(layout, genome)
-    scale = scale_of(layout.problem, individual.starts)
-    annealer = Annealer(layout, scale, np.zeros(1, np.uint8))
-    for window in Windows(layout, scale, genome.order, individual.starts, Random(0)):
-        for work in (0, _WORK_PER_STOPE // 16, _WORK_PER_STOPE // 4, _WORK_PER_STOPE):
-            individual = annealer.improve(individual, window, Treatment(work, seed=work, reorder_share=0))
-            if not individual.cost.breach:
+    scale = scale_of(encoding, individual.ends)
+    annealer = Annealer(encoding, scale, np.zeros(1, np.uint8))
+    for window in Windows(encoding, scale, individual, Random(0)):
+        for work in encoding.parameters.dispatch_works:
+            individual = annealer.improve(individual, window, AnnealingRun(work, seed=work, keeps_order=True))
+            if not individual.cost.violation:
                 break
-        if individual.settled_cost.breach or options.cancel.is_set():
+        if individual.settled_cost.violation or options.cancel.is_set():
             break
     return individual.genome

@@ -1,4 +1,4 @@
-"""Cutting a long order into overlapping windows, and what each must know of the stopes beyond it."""
+"""Cutting a long order into overlapping windows, and what each must know of the jobs beyond it."""
 
 from collections.abc import Iterator
 from math import ceil
@@ -7,99 +7,128 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scheduling.engine.search import tables
-from scheduling.engine.search.annealing import Window
-from scheduling.engine.search.problem import Layout, owners
-from scheduling.engine.search.tables import FORBIDDEN, NEVER, Problem, Table
+from scheduling.engine.search.encoding import Encoding
+from scheduling.engine.search.kernel.annealing import CRITICAL_BUDGET, KNOCK_ON, Window
+from scheduling.engine.search.kernel.arrays import ENDLESS, FORBIDDEN, MAINTENANCE, NONE, REFILL, Table
+from scheduling.engine.search.population import Individual
 
-_LEAST_WINDOW = 44
-_OVERLAP = 3  # how many windows each stope lies in
-_SHORT_QUEUE = 15  # stopes; the plant works so few off without the window's help
-_DEAR_SHARE = 0.4  # a unit with more than this share of its kind's places is sorely missed during a stop
+_WIDEST = 40
 
 
 class Scale(NamedTuple):
     """The sizes of a case, from which the search takes its own."""
 
-    width: int  # how many stopes the plant has in hand at once
-    minutes: float  # the length of a usual stope
+    width: int  # how many jobs the plant has in hand at once
+    queue: float  # how many stopes wait, on average, when a job starts
+    minutes: float  # the length of a usual job
     weight: float  # and its weight
     window: int
 
 
-def scale_of(problem: Problem, starts: Table) -> Scale:
-    count, lengths = len(starts), problem.stopes["length"]
-    ends = np.sort(starts + lengths)
-    in_hand = np.searchsorted(np.sort(starts), starts, "right") - np.searchsorted(ends, starts, "right")
-    width = int(np.clip(round(in_hand.mean()), 1, 40))
-    window = max(_LEAST_WINDOW, 5 * width)
-    weight = float(problem.stopes["weight"].mean()) or 1.0
-    return Scale(width, max(1.0, float(lengths.mean())), weight, count if count <= 1.25 * window else window)
+def scale_of(encoding: Encoding, ends: Table) -> Scale:
+    """From the ends of the jobs in a fair plan."""
+    jobs, parameters = encoding.problem.jobs, encoding.parameters
+    starts, is_last = ends - jobs["length"], jobs["next_stage"] == NONE
+    width = int(np.clip(round(_running(starts, ends, starts).mean()), 1, _WIDEST))
+    queue = float(_running(jobs["earliest"][is_last], starts[is_last], starts).mean())
+    stages = min(len(jobs) / is_last.sum(), parameters.most_window_stages)
+    window = round(max(parameters.least_window * stages, parameters.window_per_width * width))
+    if len(jobs) <= parameters.whole_case_windows * window:
+        window = len(jobs)
+    late_share = float((ends > jobs["due"]).mean())
+    weight = float(jobs["weight"].mean()) + parameters.overdue_heat * late_share * encoding.problem.overdue_weight
+    return Scale(width, queue, max(1.0, float(jobs["length"].mean())), weight or 1.0, window)
+
+
+def _running(begins: Table, ends: Table, moments: Table) -> Table:
+    """How many of the spans cover each moment."""
+    return np.searchsorted(np.sort(begins), moments, "right") - np.searchsorted(np.sort(ends), moments, "right")
+
+
+class _CriticalBudget(NamedTuple):
+    unit: int
+    type: int
+    demands: Table  # from each position of the order on
+    stop_cost: float
+    full: int
 
 
 class Windows:
-    """The windows of one sweep over an order, whose stopes now have these starts."""
+    """The windows of one sweep, which begins with the order and the times of the `guide`."""
 
-    def __init__(self, layout: Layout, scale: Scale, order: Table, starts: Table, random: Random) -> None:
-        self.problem, self.scale, self.order, self.starts = layout.problem, scale, order, starts
-        stopes = layout.problem.stopes
-        # Each sweep cuts in other places, so that no stope is always at an edge.
-        self.size = scale.window - (random.randrange(scale.window // 5) if scale.window < len(order) else 0)
-        spare = len(order) - self.size
-        self.firsts = np.linspace(0, spare, 1 + ceil(_OVERLAP * spare / self.size)).round().astype(int).tolist()
-        self.place = np.argsort(order)
-        self.heirs = np.repeat(np.arange(len(order)), stopes["end_link"] - stopes["first_link"])
-        self.dear = list(_dear_budgets(layout, scale, order))
+    def __init__(self, encoding: Encoding, scale: Scale, guide: Individual, random: Random) -> None:
+        self._encoding, self._scale, self._order = encoding, scale, guide.genome.order
+        jobs, count = encoding.problem.jobs, len(self._order)
+        self._starts, self._position = guide.ends - jobs["length"], np.argsort(self._order)
+        # Each sweep cuts in other places, so that no job is always at an edge.
+        self._size = scale.window - (random.randrange(scale.window // 5) if scale.window < count else 0)
+        steps = ceil(encoding.parameters.overlap * (count - self._size) / self._size)
+        self._firsts = np.linspace(0, count - self._size, 1 + steps).round().astype(int).tolist()
+        self._waiting_jobs = np.repeat(np.arange(count), jobs["end_link"] - jobs["first_link"])
+        self._critical = list(self._critical_budgets())
 
     def __len__(self) -> int:
-        return len(self.firsts)
+        return len(self._firsts)
 
     def __iter__(self) -> Iterator[Window]:
-        return map(self._window, self.firsts)
-
-    def _window(self, first: int) -> Window:
-        stopes, scale, end = self.problem.stopes, self.scale, first + self.size
-        beyond = self.order[end:]
-        waiting = stopes["earliest"][beyond] < self.starts[self.order[first:end]].max()
-        queue = max(0.0, float(stopes["weight"][beyond][waiting].sum()) - _SHORT_QUEUE * scale.weight)
-        pressure = queue / scale.width
-        dearer = 1 + pressure / scale.weight
-        budgets = [
-            (unit, type, demands[end], dearer * cost / full, dearer * cost / 2)
-            for unit, type, demands, cost, full in self.dear
-        ]
-        dear_budgets = np.array(budgets, tables.DEAR_BUDGET)
-        return Window(first, end, self._knock_on(first, end), dear_budgets, pressure, end - scale.width)
+        return map(self._window, self._firsts)
 
     def shares(self) -> Table:
-        """How to divide the search among the windows: those whose stopes wait longest have most to gain."""
-        stopes = self.problem.stopes
-        waits = (stopes["weight"] * np.maximum(0, self.starts - stopes["earliest"]))[self.order]
-        needs = np.array([waits[first : first + self.size].sum() for first in self.firsts])
-        needs = needs + 0.1 * needs.mean() + 1
+        """How to divide the search among the windows: those whose jobs wait longest have most to gain."""
+        jobs = self._encoding.problem.jobs
+        waits = (jobs["weight"] * np.maximum(0, self._starts - jobs["earliest"]))[self._order]
+        needs = np.array([waits[first : first + self._size].sum() for first in self._firsts])
+        needs = needs + self._encoding.parameters.even_effort * needs.mean() + 1
         return needs / needs.sum()
 
+    def _window(self, first: int) -> Window:
+        scale, end = self._scale, first + self._size
+        queue_weight = self._queue_beyond(first, end) / scale.width
+        dearer = 1 + queue_weight / scale.weight
+        budgets = [
+            (one.unit, one.type, one.demands[end], dearer * one.stop_cost / one.full, dearer * one.stop_cost / 2)
+            for one in self._critical
+        ]
+        critical = np.array(budgets, CRITICAL_BUDGET)
+        return Window(first, end, self._knock_on(first, end), critical, queue_weight, end - scale.width)
+
+    def _queue_beyond(self, first: int, end: int) -> float:
+        """The weight of the stopes that already wait when the window ends, less that of a short queue."""
+        problem, beyond = self._encoding.problem, self._order[end:]
+        jobs, last_start = problem.jobs, self._starts[self._order[first:end]].max()
+        waiting = beyond[(jobs["earliest"][beyond] < last_start) & (jobs["next_stage"][beyond] == NONE)]
+        late = self._starts[waiting] + jobs["length"][waiting] > jobs["due"][waiting]
+        weight = float(
+            jobs["weight"][waiting].sum()
+            + self._encoding.parameters.overdue_queue * problem.overdue_weight * late.sum()
+        )
+        return max(0.0, weight - self._encoding.parameters.short_queue * self._scale.weight)
+
     def _knock_on(self, first: int, end: int) -> Table:
-        stopes, links = self.problem.stopes, self.problem.links
-        cured = self.place[links["stope"]]
-        crossing = (self.place[self.heirs] >= end) & (cured >= first) & (cured < end)
-        sources, heirs = links["stope"][crossing], self.heirs[crossing]
-        knock_on = np.zeros(len(stopes), tables.KNOCK_ON)
-        knock_on["after"][sources] = NEVER
-        np.minimum.at(knock_on["after"], sources, stopes["earliest"][heirs] - links["lag"][crossing])
-        np.add.at(knock_on["weight"], sources, stopes["weight"][heirs])
+        problem = self._encoding.problem
+        jobs, links, awaited = problem.jobs, problem.links, self._position[problem.links["job"]]
+        crossing = (self._position[self._waiting_jobs] >= end) & (awaited >= first) & (awaited < end)
+        sources, waiting, cures = links["job"][crossing], self._waiting_jobs[crossing], links["cure"][crossing]
+        # A stage's own delay already counts what it holds up its stope, but not that the stope may then be late.
+        is_stage = jobs["next_stage"][sources] == waiting
+        harmless_until = np.where(is_stage, self._encoding.dues[sources], jobs["earliest"][waiting] - cures)
+        knock_on = np.zeros(len(jobs), KNOCK_ON)
+        knock_on["after"][sources] = ENDLESS
+        np.minimum.at(knock_on["after"], sources, harmless_until)
+        weights = np.where(is_stage, problem.overdue_weight * (harmless_until < ENDLESS // 2), jobs["weight"][waiting])
+        np.add.at(knock_on["weight"], sources, weights)
         return knock_on
 
-
-def _dear_budgets(layout: Layout, scale: Scale, order: Table) -> Iterator[tuple[int, int, Table, float, int]]:
-    """Unit and type; the demand from each place of the order on; the cost of a stop, and the budget after one."""
-    problem, units, kinds = layout.problem, layout.case.units, np.array(layout.hold_kinds)
-    for index, (unit, spec) in enumerate(zip(units, problem.units, strict=True)):
-        share = unit.capacity / sum(other.capacity for other in units if other.kind == unit.kind)
-        for type in (tables.REFILL, tables.MAINTENANCE):
-            length, full = int(spec["stop_length"][type]), int(spec["full"][type])
-            if share > _DEAR_SHARE and 0 < length < FORBIDDEN and full > 0:
-                uses = np.bincount(owners(problem), problem.holds["use"][:, type] * (kinds == unit.kind), len(order))
-                demands = np.minimum(share * np.cumsum(uses[order][::-1])[::-1], full).astype(np.int64)
-                cost = 0.6 * length * scale.width * scale.weight * share**2
-                yield index, type, np.append(demands, -NEVER), cost, full
+    def _critical_budgets(self) -> Iterator[_CriticalBudget]:
+        encoding, scale, order = self._encoding, self._scale, self._order
+        problem, units = encoding.problem, encoding.compiled.case.units
+        for index, (unit, spec) in enumerate(zip(units, problem.units, strict=True)):
+            share = unit.capacity / sum(other.capacity for other in units if other.kind == unit.kind)
+            for type in (REFILL, MAINTENANCE):
+                length, full = int(spec["stop_length"][type]), int(spec["full"][type])
+                if share > encoding.parameters.critical_share and 0 < length < FORBIDDEN and full > 0:
+                    uses = problem.holds["use"][:, type] * (encoding.hold_kinds == unit.kind)
+                    from_here_on = np.cumsum(np.bincount(encoding.hold_jobs, uses, len(order))[order][::-1])[::-1]
+                    demands = np.append(np.minimum(share * from_here_on, full).astype(np.int64), -ENDLESS)
+                    held_up = encoding.parameters.held_up_share * scale.width * share**2
+                    yield _CriticalBudget(index, type, demands, length * held_up * scale.weight, full)

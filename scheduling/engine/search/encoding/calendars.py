@@ -1,0 +1,41 @@
+"""The kernel's tables of breaks."""
+
+import numpy as np
+
+from scheduling.engine.calendars import Calendar
+from scheduling.engine.compiled import CompiledCase
+from scheduling.engine.search.kernel import arrays
+from scheduling.engine.search.kernel.arrays import (
+    ENDLESS,
+    NONE,
+    Calendars,
+)
+
+
+class CalendarTable:
+    def __init__(self, compiled: CompiledCase, horizon: int) -> None:
+        in_use = calendars_in_use(compiled)
+        listed = [np.array(list(calendar.breaks(0, horizon)), np.int64).reshape(-1, 2) for calendar in in_use]
+        shift = (horizon // (1 + 2 * max(map(len, listed), default=0))).bit_length()
+        bucket_starts = np.arange((horizon >> shift) + 1) << shift
+        breaks, buckets, rows = [np.zeros(0, arrays.BREAK)], [np.zeros(0, np.uint32)], 0
+        for times in listed:
+            # A break long past and one that never comes end every scan, backwards and forwards.
+            starts, ends = np.vstack([(-ENDLESS, -ENDLESS), times, (ENDLESS, 2 * ENDLESS)]).T
+            worked = starts - np.append(0, np.cumsum(ends - starts)[:-1])
+            breaks.append(np.rec.fromarrays([starts, ends, worked], arrays.BREAK))
+            buckets.append((rows + np.searchsorted(ends, bucket_starts, "right")).astype(np.uint32))
+            rows += len(starts)
+        self.arrays = Calendars(
+            np.concatenate(breaks).view(arrays.BREAK, np.ndarray), np.concatenate(buckets), shift, horizon
+        )
+        self._first_bucket = {calendar: n * len(bucket_starts) for n, calendar in enumerate(in_use)}
+
+    def __getitem__(self, calendar: Calendar) -> int:
+        return self._first_bucket.get(calendar, NONE)
+
+
+def calendars_in_use(compiled: CompiledCase) -> list[Calendar]:
+    of_steps = [step.calendar for job in compiled.jobs for step in job.steps]
+    parts = [part for unit in compiled.units for part in (unit, unit.feed, *unit.budgets) if part]
+    return [calendar for calendar in dict.fromkeys([*of_steps, *(part.calendar for part in parts)]) if calendar]
