@@ -64,7 +64,7 @@ def terms(text: str, column: Column) -> list[tuple[str, str]]:
 
 def units_named(cells: Iterable[Cell], column: Column) -> set[str]:
     """The words for units in the cells and in their number formats."""
-    words = set()
+    words: set[str] = set()
     for cell in cells:
         if isinstance(cell, str):
             words.update(word for _number, word in terms(cell, column))

@@ -112,9 +112,11 @@ def share_merged(
     note = _("Column “%(column)s” has a number merged over rows %(rows)s. %(meaning)s.")
     decisions.tell(note % {**where, "meaning": choices[answer]})
     for group in groups:
-        shares = {"each": [1] * len(group), "split": [1 / len(group)] * len(group), "first": [1] + [0] * len(group)}
-        for row, share in zip(group, shares[answer], strict=False):
-            row.values[column.key] *= share
+        for row in group:
+            if answer == "split":
+                row.values[column.key] /= len(group)
+            elif answer == "first" and row is not group[0]:
+                row.values[column.key] = 0.0
 
 
 def note_blanks(lines: list[Line], places: Places, decisions: Decisions) -> None:

@@ -53,7 +53,8 @@ def _survey_sheet(package: Package, path: str, sheet: Survey, styles: list[Style
 
 
 def _styles(package: Package) -> list[Style]:
-    formats, struck, styles = {}, [], []
+    formats, struck = {}, []
+    styles: list[Style] = []
     for kind, record in _records(package, path) if (path := package.linked("styles")) else ():
         if kind == FORMAT:
             formats[unpack_from("<H", record)[0]] = _string(record, 2)[0]
