@@ -1,13 +1,13 @@
 """The rows below the header that are no data: totals, comments, signatures and the header printed again."""
 
 import re
-import unicodedata
 from collections.abc import Collection, Sequence
 from itertools import takewhile
 
 from backfillplanner.tabular import numbers
 from backfillplanner.tabular.cells import Broken, Cell, Line, shown
-from backfillplanner.tabular.codes import is_blank, is_total
+from backfillplanner.tabular.codes import TOTALS, is_blank, is_total
+from backfillplanner.tabular.columns import fold
 from backfillplanner.tabular.header import Header, is_value
 
 FOOTER = re.compile(
@@ -15,8 +15,6 @@ FOOTER = re.compile(
     r"|(?:制表|编制|填表|填报|审核|审批|批准|负责)人?|备?注|说明)\s*[:：]",
     re.IGNORECASE,
 )
-# Such a word may also be part of a name.
-LIKELY_TOTAL = re.compile(r"(?:^|[ (])(?:totals?|totale?s|sum|summe|suma|soma|jumlah|razem)(?:$|[ :()])", re.IGNORECASE)
 
 
 def asides(lines: Sequence[Line], header: Header, keys: Collection[int], prose: Collection[int]) -> set[int]:
@@ -45,14 +43,14 @@ def _is_total(line: Line, keys: Collection[int], prose: Collection[int]) -> bool
     own = line.own
     named = all(place in own and not is_blank(own[place]) for place in keys)
     for place, cell in own.items():
-        if not isinstance(cell, str) or cell[0] == "'" or place in prose or (named and place > max(keys, default=2)):
-            continue
-        text = unicodedata.normalize("NFKC", cell)
-        sure = is_total(text)
-        if sure and (place in keys or not named):
-            return True
-        if (sure or LIKELY_TOTAL.search(text)) and all(_is_figure(own[later]) for later in own if later > place):
-            return True
+        if named and place > max(keys, default=2):
+            break
+        if isinstance(cell, str) and cell[0] != "'" and place not in prose and is_total(cell):
+            unnamed = any(key not in line.cells or is_blank(line.cells[key]) for key in keys)
+            if place in keys or (fold(cell) in TOTALS and (unnamed or place == min(own))):
+                return True
+            if all(_is_figure(own[later]) for later in own if later > place and later not in prose):
+                return True
     return False
 
 

@@ -24,7 +24,7 @@ DASHES = frozenset({"-", "--", "–", "—", "——", "－", "/", "／"})  # ho
 # Words for an empty cell. Those of the second kind could also be a code, or mean “no level”.
 BLANKS = frozenset({"n/a", "n.a.", "n/d", "s/d", "s/i", "k.a.", "н/д", "tbd", "tba", "tbc", "待定", "不适用", "暂无"})
 NOTHING = frozenset(
-    {"na", "none", "null", "nil", "unknown", "pendiente", "ninguno", "aucun", "нет", "无", "未定", "未知"}
+    {"na", "none", "null", "nil", "unknown", "?", "pendiente", "ninguno", "aucun", "нет", "无", "未定", "未知"}
 )
 DITTO = frozenset({'"', "〃", "″", "”", "同上", "ditto", "Ditto", "idem", "Idem", "то же", "-//-"})
 TOTAL_WORDS = (
@@ -35,8 +35,10 @@ TOTAL_WORDS = (
 )
 TOTALS = frozenset(TOTAL_WORDS.split())
 # Within a longer text, as in “Subtotal level 3” or “3中段小计”.
-SURE_TOTAL = re.compile(
-    r"\b(?:sub[- ]?total\w*|sous[- ]total|grand total|zwischensumme|итого|всего)\b|[小合总總][计計]|汇总", re.IGNORECASE
+TOTAL_WITHIN = re.compile(
+    r"(?:^|[ (（])(?:(?:sub|sous)[- ]?total\w*|totals?|totale?s|sum|suma|soma|(?:zwischen)?summe|итого|всего|jumlah"
+    r"|razem)(?:$|[ :：()（）])|[小合总總][计計]|汇总",
+    re.IGNORECASE,
 )
 APOSTROPHES = "'‘’＇`"
 ANY_DASH = re.compile(r" ?(?:——|[-‐-―−⁃˗ー]) ?")
@@ -70,14 +72,18 @@ def is_blank(cell: Cell | None, kind: str = "") -> bool:
 
 
 def needs_guard(text: str) -> bool:
-    """Whether the text is written after an apostrophe, lest it be taken for a formula, a mark or Excel's damage."""
+    """Whether the text is written after an apostrophe, lest it be taken for a formula, “none” or Excel's damage."""
     damaged = ERRORS.fullmatch(text) or _was_made_a_date(text) or EXPONENT_DAMAGE.match(text)
-    marks = is_blank(text, "code") or text in DITTO or text.startswith(tuple(APOSTROPHES)) or is_total(text)
-    return bool(FORMULA.match(text) or marks or damaged)
+    return bool(FORMULA.match(text) or text in DASHES or text.startswith("'") or damaged)
+
+
+def is_no_code(text: str) -> bool:
+    """Whether, without an apostrophe before it, it is taken for something else in a column of codes."""
+    return is_blank(text, "code") or text in DITTO or text.startswith(tuple(APOSTROPHES)) or is_total(text)
 
 
 def is_total(text: str) -> bool:
-    return fold(text) in TOTALS or bool(SURE_TOTAL.search(text))
+    return fold(text) in TOTALS or bool(TOTAL_WITHIN.search(text))
 
 
 def _was_made_a_date(text: str) -> bool:

@@ -84,6 +84,8 @@ def time_of_day(cell: Cell) -> timedelta | None:
     """Since midnight, if the cell holds a time and no date."""
     if isinstance(cell, timedelta):
         return cell if cell <= timedelta(days=1) else None
+    if isinstance(cell, str) and re.fullmatch(r"0[.,][0-9]{3,}", cell):
+        cell = float(cell.replace(",", "."))
     if isinstance(cell, float) and 0 <= cell < 1:  # a time whose cell has lost its format
         return timedelta(seconds=round(cell * 86400))
     if isinstance(cell, str) and cell and (date := written(f"{SERIAL_ZERO:%Y-%m-%d} {cell}")):
@@ -165,7 +167,7 @@ def first_swapped(cells: Collection[Cell]) -> datetime | None:
 
 def serial(cell: Cell) -> float | None:
     """The number of days, if the cell holds a spreadsheet's number for a date."""
-    found = numbers.readings(cell).values() if isinstance(cell, str) else [cell]
+    found = numbers.readings(cell).values() if isinstance(cell, str) and not written(cell) else [cell]
     return next((each for each in found if isinstance(each, float) and SERIALS[0] <= each <= SERIALS[1]), None)
 
 

@@ -38,9 +38,11 @@ class Survey:
 
     def extend(self, row: int, column: int, file: str) -> None:
         """Notes that this cell holds something, and refuses a sheet that has grown past the limits."""
+        if row < self.height:
+            raise damaged(file)
         if row != self.height or column >= self.width:
             self.filled += row != self.height
-            self.height, self.width = max(row, self.height), max(column + 1, self.width)
+            self.height, self.width = row, max(column + 1, self.width)
             limits.check_rows(self.filled - limits.HEAD_ROWS, file)
             limits.check_area(self.height, self.width, file)
 
@@ -49,7 +51,7 @@ def read_sheets(package: Package, surveys: list[Survey]) -> list[Sheet]:
     limits.check_cells(sum(survey.height * survey.width for survey in surveys), package.name)
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(package.data))
-    except CalamineError:
+    except (CalamineError, OSError):
         raise damaged(package.name) from None
     return [
         whole_sheet(
@@ -62,7 +64,7 @@ def read_sheets(package: Package, surveys: list[Survey]) -> list[Sheet]:
 def _lines(book: CalamineWorkbook, survey: Survey, name: str) -> list[Line]:
     try:
         rows = book.get_sheet_by_name(survey.name).to_python(skip_empty_area=False) if survey.filled else []
-    except CalamineError:
+    except (CalamineError, OSError):
         raise damaged(name) from None
     lines = []
     with readable(name):

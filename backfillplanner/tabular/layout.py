@@ -11,7 +11,7 @@ from backfillplanner.tabular.cells import brief, letters
 from backfillplanner.tabular.columns import Column, fold
 from backfillplanner.tabular.dates import time_of_day
 from backfillplanner.tabular.header import Header
-from backfillplanner.tabular.measures import spellings_of
+from backfillplanner.tabular.measures import spellings_of, without_brackets
 from backfillplanner.tabular.questions import Answers, Question, Undecided
 from backfillplanner.tabular.source import Source, open_source
 from backfillplanner.words import gettext as _
@@ -58,6 +58,16 @@ class Layout:
         spare = [fold(heading) for heading in self.spare]
         lacking = [column for column in columns if column.key not in self.places and column.key not in self.absent]
         return [column for column in lacking if get_close_matches(fold(column.label), spare, cutoff=0.75)]
+
+    def in_strange_units(self) -> list[Column]:
+        """Those that the file lacks, though a spare heading is theirs with an unknown unit, like “Downtime (rounds)”."""
+        lacking = []
+        for heading in self.spare:
+            name = fold(without_brackets(heading))
+            named = [c for c in self.columns if c.unit and name != fold(heading) and name + c.unit in c.ranks]
+            if not any(column.key in self.places for column in named):
+                lacking += [column for column in named if column.key not in self.absent]
+        return lacking
 
     def lessons(self) -> dict[str, str | None]:
         """For each heading, what must be remembered to read it so again: a key, "" to ignore it, or None."""

@@ -45,7 +45,7 @@ MULTIPLES = re.compile(r"[\d/]|\b(k|per|thousands?|millions?|miles|mil|тыс|м
 BRACKETS = re.compile(r"[(\[【]([^()\[\]【】]*)[)\]】]")
 # Chinese has no spaces. A word of one character, such as 天 or 方, is too often part of another, unless it comes last.
 CHINESE = sorted((w for sizes in SIZES.values() for w in sizes if re.match("[一-鿿].", w)), key=len, reverse=True)
-PIECES = re.compile(rf"{'|'.join(CHINESE)}|[吨天]$|(?<=[/ ])[一-鿿]$|[^\W_一-鿿]+")
+PIECES = re.compile(rf"{'|'.join(CHINESE)}|[吨天](?=\W*$)|(?<=\W)[一-鿿](?=\W*$)|[^\W_一-鿿]+")
 TITLE = re.compile(r"(?:单位|\bunits?|\bunidad(?:es)?) ?: ?(.+)|\bin (\w+)\W*$", re.IGNORECASE)
 
 
@@ -64,6 +64,10 @@ def spellings_of(heading: str) -> tuple[str, ...]:
     return tuple(found)
 
 
+def without_brackets(heading: str) -> str:
+    return BRACKETS.sub(" ", _spaced(heading))
+
+
 def unit_in_heading(heading: str, unit: str) -> str:
     """The word by which the heading of a column of hours or tonnes names its unit, known or not; or nothing."""
     text, sizes = _spaced(heading), SIZES[unit]
@@ -73,7 +77,7 @@ def unit_in_heading(heading: str, unit: str) -> str:
             return part
         if word := _unit_among(part, unit):
             return word
-    return _unit_among(BRACKETS.sub(" ", text), unit) or next(iter(bracketed), "")
+    return _unit_among(without_brackets(heading), unit) or next(iter(bracketed), "")
 
 
 def unit_in_title(title: str, unit: str) -> str:

@@ -27,6 +27,7 @@ FORMS = {"point": _form(".", ","), "comma": _form(",", ".")}
 PLAIN = {"point": str.maketrans("", "", ", '’"), "comma": str.maketrans(",", ".", ". '’")}
 CLOCK = re.compile(r"(?:(\d{1,3}) ?(?:d|days?),? )?(\d{1,5}):([0-5]\d)(?::([0-5]\d))? ?(?:h|hrs?)?", re.ASCII)
 TERM = re.compile(r"([+-]?[.,]?\d[\d.,'’ ]*)([^\d]*(?:(?<=[mм])3|(?<=yd|ft)3)?)")
+THREE_AFTER_MARK = re.compile(r"[.,]\d{3}(?!\d)")
 BETWEEN_AMOUNTS = re.compile(r"[;、/\n]|,(?!\d)|(?<!\d),")
 
 
@@ -84,7 +85,7 @@ def marks_shown(texts: Iterable[str]) -> set[str]:
 
 def is_doubtful(text: str) -> bool:
     """Whether it is like 1,234, whose value depends on the decimal mark."""
-    return len({*readings(text).values()}) > 1
+    return bool(THREE_AFTER_MARK.search(_narrow(text))) and len({*readings(text).values()}) > 1
 
 
 def read_number(cell: Cell, column: Column, mark: str, sizes: Mapping[str, float]) -> float:
@@ -149,8 +150,10 @@ def listed(cell: Cell, at_commas: bool = False) -> list[Cell]:
 
 
 def read_several(cell: Cell, column: Column, sizes: Mapping[str, float]) -> Several:
-    """A point is a decimal point here, as in an export. 1,000 is left undecided, and so refused."""
-    amounts, at_commas = (_amounts(listed(cell, commas), column, sizes) for commas in (False, True))
+    """A point is a decimal point here, as in an export. 1,000 and 1.200 are left undecided, and so refused."""
+    amounts = _amounts(listed(cell), column, sizes)
+    thousands = isinstance(cell, str) and re.search(r",0\d", cell)
+    at_commas = () if thousands else _amounts(listed(cell, at_commas=True), column, sizes)
     if not amounts and not at_commas:
         raise BadCell(_("“%(value)s” is not a number.") % {"value": brief(cell)})
     return Several(brief(cell), amounts, at_commas)
@@ -158,7 +161,7 @@ def read_several(cell: Cell, column: Column, sizes: Mapping[str, float]) -> Seve
 
 def _amounts(parts: list[Cell], column: Column, sizes: Mapping[str, float]) -> tuple[float, ...]:
     texts = bare_numbers(parts, column)
-    if any(("," in text and is_doubtful(text)) or re.fullmatch(r"0\d\d", text) for text in texts):
+    if any(is_doubtful(text) and ("," in text or text.endswith("0")) for text in texts):
         return ()
     # In “3; 7 d” the unit holds for both.
     last = terms(parts[-1], column)[0][1] if parts and isinstance(parts[-1], str) else ""

@@ -59,7 +59,7 @@ class Readers:
             text = _("Column “%(column)s” has numbers in “%(word)s”. How many %(unit)s is one of these?")
             size = self.decisions.ask_factor(word, text % place)
         if size != 1:
-            note = _("Column “%(column)s” was converted: 1 %(word)s is %(size)s %(unit)s.")
+            note = _("Column “%(column)s” was converted from “%(word)s”: each is %(size)s %(unit)s.")
             self.decisions.tell(note % {**place, "size": f"{size:.6g}"})
         return size
 

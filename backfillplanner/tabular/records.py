@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 from itertools import pairwise, product
 
 from backfillplanner.tabular.cells import Line, brief, shown, some
-from backfillplanner.tabular.codes import DITTO, is_blank, unmarked
+from backfillplanner.tabular.codes import DASHES, DITTO, is_blank, unmarked
 from backfillplanner.tabular.columns import Column
 from backfillplanner.tabular.questions import Decisions, Question
 from backfillplanner.tabular.rows import Row
@@ -20,9 +20,9 @@ def records(lines: list[Line], places: Places, decisions: Decisions) -> list[Lin
     lines = _join_tall(lines, places, decisions)
     used = set(places.values())
     struck = [line for line in lines if not used.isdisjoint(line.struck)]
-    lines = _unless_skipped(lines, struck, "struck", _("Rows with struck-out cells: %(rows)s."), decisions)
+    lines = _unless_skipped(lines, struck, "struck", _("Some cells are struck out. Rows: %(rows)s."), decisions)
     hidden = [line for line in lines if line.hidden]
-    return _unless_skipped(lines, hidden, "hidden", _("Hidden rows: %(rows)s."), decisions)
+    return _unless_skipped(lines, hidden, "hidden", _("Some rows are hidden. Rows: %(rows)s."), decisions)
 
 
 def _numbers(lines: Iterable[Line | Row]) -> str:
@@ -126,7 +126,7 @@ def note_blanks(lines: list[Line], places: Places, decisions: Decisions) -> None
         for column, place in places.items()
         if not column.required and column.kind not in ("text", "yes-no")
         for line in lines
-        if isinstance(cell := line.cells.get(place), str) and is_blank(cell, column.kind) and cell[0].isalpha()
+        if isinstance(cell := line.cells.get(place), str) and is_blank(cell, column.kind) and cell not in DASHES
     ]
     if found:
         words, rows = (

@@ -17,7 +17,7 @@ from backfillplanner.words import gettext as _
 
 ZIP, OLD_OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 MARKUP = re.compile(
-    r"\s*<(!doctype|!--|\?xml|(\w+:)?workbook|html|head|body|table|meta|style|div|link|title|h\d)", re.IGNORECASE
+    r"\s*(?=<)(?:<\?xml|<!doctype|.*?<(?:html|table|(?:\w+:)?workbook)[\s>])", re.IGNORECASE | re.DOTALL
 )
 SURELY_A_TABLE = 4  # known headings
 
@@ -46,7 +46,7 @@ def open_source(
     data = webpage.unpacked(data)
     encoding = answers.get("encoding") or declared_encoding(data)
     text, encoding = decode(data, name, encoding=encoding, legacy=legacy, codes=codes)
-    if MARKUP.match(text[:1000]):
+    if MARKUP.match(text[:100_000]):
         is_workbook = xml2003.NAMESPACE in text[:5000] and re.search(r"<(\w+:)?Workbook\s", text[:5000])
         sheets = (xml2003 if is_workbook else webpage).read_sheets(text, name)
         return _workbook(sheets, name, spellings, answers)._replace(encoding=encoding)

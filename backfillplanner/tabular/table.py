@@ -85,6 +85,8 @@ def read_rows(layout: Layout, answers: Answers) -> Table:
     source, places = layout.source, layout.places
     if missing := [column for column in layout.columns if column.required and column.key not in places]:
         raise layout.lacks(missing)
+    if missing := layout.in_strange_units():
+        raise layout.lacks(missing)
     present = {column: places[column.key] for column in layout.columns if column.key in places}
     keys = [place for column, place in present.items() if column.required]
     prose = [place for column, place in present.items() if column.is_prose]

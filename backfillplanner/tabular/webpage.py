@@ -129,10 +129,12 @@ class Page(HTMLParser):
             table.cell.text += ["\0"] * (tag in ("br", "p", "div"))
 
     def handle_endtag(self, tag: str) -> None:
-        if self.open and tag in ("td", "th", "tr", "table"):
+        if self.open and tag in ("td", "th", "tr", "table", "body", "html"):
             self.open[-1].end_cell()
             if tag == "table":
                 self.open.pop()
+            elif tag in ("body", "html"):  # the file is whole, though its tables were never closed
+                self.open.clear()
 
     def handle_data(self, data: str) -> None:
         if self.cdata_elem == "style":

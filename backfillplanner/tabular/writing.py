@@ -9,7 +9,7 @@ from typing import Any
 
 import xlsxwriter
 
-from backfillplanner.tabular.codes import DASHES, FORMULA, needs_guard
+from backfillplanner.tabular.codes import DASHES, FORMULA, is_no_code, needs_guard
 from backfillplanner.tabular.columns import Column
 from backfillplanner.tabular.numbers import is_doubtful
 from backfillplanner.words import gettext as _
@@ -23,11 +23,11 @@ def write_csv(columns: Sequence[Column], rows: Rows) -> bytes:
     out = io.StringIO()
     writer = csv.writer(out)
     writer.writerow(_text(column.label) for column in columns)
-    writer.writerows([_text(row.get(column.key)) for column in columns] for row in rows)
+    writer.writerows([_text(row.get(column.key), column.kind) for column in columns] for row in rows)
     return out.getvalue().encode("utf-8-sig")
 
 
-def _text(value: Any) -> str:
+def _text(value: Any, kind: str = "text") -> str:
     match value:
         case None:
             return ""
@@ -38,7 +38,7 @@ def _text(value: Any) -> str:
         case float() | int():
             text = repr(value).removesuffix(".0")
             return text + "0" * is_doubtful(text)  # 1.234 could be read as thousands, but 1.2340 cannot
-    return f"'{value}" if needs_guard(value) else value
+    return f"'{value}" if needs_guard(value) or (kind == "code" and is_no_code(value)) else value
 
 
 def write_xlsx(columns: Sequence[Column], rows: Rows, title: str) -> bytes:
@@ -57,7 +57,7 @@ def write_xlsx(columns: Sequence[Column], rows: Rows, title: str) -> bytes:
         number = 0
         for number, row in enumerate(rows, 1):
             for place, column in enumerate(columns):
-                _write_cell(sheet, number, place, row.get(column.key), formats[place])
+                _write_cell(sheet, number, place, row.get(column.key), column.kind, formats[place])
         sheet.freeze_panes(1, 1)
         sheet.autofilter(0, 0, number, len(columns) - 1)
     return out.getvalue()
@@ -70,12 +70,12 @@ class _Exact(float):
         return repr(self).removesuffix(".0")
 
 
-def _write_cell(sheet: Any, row: int, column: int, value: Any, cell_format: Any) -> None:
+def _write_cell(sheet: Any, row: int, column: int, value: Any, kind: str, cell_format: Any) -> None:
     if isinstance(value, datetime) and not value.tzinfo:
         sheet.write_datetime(row, column, value, cell_format)
     elif isinstance(value, int | float) and not isinstance(value, bool):
         sheet.write_number(row, column, _Exact(value), cell_format)
     elif isinstance(value, str) and FORMULA.match(value) and value not in DASHES:
         sheet.write_string(row, column, value, cell_format)  # a text cell is never a formula
-    elif text := _text(value):
+    elif text := _text(value, kind):
         sheet.write_string(row, column, text, cell_format)

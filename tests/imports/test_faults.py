@@ -48,9 +48,9 @@ READ = {
     "fw_min.csv": ([("1-1", "1", *A1[2:])], "１－１ → 1-1"),
     "fw_dash.csv": ([("1-1", "1", *A1[2:]), ("1-2", "1", *A1[2:])], "1–2 → 1-2"),
     "apos.csv": ([("1-1", "1", *A1[2:]), ("007", "1", *A1[2:])], ""),
-    "kt_map.csv": ([(*A1[:3], 1200, 100)], "1 kt is 1000 t"),
+    "kt_map.csv": ([(*A1[:3], 1200, 100)], "from “kt”: each is 1000 t"),
     "codefmt.xlsx": (at_eight("S-007", "N-012"), ""),
-    "hidden_struck.xlsx": (at_eight("A1", "HID", "STRUCK"), "struck-out cells: 4."),
+    "hidden_struck.xlsx": (at_eight("A1", "HID", "STRUCK"), "struck out. Rows: 4."),
     "unitsrow_m.csv": ([A1], ""),
     "date_es.csv": ([("A1", "3", "2027-04-04T00:00", 900, 100)], ""),
     "ampm_es.csv": ([("A1", "3", "2027-03-14T16:00", 900, 100)], ""),
@@ -110,6 +110,16 @@ def test_cure_times_with_a_comma_that_may_be_a_decimal_mark(demo):
         load("stopes", text)
     load("stopes", text, {"decimal": "comma"})
     assert cures(demo) == [("1-1", 72.48), ("1-2", 72.48)]
+
+
+@pytest.mark.parametrize(("cell", "hours"), [("72,120", [72, 120]), ("3; 2 d", [72, 48]), ("072", [72, 72])])
+def test_lists_of_cure_times(demo, cell, hours):
+    load("stopes", content("waits_comma.csv").replace(b"72,48", cell.encode()))
+    assert [cure for _stope, cure in cures(demo)] == hours
+
+
+def test_a_subtotal_that_counts_its_stopes(demo):
+    assert stopes(load("stopes", content("subtot_update.csv").replace(b"3,Subtotal", b"Subtotal,1"))) == [A1]
 
 
 def test_a_cure_time_is_not_dropped_for_a_strange_heading(demo):

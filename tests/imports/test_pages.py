@@ -12,6 +12,7 @@ from scheduling.models import Fill, Mapping, Step, Upload
 from tests.imports.files import STOPE_HEADER
 from tests.imports.test_records import CODES, LOG
 from tests.mine import Mine
+from tests.tabular.formats import Look, xlsx
 
 LIST = STOPE_HEADER + "<b>7,2,2027-03-10 08:00,11,1018.3\n"
 
@@ -87,6 +88,16 @@ def test_a_log_is_mapped_once_and_a_mapping_can_be_changed_or_forgotten(client, 
     assert "nothing to save" in upload(client, "records", LOG).text
     client.post(reverse("imports:forget", args=["records"]), {"mapping": Mapping.objects.get(theirs="PM02").pk})
     assert "What does “PM02”" in upload(client, "records", LOG).text
+
+
+def test_a_unit_and_a_merged_number_are_asked_about_and_the_answers_can_be_changed(planning):
+    rows = [("Stope", "Level", "Ready", "Bottom fill (m³)"), ("a", 3, "2027-03-04", Look(1000, rows=2))]
+    page = upload(planning, "stopes", xlsx([*rows, ("b", 3, "2027-03-04")]))
+    assert "How many t is one of these?" in answer(planning, page, {"factor:m3": "heavy"}).text
+    page = answer(planning, answer(planning, page, {"factor:m3": "2"}), {"merged": "split"})
+    assert "each is 2 t" in page.text
+    save(planning, answer(planning, page, {"factor:m3": "1.8"}))
+    assert [fill.total_tonnes for fill in Fill.objects.filter(stope__code__in="ab")] == [900, 900]
 
 
 def test_an_encoding_can_be_overruled_and_a_bad_answer_taken_back(planning):

@@ -115,7 +115,7 @@ def test_remarks_and_signatures_below_the_table_are_no_rows(footer):
 @pytest.mark.parametrize(
     "total",
     [
-        "Subtotal L3,2027-03-04,9",
+        "Total L3,2027-03-04,9",
         "3中段小计,,9",
         "合 计：,/,9",
         "Итого по горизонту,,9",
@@ -128,8 +128,8 @@ def test_totals_in_many_words_are_no_rows(total):
 
 
 def test_a_record_that_only_mentions_a_total_is_kept():
-    text = "Note,Stope,Ready,Cause\nTotal,a,,Total\n,Total 2,2027-03-04,\n,'Total,,\n"
-    assert [row[0] for row in rows_of(text)] == ["a", "Total 2", "Total"]
+    text = "Note,Stope,Ready,Cause\nTotal,a,,Total\n,b,,Total loss\n,'Total,,\n"
+    assert [row[0] for row in rows_of(text)] == ["a", "b", "Total"]
 
 
 def test_a_last_row_that_only_begins_like_a_remark_is_kept():

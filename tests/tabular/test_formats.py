@@ -1,5 +1,7 @@
 """The same rules hold in every kind of workbook."""
 
+from pathlib import Path
+
 import pytest
 
 from backfillplanner.errors import InputError
@@ -46,7 +48,7 @@ def test_an_error_is_not_an_empty_cell(write):
 @in_every_format
 def test_struck_rows_are_listed(write):
     content = write([HEADER, ("a", 1), (Look("b", struck=True), 2)])
-    assert table_of(content).notes == ["Rows with struck-out cells: 3. They were read like the others."]
+    assert table_of(content).notes == ["Some cells are struck out. Rows: 3. They were read like the others."]
     assert rows_of(content, struck="skip") == [("a", 1, None)]
 
 
@@ -70,6 +72,11 @@ def test_a_small_file_that_repeats_a_cell_past_the_limits_is_refused(rows, colum
     cell = f"<table:table-cell table:number-columns-repeated='{columns}' office:value-type='float' office:value='1'/>"
     with pytest.raises(InputError, match=cause):
         rows_of(ods([HEADER], f"<table:table-row table:number-rows-repeated='{rows}'>{cell}</table:table-row>"))
+
+
+def test_the_same_in_the_old_xls_format():
+    table = table_of(Path(__file__).with_name("marked97.xls").read_bytes(), struck="skip", hidden="skip")
+    assert [tuple(row.values.values()) for row in table.rows] == [("S-007", 1200, "wet; east")]
 
 
 def test_a_web_page_in_the_encoding_that_it_names_with_excels_exact_numbers():

@@ -22,6 +22,8 @@ from tests.tabular.formats import Look, xlsx
         ("Cure in days", 48),
         ("CureWeeks", 336),
         ("养护天数", 48),
+        ("养护（天）", 48),
+        ("养护/周", 336),
         ("Cure (min)", 2 / 60),
     ],
 )
@@ -65,6 +67,11 @@ def test_a_heading_that_may_name_a_unit_is_asked_about(heading):
 @pytest.mark.parametrize("title", ["Stopes to fill in the next 30 days", "单位：天山矿业"])
 def test_a_title_that_names_no_unit_converts_nothing(title):
     assert rows_of(f"{title}\nStope,Cure\na,2\n") == [("a", 2)]
+
+
+def test_a_known_column_is_not_ignored_for_its_unknown_unit():
+    with pytest.raises(Undecided, match=r"--column tonnes='Fill \(loads\)'"):
+        column_of("Fill (loads)", ["2"])
 
 
 def test_units_in_cells():

@@ -10,7 +10,7 @@ from backfillplanner.tabular.numbers import Several
 from backfillplanner.tabular.questions import Question
 from scheduling.imports.job import Job
 from scheduling.imports.names import Names, parted
-from scheduling.imports.preview import Line
+from scheduling.imports.preview import Line, shown
 
 
 def check_cures(job: Job) -> None:
@@ -39,6 +39,8 @@ def cure_links(job: Job, line: Line, stopes: Names[str]) -> list[tuple[str, floa
     if labels and len(hours) not in (1, len(labels)):
         job.fault(line, "cure", gettext("Give one cure time, or one for each stope that it waits for."))
         return []
+    if cure:
+        line.values["cure"] = "; ".join(map(shown, hours))  # for the preview, in hours
     return [(label, hours[place % len(hours)]) for place, label in enumerate(labels)]
 
 
