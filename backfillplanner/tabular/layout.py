@@ -60,7 +60,7 @@ class Layout:
         return [column for column in lacking if get_close_matches(fold(column.label), spare, cutoff=0.75)]
 
     def in_strange_units(self) -> list[Column]:
-        """Those that the file lacks, though a spare heading is theirs with an unknown unit, like “Downtime (rounds)”."""
+        """Those that the file lacks, though a spare heading is theirs with an unknown unit: “Cure (rounds)”."""
         lacking = []
         for heading in self.spare:
             name = fold(without_brackets(heading))
