@@ -23,6 +23,7 @@ def back_up() -> dict[str, str]:
     path = folder / f"nightly-{timezone.localdate(timezone=SiteSettings.load().zone)}.zip"
     try:
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        unchecked.unlink(missing_ok=True)  # A night that failed may have left anything there.
         manifest = backups.write_backup(unchecked)
         _read_back(unchecked)
         unchecked.replace(path)
