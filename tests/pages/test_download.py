@@ -10,6 +10,7 @@ def test_a_viewer_gets_every_document(demo, as_viewer):
     assert page.open("Workbook (Excel)").getvalue().startswith(b"PK")
     assert len(pdf_pages(page.open("Pour sheets (PDF)"))) == 27
     assert "Day sheet: 2027-03-01" in pdf_pages(page.open("Day sheets (PDF)"))[0]
+    assert "Shift sheet: 2027-03-01 Mon, Day shift" in pdf_pages(page.open("Shift sheets (PDF)"))[0]
     assert "Crew sheet: Team 1" in pdf_pages(page.open("Crew sheets (PDF)"))[0]
     assert len(json.loads(page.open("Case file (JSON)").getvalue())["stopes"]) == 27
     assert json.loads(page.open("Plan file (JSON)").getvalue())["figures"]["total_delay_h"] == version.total_delay_h

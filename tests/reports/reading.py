@@ -37,6 +37,51 @@ def one_stope(start_h=0, hours=(8, 5), stope="1-1", level="1", crew="Team 1", st
     return Timetable(case, plan)
 
 
+def in_stages(**more):
+    """Stope 401, from Monday 06:00. Its barricade works to 16:00, and on Tuesday from 06:00 to 12:00, and cures for a
+    day. Its pour starts on Wednesday at 14:00, places 200 t an hour, pauses for all of Thursday, and ends on Friday at
+    10:00."""
+    pour = {"id": "401 pour", "level": "4", "hours": [0, 20], "tonnes": [0, 4000], "recipe": "Main", "task_id": "T-9"}
+    case = Case.model_validate(
+        {
+            "origin": "2027-03-01T06:00+08:00",
+            "calendars": {"Days": [{"off_h": [10, 24], "every_h": 24}], "Mill": [{"off_h": [66, 90]}]},
+            "recipes": {
+                "Main": {"binder_share": 0.05, "binder_price": 150, "strength_mpa": 1, "strength_age_days": 28}
+            },
+            "steps": [
+                {"name": "Barricade", "needs": ["crew"], "calendar": "Days"},
+                {"name": "Pour", "needs": ["tailings"], "calendar": "Mill"},
+            ],
+            "units": [
+                {"id": "Wall crew", "kind": "crew", "outages_h": [[58, 62]]},
+                {
+                    "id": "Thickener",
+                    "kind": "tailings",
+                    "silo": {"capacity_t": 3000, "reserve_t": 300, "feed_tph": 100, "feed_calendar": "Mill"},
+                    "wear": {"service_every_h": 400, "ages_h": [10], "maintenance_h": 8, "age_after_h": 0},
+                },
+            ],
+            "stopes": [
+                {"id": "401 wall", "level": "4", "ready_h": 0, "hours": [16, 0], "tonnes": [0, 0]},
+                pour | {"follows": {"stope": "401 wall", "cure_h": 24}, "due_h": 97.5},
+            ],
+        }
+        | more
+    )
+    planned = [
+        {"id": "401 wall", "start_h": 0, "units": {"crew": "Wall crew"}},
+        {"id": "401 pour", "start_h": 56, "units": {"tailings": "Thickener"}},
+    ]
+    plan = Plan.model_validate({"stopes": planned})
+    assert not broken_rules(case, plan)
+    return Timetable(case, plan)
+
+
+def flat(pages):
+    return [" ".join(page.split()) for page in pages]
+
+
 @cache
 def solved(name, origin=SHANGHAI["origin"], time_zone=SHANGHAI["time_zone"]):
     """By the paper's solver, which needs no compiling and leaves a history."""

@@ -11,7 +11,7 @@ from scheduling.reports.heading import Heading
 from scheduling.reports.pdf import blocks
 from scheduling.reports.pdf.blocks import Column
 from scheduling.reports.pdf.paper import UPRIGHT
-from scheduling.reports.pdf.sheets import actual_blanks, bound, signatures
+from scheduling.reports.pdf.sheets import actual_blanks, bound, breakdowns, signatures
 from scheduling.reports.rows import StopeRow
 from scheduling.reports.text import capitalised, number, tonnes
 from scheduling.reports.timetable import Timetable
@@ -27,12 +27,13 @@ def pour_sheets(timetable: Timetable, heading: Heading, stope: str | None = None
     stages = stages or [row for row in timetable.stopes if row.part_of == stope]
     if stope is not None and not stages:
         raise InputError(_("This schedule has no stope “%(stope)s”.") % {"stope": stope})
-    return bound(map(_sheet, stages), UPRIGHT, _("Pour sheets"), timetable, heading)
+    return bound((_sheet(stage, heading) for stage in stages), UPRIGHT, _("Pour sheets"), timetable, heading)
 
 
-def _sheet(stage: StopeRow) -> Iterator[Flowable]:
+def _sheet(stage: StopeRow, heading: Heading) -> Iterator[Flowable]:
     title = _("Pour sheet: %(stope)s") if stage.tonnes else _("Work sheet: %(stope)s")
     yield blocks.Title(title % {"stope": stage.id})
+    yield from breakdowns([stage], heading)
     halves = ([(name, value) for name, value in half if value] for half in (_what(stage), _where_and_when(stage)))
     yield blocks.side_by_side([[blocks.facts(half, _HALF)] for half in halves], _ROOM, _GAP)
     if stage.after:

@@ -8,6 +8,7 @@ from backfillplanner.errors import InputError
 from backfillplanner.words import duration
 from backfillplanner.words import gettext as _
 from scheduling.reports.agenda import Agenda, agendas
+from scheduling.reports.charts.palette import STAMP
 from scheduling.reports.clock import Day
 from scheduling.reports.heading import Heading
 from scheduling.reports.pdf import blocks
@@ -23,14 +24,15 @@ def day_sheets(timetable: Timetable, heading: Heading, day: str | None = None) -
     days = [each for each in timetable.days if day in (None, each.key)]
     if day is not None and not days:
         raise InputError(_("This schedule has no work on “%(day)s”. Write a day as 2027-03-04.") % {"day": day})
-    return bound(map(_day_sheet, days, agendas(timetable, days)), WIDE, _("Day sheets"), timetable, heading)
+    sheets = (_day_sheet(*each, heading) for each in zip(days, agendas(timetable, days), strict=True))
+    return bound(sheets, WIDE, _("Day sheets"), timetable, heading)
 
 
 def crew_sheets(timetable: Timetable, heading: Heading, crew: str | None = None) -> bytes:
     """A sheet for each crew, or for the one that is named."""
     if crew is not None and crew not in timetable.crews:
         raise InputError(_("This schedule has no crew “%(crew)s”.") % {"crew": crew})
-    sheets = (_crew_sheet(timetable, each) for each in timetable.crews if crew in (None, each))
+    sheets = (_crew_sheet(timetable, each, heading) for each in timetable.crews if crew in (None, each))
     return bound(sheets, WIDE, _("Crew sheets"), timetable, heading)
 
 
@@ -50,6 +52,11 @@ def actual_blanks() -> list[str]:
     return [_("Actual start"), _("Actual end"), _("Tonnes placed")]
 
 
+def breakdowns(stopes: Iterable[StopeRow], heading: Heading) -> list[Flowable]:
+    """What has befallen any of these stopes, in red."""
+    return [blocks.Text(text, colour=STAMP) for stope in stopes if (text := heading.breakdowns.get(stope.id))]
+
+
 def plant_sections(agenda: Agenda) -> Iterator[Flowable]:
     """The units that are stopped or out of service. With none, it takes no room."""
     unit, start, end = Column(_("Unit")), Column(_("Start")), Column(_("End"))
@@ -67,8 +74,9 @@ def _signed_title(text: str) -> Flowable:
     return blocks.side_by_side([[blocks.Title(text)], [signatures(WIDE.text_width / 2, 32)]], WIDE.text_width, 0)
 
 
-def _day_sheet(day: Day, agenda: Agenda) -> Iterator[Flowable]:
+def _day_sheet(day: Day, agenda: Agenda, heading: Heading) -> Iterator[Flowable]:
     yield _signed_title(_("Day sheet: %(day)s") % {"day": day.label})
+    yield from breakdowns(agenda.stopes, heading)
     figures = {_("Tonnes this day"): [tonnes(agenda.tonnes_of(stope)) for stope in agenda.stopes]}
     if any(paused := list(map(agenda.paused_h, agenda.stopes))):
         figures[_("Paused")] = [duration(hours) if hours else "" for hours in paused]
@@ -77,9 +85,10 @@ def _day_sheet(day: Day, agenda: Agenda) -> Iterator[Flowable]:
     yield from plant_sections(agenda)
 
 
-def _crew_sheet(timetable: Timetable, crew: str) -> Iterator[Flowable]:
+def _crew_sheet(timetable: Timetable, crew: str, heading: Heading) -> Iterator[Flowable]:
     yield _signed_title(_("Crew sheet: %(crew)s") % {"crew": crew})
     stopes = [row for row in timetable.stopes if crew in row.units.values()]
+    yield from breakdowns(stopes, heading)
     yield from blocks.section(_("Stopes"), _stopes(stopes, {_("Tonnes"): [tonnes(row.tonnes) for row in stopes]}))
 
 

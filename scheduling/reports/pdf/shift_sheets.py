@@ -13,7 +13,7 @@ from scheduling.reports.heading import Heading
 from scheduling.reports.pdf import blocks
 from scheduling.reports.pdf.blocks import Column
 from scheduling.reports.pdf.paper import WIDE
-from scheduling.reports.pdf.sheets import actual_blanks, bound, plant_sections
+from scheduling.reports.pdf.sheets import actual_blanks, bound, breakdowns, plant_sections
 from scheduling.reports.rows import StopeRow, Stretch
 from scheduling.reports.shifts import ShiftTime, shift_times
 from scheduling.reports.text import tonnes, weight
@@ -36,7 +36,8 @@ def shift_sheets(timetable: Timetable, heading: Heading, shift: str | None = Non
     if shift is not None and not sheets:
         message = _("This schedule has no shift “%(shift)s”. Write its day as 2027-03-04, alone or before its name.")
         raise InputError(message % {"shift": shift})
-    return bound((_page(sheet, timetable.clock) for sheet in sheets), WIDE, _("Shift sheets"), timetable, heading)
+    pages = (_page(sheet, timetable.clock, heading) for sheet in sheets)
+    return bound(pages, WIDE, _("Shift sheets"), timetable, heading)
 
 
 def _sheets(timetable: Timetable) -> Iterator[_Sheet]:
@@ -48,7 +49,7 @@ def _sheets(timetable: Timetable) -> Iterator[_Sheet]:
             yield _Sheet(timetable.clock.day_of(shift.start), shift, agenda)
 
 
-def _page(sheet: _Sheet, clock: Clock) -> Iterator[Flowable]:
+def _page(sheet: _Sheet, clock: Clock, heading: Heading) -> Iterator[Flowable]:
     day, shift, agenda = sheet
     yield blocks.Title(
         _("Shift sheet: %(day)s, %(shift)s") % {"day": day.label, "shift": shift.name or _("Between shifts")}
@@ -59,6 +60,7 @@ def _page(sheet: _Sheet, clock: Clock) -> Iterator[Flowable]:
     yield blocks.boxes([_("Breakdowns in this shift"), _("Notes for the next shift")], _ROOM, 44)
     yield blocks.boxes([_("Shift supervisor"), _("Signature"), _("Handed over to"), _("Signature")], _ROOM, 28)
     yield Spacer(0, 10)
+    yield from breakdowns(agenda.stopes, heading)
     columns = [Column(name) for name in (_("Stope"), _("Level"), _("Work in this shift"))]
     columns += [Column(_("Tonnes"), right=True), Column(_("Units")), Column(_("Handover"))]
     rows = [
