@@ -18,13 +18,13 @@ class CalendarTable:
         listed = [np.array(list(calendar.breaks(0, horizon)), np.int64).reshape(-1, 2) for calendar in in_use]
         shift = (horizon // (1 + 2 * max(map(len, listed), default=0))).bit_length()
         bucket_starts = np.arange((horizon >> shift) + 1) << shift
-        breaks, buckets, rows = [np.zeros(0, arrays.BREAK)], [np.zeros(0, np.uint32)], 0
+        breaks, buckets, rows = [np.zeros(0, arrays.BREAK)], [np.zeros(0, np.int32)], 0
         for times in listed:
             # A break long past and one that never comes end every scan, backwards and forwards.
             starts, ends = np.vstack([(-ENDLESS, -ENDLESS), times, (ENDLESS, 2 * ENDLESS)]).T
             worked = starts - np.append(0, np.cumsum(ends - starts)[:-1])
             breaks.append(np.rec.fromarrays([starts, ends, worked], arrays.BREAK))
-            buckets.append((rows + np.searchsorted(ends, bucket_starts, "right")).astype(np.uint32))
+            buckets.append((rows + np.searchsorted(ends, bucket_starts, "right")).astype(np.int32))
             rows += len(starts)
         self.arrays = Calendars(
             np.concatenate(breaks).view(arrays.BREAK, np.ndarray), np.concatenate(buckets), shift, horizon

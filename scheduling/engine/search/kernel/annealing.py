@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 from scheduling.engine.jit import compiled, entry_point, inlined
+from scheduling.engine.jit_tables import light
 from scheduling.engine.search.kernel.arrays import NONE, Cost, Genome, Plant, Problem, Table, Trace, record
 from scheduling.engine.search.kernel.decoder import add, place
 from scheduling.engine.search.kernel.moves import NO_MOVE, MoveShares, change_gene, keeps_links, reorder, swap_stages
@@ -64,6 +65,13 @@ def anneal(
     problem: Problem, best: Genome, trace: Trace, space: Workspace, window: Window, cooling: Cooling
 ) -> tuple[Cost, int]:
     """Improve `best` in place, from the plant in slot 0. Returns the window's cost and the number of moves tried."""
+    return _anneal(light(problem), light(best), light(trace), light(space), light(window), cooling)
+
+
+@inlined
+def _anneal(
+    problem: Problem, best: Genome, trace: Trace, space: Workspace, window: Window, cooling: Cooling
+) -> tuple[Cost, int]:
     best_cost = _begin(problem, best, trace, space, window)
     work = moves = rounds = 0
     temperature, is_burning_in = cooling.hot, cooling.burn_in > 0
@@ -177,11 +185,11 @@ def _step(
     problem: Problem, space: Workspace, trace: Trace, window: Window, position: int, source: int, slot: int
 ) -> Cost:
     """Place one job of the trial on a copy of the plant in `source`."""
-    before, after = space.units[source], space.units[slot]
+    before, after = light(space.units[source]), light(space.units[slot])
     for row in range(len(after)):
         after[row] = before[row]
     which = space.trial.order[position]
-    cost = place(problem, Plant(after, space.cells[slot]), space.trial.genes, trace, which)
+    cost = place(problem, Plant(after, light(space.cells[slot])), space.trial.genes, trace, which)
     end, knock_on = trace.ends[which], window.knock_on[which]
     beyond = knock_on.weight * max(0, end - knock_on.after)
     if position >= window.queue_from:

@@ -1,15 +1,15 @@
 """Rule 11 in compiled form: the look-ups of `engine.calendars`, and a job's course as `compiled.jobs` has it."""
 
-from scheduling.engine.jit import compiled, inlined, unsigned
+from scheduling.engine.jit import compiled, inlined
 from scheduling.engine.search.kernel.arrays import ENDLESS, NONE, Calendars, Problem, Row, Table
 
 
 @inlined
 def next_break(calendars: Calendars, calendar: int, at: int) -> int:
     """The row of the first break that ends after this minute."""
-    row = calendars.buckets[unsigned(calendar + (max(0, min(at, calendars.horizon)) >> calendars.shift))]
+    row = calendars.buckets[calendar + (max(0, min(at, calendars.horizon)) >> calendars.shift)]
     while calendars.breaks[row].end <= at:
-        row = unsigned(row + 1)
+        row += 1
     return row
 
 
@@ -39,7 +39,7 @@ def finish(calendars: Calendars, calendar: int, start: int, work: int) -> int:
     row = next_break(calendars, calendar, start)
     done = calendars.breaks[row].worked - max(0, calendars.breaks[row].start - start) + work
     while calendars.breaks[row].worked < done:
-        row = unsigned(row + 1)
+        row += 1
     return calendars.breaks[row].start - (calendars.breaks[row].worked - done)
 
 
@@ -50,8 +50,8 @@ def _first_start(calendars: Calendars, calendar: int, work: int, end: int) -> in
         return end - work
     row = next_break(calendars, calendar, end - 1)
     minute = calendars.breaks[row].worked - max(0, calendars.breaks[row].start - end + 1) - work
-    while calendars.breaks[unsigned(row - 1)].worked > minute:
-        row = unsigned(row - 1)
+    while calendars.breaks[row - 1].worked > minute:
+        row -= 1
     return calendars.breaks[row].start - (calendars.breaks[row].worked - minute) + 1
 
 
@@ -90,5 +90,5 @@ def start_outside_breaks(problem: Problem, job: Row, hold: Row, calendar: int, t
             closes, opens = max(begin, calendars.breaks[row].start), calendars.breaks[row].end
             if worked(calendars, own, closes) < worked(calendars, own, min(opens, end)):
                 return start_for(problem, job, number, _first_start(calendars, own, 1, opens + 1))
-            row = unsigned(row + 1)
+            row += 1
     return times[0]

@@ -1,6 +1,7 @@
 """From a genome to a plan: each job in turn starts as early as the ones before it allow."""
 
 from scheduling.engine.jit import compiled, entry_point, inlined
+from scheduling.engine.jit_tables import light
 from scheduling.engine.search.kernel.arrays import (
     ENDLESS,
     MAINTENANCE,
@@ -29,9 +30,9 @@ _LEAST_VIOLATION, _MOST_VIOLATION = 60, 100_000
 @entry_point
 def decode(problem: Problem, plant: Plant, genome: Genome, trace: Trace, first: int, end: int) -> Cost:
     """Place the jobs at these positions of the order."""
-    cost = Cost(0.0, 0.0, 0.0)
+    cost, tables = Cost(0.0, 0.0, 0.0), (light(problem), light(plant), light(genome.genes), light(trace))
     for position in range(first, end):
-        cost = add(cost, place(problem, plant, genome.genes, trace, genome.order[position]))
+        cost = add(cost, place(*tables, genome.order[position]))
     return cost
 
 

@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 from scheduling.engine.jit import compiled, entry_point, inlined, unsigned
+from scheduling.engine.jit_tables import light
 from scheduling.engine.search.kernel.arrays import Table, record
 from scheduling.engine.search.kernel.random import below, uniform
 
@@ -180,6 +181,11 @@ def _exchange_within(
 @entry_point
 def resequence(machines: Machines, now: Sequences, walk: Walk, scratch: Table, rng: Table, halt: Table) -> float:
     """Change the sequences at one temperature, and return their cost."""
+    return _resequence(light(machines), light(now), walk, light(scratch), light(rng), halt)
+
+
+@inlined
+def _resequence(machines: Machines, now: Sequences, walk: Walk, scratch: Table, rng: Table, halt: Table) -> float:
     for machine in range(len(now.counts)):
         _refresh(machines, now, machine, 0)
     for move in range(walk.moves):
