@@ -280,7 +280,15 @@ _BROKEN_RULES = {
     "bound_too_high": gettext_noop("The plan's lower bound, %(claimed)s, lies above its objective, %(actual)s."),
 }
 
-TEXTS = _FILE | _CONSISTENCY | _IMPOSSIBLE | _NOT_FOUND | _BROKEN_RULES
+_WARNINGS = {
+    "fits_no_gap": gettext_noop(
+        "Stope %(stope)s waits %(wait)s h and starts only at %(at)s, because it fits no gap between the outages of "
+        "%(unit)s. It needs %(hours)s h at one go, and the gaps are at most %(most)s h. Split the stope, or enter the "
+        "shifts as a calendar, so that work can pause."
+    ),
+}
+
+TEXTS = _WARNINGS | _FILE | _CONSISTENCY | _IMPOSSIBLE | _NOT_FOUND | _BROKEN_RULES
 
 #: The rules that a solver may decline.
 RULES = {

@@ -17,6 +17,7 @@ from scheduling.engine.case import Record, StopType
 from scheduling.engine.fields import Name, Number, PlannedMoment
 
 Cause = Literal["earlier", "cure", "pin", "calendar", "outage", "maintenance", "refill", "feed", "occupancy", "choice"]
+Period = Literal["night", "weekend"]
 
 
 class PlanRecord(Record):
@@ -67,6 +68,13 @@ class Reason(PlanRecord):
     by: str | None = None
     #: When the stop or outage that held the unit began. Left out if the unit stood idle, in need of a stop.
     stop_start_h: float | None = None
+    #: The calendar whose break was in the way, and whether that break was a night or a weekend.
+    calendar: str | None = None
+    period: Period | None = None
+    #: The stope had begun, and paused.
+    paused: bool | None = None
+    #: No gap between the unit's outages was long enough.
+    no_gap: bool | None = None
 
 
 class Plan(PlanRecord):

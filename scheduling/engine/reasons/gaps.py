@@ -6,15 +6,11 @@ from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from scheduling.engine.budgets import Budget, budgets
-from scheduling.engine.timeline import Span, Timeline
+from scheduling.engine.compiled import Budget, Span
+from scheduling.engine.reasons.ticks import FOREVER, Floats, Integers
+from scheduling.engine.timeline import Timeline
 
-Integers = NDArray[np.int64]
-
-#: Later than any plan.
-FOREVER = 2**31
 BLAME = {"outage": 0, "maintenance": 1, "refill": 2, "hold": 3}
 
 
@@ -23,7 +19,7 @@ class Spare(NamedTuple):
 
     budget: Budget
     stop_starts: Integers
-    left: NDArray[np.float64]
+    left: Floats
 
     def stint_at(self, times: Integers) -> Integers:
         return np.searchsorted(self.stop_starts, times, side="right")
@@ -33,11 +29,11 @@ class Gaps:
     """Gap i lasts from `opens[i]` to `closes[i]`. Then `blocks[i]` keeps the unit until `reopens[i]`."""
 
     def __init__(self, line: Timeline) -> None:
-        self.unit = line.unit
         closes, reopens, self.blocks = zip(*_in_a_row([*line.outages, *line.stops, *_full(line)]), strict=True)
         self.closes, self.reopens, self.opens = np.array(closes), np.array(reopens), np.array([0, *reopens[:-1]])
-        self.closed_by_hold = np.array([block.what == "hold" for block in self.blocks])
-        self.spares = [_spare(line, budget) for budget in budgets(line.unit)]
+        self.blames = np.array([BLAME[block.what] for block in self.blocks])
+        self.closed_by_hold = self.blames == BLAME["hold"]
+        self.spares = [_spare(line, budget) for budget in line.resource.budgets]
 
 
 def _in_a_row(blocks: list[Span]) -> list[tuple[int, int, Span]]:
@@ -76,11 +72,6 @@ def _full(line: Timeline) -> Iterator[Span]:
 
 
 def _spare(line: Timeline, budget: Budget) -> Spare:
-    stop_starts, left = [], [budget.opening]
-    for span in line.in_order():
-        if span.what == budget.stop:
-            stop_starts.append(span.start)
-            left.append(budget.restored)
-        elif span.what == "hold":
-            left[-1] -= budget.use(span.end - span.start, span.tonnes)
-    return Spare(budget, np.array(stop_starts, dtype=np.int64), np.array(left, dtype=np.float64))
+    stints = line.stints(budget)
+    stop_starts = [stint.opened_by.start for stint in stints if stint.opened_by]
+    return Spare(budget, np.array(stop_starts, np.int64), np.array([stint.left for stint in stints], np.float64))

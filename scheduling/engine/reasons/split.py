@@ -1,43 +1,63 @@
 """Splitting each stope's delay by cause, and adding the parts up again."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 
-from scheduling.engine.case import Case, Stope, minutes
+from scheduling.engine.case import Case
 from scheduling.engine.plan import Cause, Plan, Reason
-from scheduling.engine.reasons.waits import Wait, explain
+from scheduling.engine.reasons.break_names import BreakNames
+from scheduling.engine.reasons.courses import Wait
+from scheduling.engine.reasons.waits import Part, explain
 from scheduling.engine.reasons.wording import CAUSES
+from scheduling.engine.replay import PlacedJob, Replay
 
 
 def reasons(case: Case, plan: Plan) -> tuple[Reason, ...]:
     """For a valid plan, the parts of each stope's delay in the order in which they began. They add up to the delay."""
-    planned = {entry.id: entry for entry in plan.stopes}
-    ends = {stope.id: minutes(planned[stope.id].start_h) + stope.length for stope in case.stopes}
-    parts: dict[str, list[Reason]] = {}
+    replay, names = Replay(case, plan), BreakNames(case)
+    parts = [Counter[Part]() for _ in replay.jobs]
     waits = []
-    for stope in case.stopes:
-        start, since = minutes(planned[stope.id].start_h), minutes(stope.ready_h or 0)
-        parts[stope.id] = []
-        for until, cause, by in _bars(stope, ends):
-            if (until := min(until, start)) > since:
-                parts[stope.id].append(Reason(stope=stope.id, cause=cause, delay_h=(until - since) / 60, by=by))
-                since = until
-        if since < start:
-            waits.append(Wait(stope, since, start, planned[stope.id].units))
-    for reason in explain(case, plan, waits):
-        parts[reason.stope].append(reason)
-    return tuple(reason for of_stope in parts.values() for reason in of_stope)
+    for placed, minutes in zip(replay.jobs, parts, strict=True):
+        since = placed.ready
+        for until, part in _bars(replay, placed):
+            if (until := min(until, placed.start)) > since:
+                minutes[part], since = until - since, until
+        if since < placed.start:
+            waits.append(Wait(placed.job, since, placed.start, placed.units))
+    for index, part, length in explain(replay, waits, names):
+        parts[index][part] += length
+    for placed, minutes in zip(replay.jobs, parts, strict=True):
+        for part, length in _pauses(placed, names):
+            minutes[part] += length
+    return tuple(
+        Reason(stope=placed.job.id, delay_h=length / 60, **part._asdict())
+        for placed, minutes in zip(replay.jobs, parts, strict=True)
+        for part, length in minutes.items()
+    )
 
 
-def _bars(stope: Stope, ends: dict[str, int]) -> Iterator[tuple[int, Cause, str | None]]:
-    """Until when each cause that has nothing to do with units applies."""
-    yield 0, "earlier", None
-    if stope.cure_links:
-        cured, by = max((ends[link.stope] + minutes(link.cure_h), link.stope) for link in stope.cure_links)
-        yield cured, "cure", by
-    yield stope.earliest, "cure", None
-    if stope.pinned_start is not None:
-        yield stope.pinned_start, "pin", None
+def _bars(replay: Replay, placed: PlacedJob) -> Iterator[tuple[int, Part]]:
+    """Until when each cause that has nothing to do with units or calendars applies."""
+    job, jobs = placed.job, replay.compiled.jobs
+    yield 0, Part("earlier")
+    if job.links:
+        cured, by = max((replay.ends[link.job] + link.cure, jobs[link.job].id) for link in job.links)
+        yield cured, Part("cure", by=by)
+    yield job.earliest, Part("cure")
+    if job.pinned_start is not None:
+        yield job.pinned_start, Part("pin")
+
+
+def _pauses(placed: PlacedJob, names: BreakNames) -> Iterator[tuple[Part, int]]:
+    # Work under way may have begun before it was ready. Its first pauses only use up that lead.
+    lead = max(0, placed.ready - placed.start)
+    for step, begin, end in zip(placed.job.steps, placed.times, placed.times[1:], strict=False):
+        for closes, opens in step.pauses_in.breaks(begin, end) if end - begin > step.work else ():
+            length = opens - max(closes, begin)
+            if length > lead:
+                period = names.period(step.pauses_in, closes, opens)
+                yield Part("calendar", calendar=step.pauses_in.name, period=period, paused=True), length - lead
+            lead = max(0, lead - length)
 
 
 def by_stope(parts: Iterable[Reason]) -> dict[str, list[Reason]]:

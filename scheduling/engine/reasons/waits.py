@@ -1,49 +1,30 @@
-"""What kept a stope waiting once it was free to start.
+"""What kept a job waiting once it was free to start.
 
-On an overloaded plant each of thousands of stopes waits through thousands of holds. So many waits are worked out
-together, as arrays: they are laid end to end on one axis, on which minute t of wait w is the tick w * STRIDE + t.
+On an overloaded plant each of thousands of jobs waits through thousands of holds. So many waits are worked out
+together, as arrays, each on a time line of its own.
 """
 
-from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from scheduling.engine.case import Case, Stope
-from scheduling.engine.plan import Cause, Plan, Reason
-from scheduling.engine.reasons.gaps import BLAME, FOREVER, Gaps, Integers, Spare
-from scheduling.engine.timeline import timelines
+from scheduling.engine.plan import Cause, Period
+from scheduling.engine.reasons.break_names import BreakNames
+from scheduling.engine.reasons.courses import Breaks, Courses, Wait
+from scheduling.engine.reasons.gaps import BLAME
+from scheduling.engine.reasons.openings import NONE, Needs, Openings, UnitState
+from scheduling.engine.reasons.ticks import STRIDE, Integers, Stretches, joined, pairs, union
+from scheduling.engine.replay import Replay
 
-STRIDE = 2 * FOREVER
-BATCH = 200
+BATCH = 250
 #: A longer wait, in minutes, is summed up by kind and cause. Only the last thing that it waited for is named.
 ITEMISED = 7 * 24 * 60
 
-_CAUSES: tuple[Cause, ...] = ("outage", "maintenance", "refill", "occupancy")
-_NONE = -1
+_CAUSES: tuple[Cause, ...] = ("outage", "maintenance", "refill", "occupancy", "feed")
 
 
-class Wait(NamedTuple):
-    stope: Stope
-    since: int
-    start: int
-    units: dict[str, str]
-
-
-class _Holds(NamedTuple):
-    """For each wait of a batch, its stope's hold on one kind."""
-
-    first: Integers
-    last: Integers
-    tonnes: NDArray[np.float64]
-    #: The unit that it has in the plan, if it needs one.
-    unit: Integers
-    pinned: NDArray[np.bool_]
-
-
-class _Part(NamedTuple):
+class Part(NamedTuple):
     """The fields of a `Reason` that tell one from another."""
 
     cause: Cause
@@ -51,157 +32,138 @@ class _Part(NamedTuple):
     unit: str | None = None
     by: str | None = None
     stop_start_h: float | None = None
+    calendar: str | None = None
+    period: Period | None = None
+    paused: bool | None = None
+    no_gap: bool | None = None
 
 
 #: Minutes of one wait with one explanation: the wait, the minute at which they begin, how many, and why.
-_Piece = tuple[int, int, int, _Part]
+_Piece = tuple[int, int, int, Part]
 
 
-def explain(case: Case, plan: Plan, waits: list[Wait]) -> Iterator[Reason]:
+def explain(replay: Replay, waits: list[Wait], names: BreakNames) -> Iterator[tuple[int, Part, int]]:
+    """A job, an explanation and its minutes. Those of one job come in the order in which they began."""
     if not waits:
         return
-    units = [Gaps(line) for line in timelines(case, plan).values()]
-    blames = [np.array([BLAME[block.what] for block in gaps.blocks]) for gaps in units]
+    calendars = [step.calendar for wait in waits for step in wait.job.steps]
+    breaks = Breaks([*calendars, *(resource.calendar for resource in replay.compiled.units)], replay.makespan + 1)
+    units = [UnitState(replay, line) for line in replay.timelines.values()]
     for at in range(0, len(waits), BATCH):
-        batch = _Batch(case, units, blames, waits[at : at + BATCH])
-        totals: Counter[tuple[int, _Part]] = Counter()
-        for wait, _, length, part in sorted(batch.pieces(), key=lambda piece: piece[:2]):
-            totals[wait, part] += length
-        for (wait, part), length in totals.items():
-            yield Reason(stope=waits[at + wait].stope.id, delay_h=length / 60, **part._asdict())
+        courses = Courses(waits[at : at + BATCH], len(replay.case.steps), breaks)
+        needs = [Needs(replay.compiled, courses, kind) for kind in replay.case.kinds]
+        kinds = [[Openings(unit, need) for unit in units if unit.resource.unit.kind == need.kind] for need in needs]
+        for wait, _, length, part in sorted(_pieces(courses, kinds, names), key=lambda piece: piece[:2]):
+            yield courses.waits[wait].job.index, part, length
 
 
-class _Batch:
-    def __init__(self, case: Case, units: list[Gaps], blames: list[Integers], waits: list[Wait]) -> None:
-        self.units, self.blames, self.waits = units, blames, waits
-        self.since = np.array([wait.since for wait in waits])
-        self.start = np.array([wait.start for wait in waits])
-        self.zero = np.arange(len(waits)) * STRIDE
-        number = {gaps.unit.id: n for n, gaps in enumerate(units)}
-        holds = [case.holds(wait.stope) for wait in waits]
-        tonnes = np.array([wait.stope.tonnes_to_come(0) for wait in waits])
-        self.holds = {
-            kind: _Holds(
-                first=np.array([spans.get(kind, (0, 0))[0] for spans in holds]),
-                last=np.array([spans.get(kind, (0, 0))[1] for spans in holds]),
-                tonnes=tonnes,
-                unit=np.array([number.get(wait.units.get(kind, ""), _NONE) for wait in waits]),
-                pinned=np.array([kind in wait.stope.pinned_units for wait in waits]),
-            )
-            for kind in case.kinds
-        }
-
-    def pieces(self) -> Iterator[_Piece]:
-        begins, ends, units = self._awaited_units()
-        wait = begins // STRIDE
-        begins, ends = begins - self.zero[wait], ends - self.zero[wait]
-        for unit in np.unique(units).tolist():
-            its = units == unit
-            if unit == _NONE:
-                yield from _summed(wait[its], begins[its], ends[its], _Part("choice"))
-            else:
-                yield from self._kept_by(unit, wait[its], begins[its], ends[its])
-
-    def _awaited_units(self) -> tuple[Integers, Integers, Integers]:
-        """Stretches of ticks, each with the unit that comes free soonest in the kind that is blocked longest."""
-        openings = [self._openings(kind) for kind in self.holds]
-        changes = [ticks for opens, closes, _ in openings for ticks in (opens, closes + 1)]
-        ticks = np.sort(np.concatenate([self.zero + self.since, self.zero + self.start, *changes]))
-        begins, ends = ticks[:-1], ticks[1:]
-        waiting = (begins < ends) & (begins % STRIDE < self.start[begins // STRIDE])
-        begins, ends = begins[waiting], ends[waiting]
-        latest, awaited = begins, np.full(len(begins), _NONE)
-        for opens, closes, units in openings:
-            # The first to open, of the openings that have not yet closed.
-            first = np.searchsorted(np.maximum.accumulate(closes), begins)
-            awaited = np.where(opens[first] > latest, units[first], awaited)
-            latest = np.maximum(latest, opens[first])
-        return begins, ends, awaited
-
-    def _openings(self, kind: str) -> tuple[Integers, Integers, Integers]:
-        """The first and last tick of each stretch in which a unit of the kind could take the stope, and the unit."""
-        holds = self.holds[kind]
-        # The planned start is always an opening. It is listed first, so that its unit wins a tie.
-        planned = self.zero + np.where(holds.unit == _NONE, self.since, self.start), self.zero + self.start, holds.unit
-        others = (self._openings_of(unit, holds) for unit, gaps in enumerate(self.units) if gaps.unit.kind == kind)
-        opens, closes, units = map(np.concatenate, zip(planned, *others, strict=True))
-        order = np.argsort(opens, kind="stable")
-        return opens[order], closes[order], units[order]
-
-    def _openings_of(self, unit: int, holds: _Holds) -> tuple[Integers, Integers, Integers]:
-        gaps = self.units[unit]
-        reached = gaps.unit.levels is None or np.array([gaps.unit.reaches(wait.stope.level) for wait in self.waits])
-        allowed = (holds.unit == unit) | ((holds.unit != _NONE) & ~holds.pinned & reached)
-        # A gap that is shorter than every hold is of use only where the stope's own hold cut it short.
-        shortest = (holds.last - holds.first)[allowed].min(initial=FOREVER)
-        useful = gaps.closes - gaps.opens >= shortest
-        useful[np.searchsorted(gaps.closes, (self.start + holds.first)[holds.unit == unit])] = True
-        (kept,) = np.nonzero(useful)
-        lowest = np.searchsorted(gaps.closes[kept], self.since + holds.first)
-        beyond = np.searchsorted(gaps.opens[kept], self.start + holds.first, side="right")
-        wait, place = _pairs(lowest, np.where(allowed, beyond, lowest))
-        gap, first, start = kept[place], holds.first[wait], self.start[wait]
-        in_own_way = (holds.unit[wait] == unit) & gaps.closed_by_hold[gap] & (gaps.closes[gap] >= start + first)
-        opens = np.maximum(gaps.opens[gap] - first, self.since[wait])
-        closes = np.where(in_own_way, start, np.minimum(gaps.closes[gap] - holds.last[wait], start))
-        fits = opens <= closes
-        for spare in gaps.spares:
-            fits &= ~self._short(unit, spare, wait, gap)
-        zero = self.zero[wait[fits]]
-        return zero + opens[fits], zero + closes[fits], np.full(len(zero), unit)
-
-    def _short(self, unit: int, spare: Spare, wait: Integers, gap: Integers) -> NDArray[np.bool_]:
-        """Whether the rest of the plan leaves too little of the budget in the gap."""
-        holds = self.holds[self.units[unit].unit.kind]
-        stint = spare.stint_at(self.units[unit].opens)[gap]
-        own_stint = np.where(holds.unit == unit, spare.stint_at(self.start + holds.first), _NONE)
-        use = holds.tonnes if spare.budget.stop == "refill" else holds.last - holds.first
-        short: NDArray[np.bool_] = (use[wait] > spare.left[stint]) & (stint != own_stint[wait])
-        return short
-
-    def _kept_by(self, unit: int, wait: Integers, begins: Integers, ends: Integers) -> Iterator[_Piece]:
-        """Blame the first block that the hold would run into; if it would run into none, the budget that is short."""
-        gaps = self.units[unit]
-        holds = self.holds[gaps.unit.kind]
-        lowest = np.searchsorted(gaps.reopens, begins + holds.first[wait], side="right")
-        stretch, gap = _pairs(lowest, np.searchsorted(gaps.reopens, ends + holds.first[wait]) + 1)
-        wait = wait[stretch]
-        begins = np.maximum(begins[stretch], gaps.opens[gap] - holds.first[wait])
-        ends = np.minimum(ends[stretch], gaps.reopens[gap] - holds.first[wait])
-        collides = np.clip(gaps.closes[gap] - holds.last[wait] + 1, begins, ends)
-        lacking = np.full(len(gap), BLAME["refill"])
-        for spare in gaps.spares:
-            if spare.budget.stop == "maintenance":
-                lacking[self._short(unit, spare, wait, gap)] = BLAME["maintenance"]
-        yield from self._named(gaps, wait, begins, collides, lacking, np.full(len(gap), _NONE))
-        yield from self._named(gaps, wait, collides, ends, self.blames[unit][gap], gap)
-
-    def _named(
-        self, gaps: Gaps, wait: Integers, begins: Integers, ends: Integers, blame: Integers, block: Integers
-    ) -> Iterator[_Piece]:
-        itemised = (self.start - self.since <= ITEMISED)[wait] | (ends == self.start[wait])
-        for number, cause in enumerate(_CAUSES):
-            its = (begins < ends) & ~itemised & (blame == number)
-            yield from _summed(wait[its], begins[its], ends[its], _Part(cause, gaps.unit.kind))
-        its = (begins < ends) & itemised
-        for one, begin, end, number, index in np.stack([wait, begins, ends, blame, block])[:, its].T.tolist():
-            span = None if index == _NONE else gaps.blocks[index]
-            by = span.name if span and span.what == "hold" else None
-            stop_start_h = span.start / 60 if span and span.what != "hold" else None
-            yield one, begin, end - begin, _Part(_CAUSES[number], gaps.unit.kind, gaps.unit.id, by, stop_start_h)
+def _pieces(courses: Courses, kinds: list[list[Openings]], names: BreakNames) -> Iterator[_Piece]:
+    waiting = courses.starts_between(courses.all, courses.since, courses.start)
+    blamed, explained = courses.closed()
+    yield from _by_break(explained, blamed, courses.breaks, names)
+    for units in kinds:
+        for unit, barred in _between_outages(waiting, units):
+            yield from _summed(barred := barred.without(explained), Part("outage", unit.kind, unit.id, no_gap=True))
+            explained = union([explained, barred])
+    stretches, awaited = _awaited_units(waiting.without(explained), kinds)
+    yield from _summed(stretches.at(awaited == NONE), Part("choice"))
+    for unit in (unit for units in kinds for unit in units):
+        if (its := awaited == unit.index).any():
+            off_duty = Part("outage", unit.kind, unit.id, calendar=unit.state.resource.calendar.name)
+            yield from _summed(stretches.at(its).within(unit.off_duty), off_duty)
+            yield from _kept_by(unit, stretches.at(its).without(unit.off_duty))
 
 
-def _summed(wait: Integers, begins: Integers, ends: Integers, part: _Part) -> Iterator[_Piece]:
+def _by_break(closed: Stretches, blamed: Integers, breaks: Breaks, names: BreakNames) -> Iterator[_Piece]:
+    numbers: dict[Part, int] = {}
+    met, places = np.unique(blamed, return_inverse=True)
+    of_break = []
+    for start, end in zip(breaks.starts[met].tolist(), breaks.ends[met].tolist(), strict=True):
+        calendar, zero = breaks.calendars[end // STRIDE], end // STRIDE * STRIDE
+        part = Part("calendar", calendar=calendar.name, period=names.period(calendar, start - zero, end - zero))
+        of_break.append(numbers.setdefault(part, len(numbers)))
+    for part, number in numbers.items():
+        yield from _summed(closed.at(np.array(of_break)[places] == number), part)
+
+
+def _between_outages(waiting: Stretches, units: list[Openings]) -> Iterator[tuple[Openings, Stretches]]:
+    """Where outages alone rule out every unit of a kind, and the planned unit has a gap in them that is too short.
+
+    The plan has no cause to get other units ready for such a time, so their state would mislead.
+    """
+    if any(len(unit.state.outages.blocks) > 2 for unit in units):
+        barred = waiting.without(union(unit.fitting(unit.state.outages)[0] for unit in units))
+        for unit in units:
+            its = barred.at(unit.is_planned[barred.begins // STRIDE])
+            (wait, begins, ends), gaps = its.in_minutes(), unit.state.outages
+            opens = gaps.opens[gaps.opens < gaps.closes]
+            before, until = (opens.searchsorted(unit.needs.begin(wait, at), "right") for at in (begins, ends))
+            yield unit, its.at(until - before > 1)
+
+
+def _awaited_units(waiting: Stretches, kinds: list[list[Openings]]) -> tuple[Stretches, Integers]:
+    """The waits in parts, each with the unit that comes free soonest in the kind that is blocked longest."""
+    openings = [_openings(units) for units in kinds if units]
+    ticks = np.sort(np.concatenate([*waiting, *(ticks for free, _ in openings for ticks in free)]))
+    parts = Stretches(ticks[:-1], ticks[1:]).at(ticks[:-1] < ticks[1:]).within(waiting)
+    latest, awaited = parts.begins, np.full(len(parts.begins), NONE)
+    for (opens, closes), units in openings:
+        # The first to open, of the openings that have not yet closed.
+        first = np.maximum.accumulate(closes).searchsorted(parts.begins, "right")
+        awaited = np.where(opens[first] > latest, units[first], awaited)
+        latest = np.maximum(latest, opens[first])
+    return parts, awaited
+
+
+def _openings(units: list[Openings]) -> tuple[Stretches, Integers]:
+    """In order, the stretches of starts for which a unit of one kind could take the job, and that unit."""
+    needs, free = units[0].needs, [unit.free() for unit in units]
+    courses, zero = needs.courses, needs.courses.all * STRIDE
+    # The planned start is always an opening. It is listed first, so that its unit wins a tie.
+    planned = Stretches(zero + np.where(needs.unit == NONE, courses.since, courses.start), zero + courses.start + 1)
+    whose = np.append(needs.unit, np.repeat([unit.index for unit in units], [len(part.begins) for part in free]))
+    openings = joined([planned, *free])
+    order = np.argsort(openings.begins, kind="stable")
+    return openings.at(order), whose[order]
+
+
+def _kept_by(unit: Openings, stretches: Stretches) -> Iterator[_Piece]:
+    """Blame the first block that the hold would run into; if it would run into none, what the unit is short of."""
+    needs, gaps, (wait, begins, ends) = unit.needs, unit.state.gaps, stretches.in_minutes()
+    first, last = (gaps.reopens.searchsorted(needs.begin(wait, at), "right") for at in (begins, ends - 1))
+    stretch, gap = pairs(first, last + 1)
+    wait = wait[stretch]
+    begins = np.maximum(begins[stretch], needs.start_from(wait, gaps.opens[gap]))
+    ends = np.minimum(ends[stretch], needs.start_from(wait, gaps.reopens[gap]))
+    collides = np.clip(unit.first_collision(gaps, wait, gap), begins, ends)
+    lacking = np.full(len(gap), _CAUSES.index("feed" if unit.state.silo else "refill"))
+    for spare in gaps.spares:
+        if spare.budget.stop == "maintenance":
+            lacking[unit.is_short(spare, wait, gap)] = BLAME["maintenance"]
+    zero = wait * STRIDE
+    yield from _named(unit, Stretches(zero + begins, zero + collides), lacking, np.full(len(gap), NONE))
+    yield from _named(unit, Stretches(zero + collides, zero + ends), gaps.blames[gap], gap)
+
+
+def _named(unit: Openings, stretches: Stretches, blame: Integers, block: Integers) -> Iterator[_Piece]:
+    courses, (wait, begins, ends) = unit.needs.courses, stretches.in_minutes()
+    itemised = (courses.start - courses.since <= ITEMISED)[wait] | (ends == courses.start[wait])
+    for number, cause in enumerate(_CAUSES):
+        summed = (begins < ends) & (blame == number) & (~itemised | (cause == "feed"))
+        yield from _summed(stretches.at(summed), Part(cause, unit.kind, unit.id if cause == "feed" else None))
+    its = (begins < ends) & itemised & (blame != _CAUSES.index("feed"))
+    for one, begin, end, number, index in np.stack([wait, begins, ends, blame, block])[:, its].T.tolist():
+        span = None if index == NONE else unit.state.gaps.blocks[index]
+        by = span.name if span and span.what == "hold" else None
+        stop_start_h = span.start / 60 if span and span.what != "hold" else None
+        yield one, begin, end - begin, Part(_CAUSES[number], unit.kind, unit.id, by, stop_start_h)
+
+
+def _summed(stretches: Stretches, part: Part) -> Iterator[_Piece]:
     """One piece for each wait, from stretches that are in order."""
-    if len(wait):
-        (firsts,) = np.nonzero(np.diff(wait, prepend=_NONE))
+    if len(stretches.begins):
+        wait, begins, ends = stretches.in_minutes()
+        (firsts,) = np.nonzero(np.diff(wait, prepend=NONE))
         lengths = np.add.reduceat(ends - begins, firsts)
         for one, begin, length in zip(wait[firsts].tolist(), begins[firsts].tolist(), lengths.tolist(), strict=True):
             yield one, begin, length, part
-
-
-def _pairs(lowest: Integers, beyond: Integers) -> tuple[Integers, Integers]:
-    """Each pair (i, j) with lowest[i] <= j < beyond[i], in order."""
-    counts = np.maximum(beyond - lowest, 0)
-    rows = np.repeat(np.arange(len(counts)), counts)
-    return rows, np.arange(len(rows)) + (lowest - np.cumsum(counts) + counts)[rows]
