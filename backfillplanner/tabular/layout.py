@@ -25,7 +25,7 @@ class ColumnsMissing(Undecided):
 
 
 @dataclass
-class Layout:
+class TableLayout:
     name: str
     source: Source
     columns: Sequence[Column]
@@ -100,8 +100,8 @@ def read_layout(
     legacy: str,
     remembered: Mapping[str, str] | None = None,
     codes: Collection[str] = (),
-) -> Layout:
-    """What the user says now comes first, then what is `remembered` of `Layout.lessons`, then the known headings.
+) -> TableLayout:
+    """What the user says now comes first, then what is `remembered` of `TableLayout.lessons`, then the known headings.
 
     The `codes` that the site knows help to tell the encoding.
     """
@@ -125,7 +125,7 @@ def read_layout(
     places = _by_rank(source, [column for column in columns if column.key not in said], chosen, taught)
     for place in places.values():
         _place_of(header.headings[place], header, name)  # refuses a heading that is there twice
-    return Layout(name, source, columns, places, [key for key, heading in said.items() if not heading])
+    return TableLayout(name, source, columns, places, [key for key, heading in said.items() if not heading])
 
 
 def _folded(heading: str) -> str:

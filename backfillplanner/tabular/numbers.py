@@ -10,8 +10,8 @@ from datetime import datetime, timedelta
 
 from backfillplanner.tabular.cells import BadCell, Cell, Formatted, brief
 from backfillplanner.tabular.columns import Column, fold
-from backfillplanner.tabular.formats import ISO_DURATION, iso_cell
 from backfillplanner.tabular.measures import SIZES
+from backfillplanner.tabular.number_formats import ISO_DURATION, iso_cell
 from backfillplanner.words import gettext as _
 
 LARGEST = 1e12

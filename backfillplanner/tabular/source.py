@@ -5,13 +5,14 @@ from collections.abc import Collection
 from typing import NamedTuple
 
 from backfillplanner.errors import InputError
-from backfillplanner.tabular import delimited, limits, webpage, xlsx, xml2003
+from backfillplanner.tabular import limits
 from backfillplanner.tabular.cells import Line, brief
 from backfillplanner.tabular.columns import fold
+from backfillplanner.tabular.filetypes import delimited, webpage, xlsx, xml2003
+from backfillplanner.tabular.filetypes.package import Package, readable
+from backfillplanner.tabular.filetypes.sheets import Sheet
 from backfillplanner.tabular.header import Header, find_header
-from backfillplanner.tabular.package import Package, readable
 from backfillplanner.tabular.questions import Answers, Question, Undecided
-from backfillplanner.tabular.sheets import Sheet
 from backfillplanner.tabular.text import declared_encoding, decode
 from backfillplanner.words import gettext as _
 
@@ -40,7 +41,7 @@ def open_source(
     if data.startswith(ZIP):
         return _workbook(_packaged_sheets(data, name), name, spellings, answers)
     if data.startswith(OLD_OFFICE):
-        from backfillplanner.tabular import xls  # rarely needed, and slow to import
+        from backfillplanner.tabular.filetypes import xls  # rarely needed, and slow to import
 
         return _workbook(xls.read_sheets(data, name), name, spellings, answers)
     data = webpage.unpacked(data)
@@ -61,7 +62,7 @@ def _packaged_sheets(data: bytes, name: str) -> list[Sheet]:
         is_ods = "content.xml" in package.parts
         if not is_ods and not package.book.endswith(".bin"):
             return xlsx.Workbook(package).sheets()
-        from backfillplanner.tabular import grid, ods, xlsb  # rarely needed, and slow to import
+        from backfillplanner.tabular.filetypes import grid, ods, xlsb  # rarely needed, and slow to import
 
         return grid.read_sheets(package, (ods if is_ods else xlsb).survey(package))
 

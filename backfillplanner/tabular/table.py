@@ -12,7 +12,7 @@ from backfillplanner.tabular.cells import BadCell, Broken, Cell, Line, brief, le
 from backfillplanner.tabular.codes import DASHES, is_blank
 from backfillplanner.tabular.columns import Column
 from backfillplanner.tabular.dates import time_of_day
-from backfillplanner.tabular.layout import Layout, read_layout
+from backfillplanner.tabular.layout import TableLayout, read_layout
 from backfillplanner.tabular.questions import Answers, Decisions, Question
 from backfillplanner.tabular.readers import Reader, Readers
 from backfillplanner.tabular.records import note_blanks, records, share_merged
@@ -34,7 +34,7 @@ class Faulty(InputError):
 
 @dataclass
 class Table:
-    layout: Layout
+    layout: TableLayout
     rows: list[Row]
     notes: list[str]  # what was left out or decided, for the user to see
     settled: dict[Question, str]  # the questions that have an answer
@@ -81,7 +81,7 @@ def read_table(
     return read_rows(read_layout(data, name, columns, answers or {}, legacy), answers or {})
 
 
-def read_rows(layout: Layout, answers: Answers) -> Table:
+def read_rows(layout: TableLayout, answers: Answers) -> Table:
     source, places = layout.source, layout.places
     if missing := [column for column in layout.columns if column.required and column.key not in places]:
         raise layout.lacks(missing)

@@ -10,7 +10,7 @@ from django.utils.functional import Promise
 
 from backfillplanner.models import SiteSettings
 from backfillplanner.tabular.columns import Column
-from backfillplanner.tabular.layout import Layout, read_layout
+from backfillplanner.tabular.layout import TableLayout, read_layout
 from backfillplanner.tabular.questions import Answers
 from backfillplanner.tabular.table import read_rows
 from backfillplanner.tabular.writing import write_csv, write_xlsx
@@ -81,7 +81,7 @@ class TableImporter(Importer):
         """Those of templates and exports."""
         return self.columns
 
-    def layout(self, data: bytes, name: str, answers: Answers) -> Layout:
+    def layout(self, data: bytes, name: str, answers: Answers) -> TableLayout:
         remembered = mappings.recall(self.kind, mappings.COLUMN)
         return read_layout(data, name, self.columns, answers, self.site.legacy_encoding, remembered, _stored_codes())
 

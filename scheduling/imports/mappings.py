@@ -2,7 +2,7 @@
 
 from collections.abc import Collection
 
-from backfillplanner.tabular.layout import Layout
+from backfillplanner.tabular.layout import TableLayout
 from backfillplanner.tabular.questions import Answers
 from scheduling.models import Mapping
 
@@ -15,7 +15,7 @@ def recall(kind: str, topic: str) -> dict[str, str]:
     return dict(Mapping.objects.filter(kind=kind, topic=topic).values_list("theirs", "ours"))
 
 
-def remember_columns(kind: str, layout: Layout) -> None:
+def remember_columns(kind: str, layout: TableLayout) -> None:
     for heading, key in layout.lessons().items():
         if key is None:
             Mapping.objects.filter(kind=kind, topic=COLUMN, theirs=heading).delete()

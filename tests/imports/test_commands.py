@@ -12,6 +12,7 @@ from equipment.models import Failure
 from scheduling.models import Fill
 from tests.imports.files import STOPE_HEADER, actions, load
 from tests.imports.test_records import LOG
+from tests.tabular.formats import Look, xlsx
 
 
 def run(*arguments):
@@ -40,6 +41,14 @@ def test_flags_answer_the_questions_of_a_log(demo, file):
     flags += " --type PM01=failure --type PM02=routine --type PM09=skip --hours-per-day 12 --repeats each"
     assert "New: 5. Changed: 0. Unchanged: 0. Skipped: 2." in run("import", "records", file, *flags.split())
     assert Failure.objects.count() == 4
+
+
+def test_flags_answer_the_questions_of_a_workbook(demo, file):
+    header, day = ("Stope", "Level", "Ready", "Bottom fill (m³)"), "2027-03-04"
+    rows = [header, ("a", 3, day, Look(1000, rows=2)), ("b", 3, day), (Look("c", struck=True), 3, day, 5)]
+    file.write_bytes(xlsx(rows))
+    said = run("import", "stopes", file, "--json", "--factor", "m³=1.8", "--merged", "split", "--struck", "skip")
+    assert [(row["stope"], sum(row["tonnes"])) for row in json.loads(said)["rows"]] == [("a", 900), ("b", 900)]
 
 
 def test_an_export_is_edited_and_imported(demo, file):

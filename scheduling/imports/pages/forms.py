@@ -14,7 +14,7 @@ from django.utils.translation import gettext_lazy as _
 from backfillplanner.errors import InputError
 from backfillplanner.tabular import limits
 from backfillplanner.tabular.cells import examples, letters
-from backfillplanner.tabular.layout import Layout
+from backfillplanner.tabular.layout import TableLayout
 from backfillplanner.tabular.questions import Question
 
 MOST_RADIO_BUTTONS = 4
@@ -61,7 +61,7 @@ def _field(question: Question, answer: str | None) -> forms.Field:
 class ColumnsForm(forms.Form):
     """For each column of the file, the field that it holds."""
 
-    def __init__(self, data: QueryDict | None, layout: Layout, usual: Iterable[str]) -> None:
+    def __init__(self, data: QueryDict | None, layout: TableLayout, usual: Iterable[str]) -> None:
         super().__init__(data)
         offered = {*usual, *layout.places}
         self.columns = [column for column in layout.columns if column.key in offered]

@@ -12,9 +12,9 @@ from xml.etree.ElementTree import Element, XMLPullParser, iterparse
 
 from backfillplanner.tabular import limits
 from backfillplanner.tabular.cells import Broken, Cell, Line, Merge, fill_merged, text_cell
-from backfillplanner.tabular.formats import Style, built_in_format, iso_cell, number_cell
-from backfillplanner.tabular.package import MAX_CONTENT, MAX_PART, MAX_UNPACKED, Package, readable
-from backfillplanner.tabular.sheets import Sheet
+from backfillplanner.tabular.filetypes.package import MAX_CONTENT, MAX_PART, MAX_UNPACKED, Package, readable
+from backfillplanner.tabular.filetypes.sheets import Sheet
+from backfillplanner.tabular.number_formats import Style, built_in_format, iso_cell, number_cell
 
 CHUNK = 2**18
 HAS_VALUE = re.compile(rb"<(?:\w+:)?[vt](?:\s[^<>]*)?(?<!/)>(?!</)")

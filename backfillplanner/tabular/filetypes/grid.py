@@ -14,9 +14,9 @@ from python_calamine import CalamineError, CalamineWorkbook
 
 from backfillplanner.tabular import limits
 from backfillplanner.tabular.cells import Cell, Line, Merge, fill_merged, text_cell
-from backfillplanner.tabular.formats import iso_cell, number_cell, to_the_second
-from backfillplanner.tabular.package import Package, damaged, readable
-from backfillplanner.tabular.sheets import Sheet, whole_sheet
+from backfillplanner.tabular.filetypes.package import Package, damaged, readable
+from backfillplanner.tabular.filetypes.sheets import Sheet, whole_sheet
+from backfillplanner.tabular.number_formats import iso_cell, number_cell, to_the_second
 
 
 @dataclass

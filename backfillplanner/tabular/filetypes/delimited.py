@@ -12,7 +12,7 @@ from itertools import islice
 from backfillplanner.errors import InputError
 from backfillplanner.tabular import limits
 from backfillplanner.tabular.cells import Cell, Line, text_cell
-from backfillplanner.tabular.sheets import Sheet
+from backfillplanner.tabular.filetypes.sheets import Sheet
 from backfillplanner.words import gettext as _
 
 SEPARATORS = "\t;,|，"  # the comma late, because numbers may have commas in them

@@ -7,9 +7,9 @@ from xml.etree.ElementTree import Element, iterparse
 
 from backfillplanner.tabular import limits
 from backfillplanner.tabular.cells import SERIAL_ZERO, Broken, Cell, Line, Merge, fill_merged, text_cell
-from backfillplanner.tabular.formats import Style, iso_cell, number_cell
-from backfillplanner.tabular.package import readable
-from backfillplanner.tabular.sheets import Sheet, whole_sheet
+from backfillplanner.tabular.filetypes.package import readable
+from backfillplanner.tabular.filetypes.sheets import Sheet, whole_sheet
+from backfillplanner.tabular.number_formats import Style, iso_cell, number_cell
 
 NAMESPACE = "urn:schemas-microsoft-com:office:spreadsheet"
 SS = f"{{{NAMESPACE}}}"

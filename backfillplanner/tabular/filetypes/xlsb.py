@@ -6,9 +6,9 @@ from struct import unpack_from
 import xlrd
 
 from backfillplanner.tabular.cells import Broken
-from backfillplanner.tabular.formats import Style, built_in_format
-from backfillplanner.tabular.grid import Survey
-from backfillplanner.tabular.package import MAX_CONTENT, MAX_PART, Package
+from backfillplanner.tabular.filetypes.grid import Survey
+from backfillplanner.tabular.filetypes.package import MAX_CONTENT, MAX_PART, Package
+from backfillplanner.tabular.number_formats import Style, built_in_format
 
 ROW, FONT, FORMAT, STYLE, PROPERTIES, SHEET, VIEW, MERGE, CELL_STYLES = 0, 43, 44, 47, 153, 156, 158, 176, 617
 VALUES, NUMBERS, ERRORS = range(2, 12), (2, 5, 9), (3, 11)

@@ -9,8 +9,8 @@ import xlrd
 from backfillplanner.errors import InputError
 from backfillplanner.tabular import limits
 from backfillplanner.tabular.cells import Broken, Cell, Line, fill_merged, text_cell
-from backfillplanner.tabular.formats import built_in_format, number_cell
-from backfillplanner.tabular.sheets import Sheet
+from backfillplanner.tabular.filetypes.sheets import Sheet
+from backfillplanner.tabular.number_formats import built_in_format, number_cell
 from backfillplanner.words import gettext as _
 
 

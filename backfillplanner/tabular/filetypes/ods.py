@@ -5,9 +5,9 @@ from xml.etree.ElementTree import Element, iterparse
 
 from backfillplanner.tabular import limits, numbers
 from backfillplanner.tabular.cells import Broken, Cell, Formatted, text_cell
-from backfillplanner.tabular.formats import iso_cell
-from backfillplanner.tabular.grid import Survey
-from backfillplanner.tabular.package import MAX_CONTENT, Package
+from backfillplanner.tabular.filetypes.grid import Survey
+from backfillplanner.tabular.filetypes.package import MAX_CONTENT, Package
+from backfillplanner.tabular.number_formats import iso_cell
 
 OFFICE, STYLE, TABLE, TEXT, CONFIG = (
     f"{{urn:oasis:names:tc:opendocument:xmlns:{name}:1.0}}" for name in ("office", "style", "table", "text", "config")

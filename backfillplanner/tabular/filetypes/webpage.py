@@ -8,7 +8,7 @@ from html.parser import HTMLParser
 from backfillplanner.errors import InputError
 from backfillplanner.tabular import limits, numbers
 from backfillplanner.tabular.cells import Cell, Line, Merge, fill_merged, text_cell
-from backfillplanner.tabular.sheets import Sheet, whole_sheet
+from backfillplanner.tabular.filetypes.sheets import Sheet, whole_sheet
 from backfillplanner.words import gettext as _
 
 MOST_COLUMNS = 16_384
