@@ -1,1 +1,1 @@
-"""Proofs and lower bounds, with CP-SAT. Loading OR-Tools is slow, so import these modules only to use them."""
+"""Proofs and lower bounds. Loading OR-Tools and numba is slow, so import these modules only to use them."""

@@ -1,25 +1,25 @@
 """A lower bound on the objective that holds for the whole case.
 
-Taking stopes away never makes a plan worse, so the bounds of separate periods add up. The case is halved again and
-again. The shortest periods are bounded first, then longer ones while there is time.
+The Lagrangian bound comes first. Then CP-SAT tries to better it: taking stopes away never makes a plan worse, so the
+bounds of separate periods add up. The case is halved again and again, and the shortest periods are bounded first.
 """
 
 import time
-from collections.abc import Iterator
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from math import isfinite
 from threading import Event
 from typing import Any
 
-from ortools.sat.python import cp_model
-
-from scheduling.engine.case import Case, Stope, minutes
-from scheduling.engine.figures import cost
+from scheduling.engine.case import Case, minutes
+from scheduling.engine.compiled import Job, compile_case
 from scheduling.engine.plan import Plan
-from scheduling.engine.proof.clock import Clock, OutOfTime
-from scheduling.engine.proof.problem import Parts, Problem
+from scheduling.engine.proof import pricing
+from scheduling.engine.proof.deadline import Deadline, as_far_as_possible
+from scheduling.engine.proof.lagrangian import rising_bounds
+from scheduling.engine.proof.objective import Objective
+from scheduling.engine.proof.problem import Problem
 from scheduling.engine.proof.relaxation import Relaxation
+from scheduling.engine.proof.time_index import TimeIndex
 
 #: A period of this many stopes is not halved.
 SHORT = 10
@@ -30,45 +30,96 @@ _SEARCH: dict[str, Any] = {"num_workers": 1, "optimize_with_core": True, "linear
 
 
 def lower_bound(case: Case, seconds: float, cancel: Event | None = None, plan: Plan | None = None) -> float:
-    """No plan of the case has a lower objective. A valid `plan` makes the search quicker."""
-    return bound_within(case, Clock(time.monotonic() + seconds, cancel or Event()), plan)
+    """No plan of the case has a lower objective. A valid `plan` makes the search quicker, and ends it once proved best.
+
+    The first call on a machine also compiles for a few seconds, which do not count.
+    """
+    cancel = cancel or Event()
+    if seconds and not cancel.is_set():
+        pricing.warm_up()
+    deadline = Deadline(time.monotonic() + seconds, cancel)
+    return bound_within(Objective(compile_case(case)), deadline, plan)
 
 
-def bound_within(case: Case, clock: Clock, plan: Plan | None) -> float:
-    parts = Parts(case)
-    least = {stope.id: cost(case, stope, parts.soonest[stope.id]) / 60 for stope in case.stopes}
-    whole = _halved(sorted(case.stopes, key=lambda stope: parts.soonest[stope.id]), parts.soonest, least)
-    starts = {entry.id: minutes(entry.start_h) for entry in plan.stopes} if plan else None
+def bound_within(objective: Objective, deadline: Deadline, plan: Plan | None) -> float:
+    compiled = objective.compiled
+    if not compiled.jobs or not deadline.left:
+        return objective.hours(0)
+    excesses = objective.excesses(plan) if plan else None
+    whole = _halved(compiled.chains, compiled.soonest_starts)
+
+    def known(period: _Period) -> float | None:
+        return sum(excesses[job.index] for job in period.jobs) if excesses else None
+
+    def is_proved(period: _Period) -> bool:
+        return (excess := known(period)) is not None and period.bound() >= excess - 1e-6
+
+    if not is_proved(whole):
+        whole.proved = lagrangian_bound(objective, whole.jobs, known(whole), _longest_wait(objective, plan), deadline)
     for periods in _shortest_first(whole):
+        if is_proved(whole):
+            break
         for done, period in enumerate(periods):
-            if not clock.left:
-                break
-            known = sum(cost(case, stope, starts[stope.id]) for stope in period.stopes) / 60 if starts else None
-            if known is None or period.bound() < known - 1e-9:
+            if deadline.left and not is_proved(period):
                 # Most periods need far less than an even share, so each may take two.
-                share = clock.within(max(LEAST_SHARE_S, 2 * clock.left / (len(periods) - done)))
-                with suppress(OutOfTime):
-                    period.proved = max(period.proved, _relaxed(Problem(parts.of(period.stopes), known), share))
-    return round(whole.bound(), 4)
+                share = deadline.within(max(LEAST_SHARE_S, 2 * deadline.left / (len(periods) - done)))
+                period.proved = max(period.proved, relaxed_bound(objective, period.jobs, known(period), share))
+    return objective.hours(whole.bound())
+
+
+def lagrangian_bound(
+    objective: Objective, jobs: Sequence[Job], known: float | None, wait: int, deadline: Deadline
+) -> float:
+    """On the excess of some jobs, which is `known` in a plan. Starts more than `wait` minutes late are not told apart."""
+    best = 0.0
+    with as_far_as_possible():
+        for bound in rising_bounds(TimeIndex(objective, jobs, wait, deadline), known):
+            best = objective.rounded_up(bound)
+            if known is not None and best >= known - 1e-6:
+                break
+            deadline.check()
+    return best
+
+
+def relaxed_bound(objective: Objective, jobs: Sequence[Job], known: float | None, deadline: Deadline) -> float:
+    """The same by CP-SAT."""
+    with as_far_as_possible():
+        deadline.check()
+        model = Relaxation(Problem(objective, jobs, known), deadline)
+        model.solve(deadline, **_SEARCH)
+        return model.bound
+    return 0
+
+
+def _longest_wait(objective: Objective, plan: Plan | None) -> int:
+    """A generous guess. One that is too short only weakens the bound."""
+    compiled = objective.compiled
+    lengths = [end - start for start, end in zip(compiled.soonest_starts, objective.soonest_ends, strict=True)]
+    if plan is None:
+        return min(sum(lengths), 30 * max(lengths)) + 2 * max(lengths)
+    waits = (minutes(entry.start_h) - compiled.soonest_starts[compiled.job_index[entry.id]] for entry in plan.stopes)
+    return max(waits) * 3 // 2 + 2 * max(lengths)
 
 
 @dataclass
 class _Period:
-    stopes: list[Stope]
+    jobs: list[Job]
     halves: list["_Period"]
-    proved: float
+    proved: float = 0
 
     def bound(self) -> float:
         return max(self.proved, sum(half.bound() for half in self.halves))
 
 
-def _halved(stopes: list[Stope], soonest: dict[str, int], least: dict[str, float]) -> _Period:
-    if len(stopes) <= SHORT:
-        return _Period(stopes, [], sum(least[stope.id] for stope in stopes))
+def _halved(chains: list[list[Job]], soonest: list[int]) -> _Period:
+    chains = sorted(chains, key=lambda chain: soonest[chain[0].index])
+    jobs = [job for chain in chains for job in chain]
+    if len(jobs) <= SHORT or len(chains) < 3:
+        return _Period(jobs, [])
     # What is lost is the waiting across the cut, so cut at the longest lull near the middle.
-    middle = range(len(stopes) * 2 // 5, len(stopes) * 3 // 5 + 1)
-    cut = max(middle, key=lambda place: soonest[stopes[place].id] - soonest[stopes[place - 1].id])
-    return _Period(stopes, [_halved(half, soonest, least) for half in (stopes[:cut], stopes[cut:])], 0)
+    middle = range(len(chains) * 2 // 5, len(chains) * 3 // 5 + 1)
+    cut = max(middle, key=lambda place: soonest[chains[place][0].index] - soonest[chains[place - 1][0].index])
+    return _Period(jobs, [_halved(half, soonest) for half in (chains[:cut], chains[cut:])])
 
 
 def _shortest_first(whole: _Period) -> Iterator[list[_Period]]:
@@ -78,16 +129,6 @@ def _shortest_first(whole: _Period) -> Iterator[list[_Period]]:
         periods += period.halves
     longest = SHORT
     while periods:
-        yield [period for period in periods if len(period.stopes) <= longest]
-        periods = [period for period in periods if len(period.stopes) > longest]
+        yield [period for period in periods if len(period.jobs) <= longest]
+        periods = [period for period in periods if len(period.jobs) > longest]
         longest *= 2
-
-
-def _relaxed(problem: Problem, clock: Clock) -> float:
-    model = Relaxation(problem, clock)
-    return proved_bound(model, *clock.run(model.cp, **_SEARCH))
-
-
-def proved_bound(model: Relaxation, status: cp_model.CpSolverStatus, solver: cp_model.CpSolver) -> float:
-    bound = solver.best_objective_bound
-    return model.hours(bound) if status != cp_model.INFEASIBLE and isfinite(bound) else 0

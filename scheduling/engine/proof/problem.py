@@ -1,131 +1,126 @@
-"""A case in whole numbers, cut down to what can matter.
+"""Some or all jobs of a case, cut down to the starts and the units that can matter.
 
-Nothing here rules out a best plan, and all rounding is in the plan's favour. So a bound on this holds for the case.
+Any plan of the case gives a plan of some of its jobs, and all rounding is in a plan's favour.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from math import floor, gcd
+from math import floor
 
-from scheduling.engine.budgets import Budget
-from scheduling.engine.candidates import Candidates, Need
-from scheduling.engine.case import STOP_TYPES, Case, Stope, Unit, minutes
-from scheduling.engine.compiled import compile_case
-from scheduling.engine.cure import allowed_start, soonest_starts
-from scheduling.engine.figures import cost
-from scheduling.engine.timeline import Timeline, given_timeline
+from scheduling.engine.calendars import DAY
+from scheduling.engine.compiled import Budget, Hold, Job, Resource, Span
+from scheduling.engine.proof.horizon import calendars_in_use, horizon
+from scheduling.engine.proof.objective import Objective
+from scheduling.engine.timeline import hold_span
+
+#: A model lists the breaks that a job can meet, so with calendars it follows a job for this long only.
+LONGEST_WAIT = 120 * DAY
 
 
 @dataclass(eq=False)
-class Hold:
-    stope: Stope
-    need: Need
-    pools: list["Pool"] = field(default_factory=list)
+class Request:
+    """A job's hold, and the pools that could serve it."""
 
-    def use(self, budget: Budget) -> float:
-        return budget.use(self.need.length, self.need.tonnes)
+    job: Job
+    hold: Hold
+    #: At the job's soonest start. For a fact, that is when it is.
+    soonest: Span
+    pools: list["Pool"] = field(default_factory=list)
 
 
 @dataclass(eq=False)
 class Pool:
     """One unit; or several that nothing tells apart, as one with all their places."""
 
-    units: list[Unit]
-    holds: list[Hold]
-    given: Timeline
+    units: list[Resource]
+    requests: list[Request]
     #: Only those that can run out.
     budgets: list[Budget]
 
     @property
+    def unit(self) -> Resource:
+        return self.units[0]
+
+    @property
     def capacity(self) -> int:
-        return sum(unit.capacity for unit in self.units)
+        return sum(resource.unit.capacity for resource in self.units)
+
+    @property
+    def chosen(self) -> list[Request]:
+        return [request for request in self.requests if not request.hold.fact]
+
+    @property
+    def facts(self) -> list[Request]:
+        return [request for request in self.requests if request.hold.fact]
+
+    def booked(self, type: str) -> list[Span]:
+        return [span for span in self.unit.blocked if span.what == type]
 
 
 class Problem:
-    def __init__(self, case: Case, at_most: float | None = None) -> None:
-        """`at_most` is the objective of a known plan. Starts that would cost more than that are left out."""
-        self.case, self.candidates = case, Candidates(case)
-        self.needs = {stope.id: self.candidates.needs(stope) for stope in case.stopes}
-        self.soonest = soonest_starts(case)
-        self.latest = self._latest_starts(at_most)
-        #: Every time of the case is a multiple of this many minutes, and so are those of some best plan.
-        self.grain = gcd(*_times(case)) or 1
-        in_order = sorted(case.stopes, key=lambda stope: self.soonest[stope.id])
-        self.holds = [Hold(stope, need) for stope in in_order for need in self.needs[stope.id] if need.length]
-        self.end = max([0, *(self.latest[stope.id] + stope.length for stope in case.stopes)])
+    def __init__(self, objective: Objective, jobs: Sequence[Job], at_most: float | None = None) -> None:
+        """`at_most` is the excess of these jobs in a known plan. Starts that would cost more are left out."""
+        self.objective, self.compiled, self.grain = objective, objective.compiled, objective.grain
+        self.jobs = sorted(jobs, key=lambda job: job.index)
+        #: By job, its course from its soonest start, and the latest end that can matter.
+        self.soonest = {job.index: job.course(self.compiled.soonest_starts[job.index]) for job in jobs}
+        needed = self._latest_ends(at_most)
+        wait = LONGEST_WAIT if any(calendars_in_use(self.compiled)) else max(needed.values(), default=0)
+        self.latest_end = {index: min(end, max(0, self.soonest[index][-1]) + wait) for index, end in needed.items()}
+        #: If not, a model can find plans but proves nothing.
+        self.is_complete = self.latest_end == needed
+        self.end = max([0, *self.latest_end.values()])
+        self.requests = [
+            Request(job, hold, hold_span(job, hold, self.soonest[job.index]))
+            for job in sorted(self.jobs, key=lambda job: self.soonest[job.index][0])
+            for hold in job.holds
+            if not hold.is_over
+        ]
         self.pools = self._pools()
 
-    def _latest_starts(self, at_most: float | None) -> dict[str, int]:
-        horizon = self.case.horizon()
-        # The extra minute covers the rounding of a stated objective.
-        spare = None if at_most is None else 60 * (at_most - unavoidable(self.case)) + 1
-        latest = {}
-        for stope in self.case.stopes:
-            soonest = self.soonest[stope.id]
-            if stope.pinned_start is not None:
-                latest[stope.id] = soonest
-            elif spare is not None and stope.weight:
-                latest[stope.id] = floor(min(horizon, soonest + spare / stope.weight))
-            else:
-                latest[stope.id] = horizon
-        return latest
+    def latest(self, job: Job, step: int) -> int:
+        """The latest that `job.course(start)[step]` can be."""
+        if job.pinned_start is not None:
+            return self.soonest[job.index][step]
+        return self.latest_end[job.index] - sum(later.work for later in job.steps[step:])
+
+    def _latest_ends(self, at_most: float | None) -> dict[int, int]:
+        ends = dict.fromkeys(self.soonest, horizon(self.compiled, self.jobs))
+        for job in reversed(self.compiled.cure_order):
+            if job.index in ends:
+                rates = self.objective.rates(job) if at_most is not None else ()
+                end = min([ends[job.index], *(floor(minute + (at_most or 0) / rate + 1e-6) for rate, minute in rates)])
+                soonest = self.soonest[job.index][-1]
+                ends[job.index] = end = max(soonest, end) if job.pinned_start is None else soonest
+                for link in job.links:
+                    if link.job in ends:
+                        ends[link.job] = min(ends[link.job], end - job.work - link.cure)
+        return ends
 
     def _pools(self) -> list[Pool]:
-        served: dict[str, list[Hold]] = defaultdict(list)
-        for hold in self.holds:
-            for unit in hold.need.able:
-                served[unit.id].append(hold)
+        served: dict[int, list[Request]] = defaultdict(list)
+        for request in self.requests:
+            for index in request.hold.candidates:
+                served[index].append(request)
         pools: dict[object, Pool] = {}
-        for id, holds in served.items():
-            unit = self.candidates.units[id]
-            budgets = [budget for budget in self.candidates.budgets[id] if self._can_run_out(unit, budget, holds)]
-            unique = budgets or unit.outages_h or unit.booked or any(hold.need.fact for hold in holds)
-            key = id if unique else tuple(holds)
-            pools.setdefault(
-                key,
-                Pool(
-                    [],
-                    holds,
-                    given_timeline(compile_case(self.case).units[compile_case(self.case).unit_index[unit.id]]),
-                    budgets,
-                ),
-            ).units.append(unit)
+        for index, requests in served.items():
+            unit = self.compiled.units[index]
+            budgets = [budget for budget in unit.budgets if self._can_run_out(unit, budget, requests)]
+            is_unique = budgets or unit.feed or unit.blocked or any(request.hold.fact for request in requests)
+            key = index if is_unique else (unit.calendar, *requests)
+            pools.setdefault(key, Pool([], requests, budgets)).units.append(unit)
         for pool in pools.values():
-            for hold in pool.holds:
-                hold.pools.append(pool)
+            for request in pool.requests:
+                request.pools.append(pool)
         return list(pools.values())
 
-    def _can_run_out(self, unit: Unit, budget: Budget, holds: list[Hold]) -> bool:
-        chosen = sum(hold.use(budget) for hold in holds if not hold.need.fact)
+    def _can_run_out(self, unit: Resource, budget: Budget, requests: list[Request]) -> bool:
+        chosen = sum(budget.use(request.hold) for request in requests if not request.hold.fact)
         if budget.stop == "maintenance":
-            chosen = min(chosen, unit.capacity * self.end)
-        most = chosen + sum(hold.use(budget) for hold in holds if hold.need.fact)
-        return most > budget.opening or (most > budget.restored and bool(unit.booked))
-
-
-def unavoidable(case: Case) -> float:
-    """The objective if units were never short."""
-    starts = soonest_starts(case)
-    return sum(cost(case, stope, starts[stope.id]) for stope in case.stopes) / 60
-
-
-class Parts:
-    """Makes cases of some of a case's stopes. Any plan of the whole gives a plan of each part."""
-
-    def __init__(self, case: Case) -> None:
-        self.case, self.soonest = case, soonest_starts(case)
-        self.ends = {stope.id: self.soonest[stope.id] + stope.length for stope in case.stopes}
-
-    def of(self, stopes: Sequence[Stope]) -> Case:
-        ids = {stope.id for stope in stopes}
-        return self.case.model_copy(update={"stopes": tuple(self._among(stope, ids) for stope in stopes)})
-
-    def _among(self, stope: Stope, ids: set[str]) -> Stope:
-        if not stope.after:
-            return stope
-        links = tuple(link for link in stope.after if link.stope in ids)
-        return stope.model_copy(update={"after": links, "not_before_h": allowed_start(stope, self.ends) / 60})
+            chosen = min(chosen, unit.unit.capacity * self.end)
+        most = chosen + sum(budget.use(request.hold) for request in requests if request.hold.fact)
+        return most > budget.opening or (most > budget.restored and bool(unit.unit.booked))
 
 
 def scale_for(values: Iterable[float], most: float) -> int:
@@ -139,15 +134,3 @@ def scale_for(values: Iterable[float], most: float) -> int:
 def whole(value: float, scale: int) -> int:
     """Rounded down, unless it is whole but for the error of a float."""
     return floor(value * scale + 1e-9)
-
-
-def _times(case: Case) -> Iterator[int]:
-    for stope in case.stopes:
-        yield from map(
-            minutes, (*stope.hours, stope.ready_h or 0, stope.due_h or 0, *(link.cure_h for link in stope.after))
-        )
-        yield from (stope.earliest, stope.pinned_start or 0)
-    for unit in case.units:
-        yield from (minutes(edge) for outage in unit.outages_h for edge in outage)
-        yield from (minutes(stop.start_h) for stop in unit.booked)
-        yield from (unit.stop_minutes(type) or 0 for type in STOP_TYPES)

@@ -1,4 +1,4 @@
-"""The CP-SAT model of every rule but the placing of stops. Its optimum is a lower bound.
+"""The CP-SAT model of every rule but fed silos and the placing of stops. Its optimum is a lower bound.
 
 Times are counted in the problem's grains.
 """
@@ -6,32 +6,45 @@ Times are counted in the problem's grains.
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from itertools import pairwise
+from math import isfinite
+from typing import Any
 
+import numpy as np
 from ortools.sat.python import cp_model
-from ortools.sat.python.cp_model import Domain, IntervalVar, IntVar, LinearExpr
+from ortools.sat.python.cp_model import IntervalVar, IntVar, LinearExpr, LinearExprT
 
-from scheduling.engine.budgets import Budget
-from scheduling.engine.case import Stope, minutes
-from scheduling.engine.proof.clock import Clock
-from scheduling.engine.proof.problem import Hold, Pool, Problem, scale_for, whole
+from scheduling.engine.case import TOLERANCE
+from scheduling.engine.compiled import Budget, Job
+from scheduling.engine.proof.capacities import first_restored
+from scheduling.engine.proof.deadline import Deadline
+from scheduling.engine.proof.piecewise import Piecewise, domain_of, minutes_between
+from scheduling.engine.proof.problem import Pool, Problem, Request, scale_for, whole
+from scheduling.engine.proof.working_time import Minutes, finish, is_open
 
 #: An interval, and how many places it takes.
 Load = tuple[IntervalVar, int]
+Solution = cp_model.CpSolver | cp_model.CpSolverSolutionCallback
 
 
 class Relaxation:
-    def __init__(self, problem: Problem, clock: Clock) -> None:
-        self.problem, self.clock, self.cp = problem, clock, cp_model.CpModel()
-        self.starts = {stope.id: self._start(stope) for stope in problem.case.stopes}
-        #: Whether a pool serves a hold.
-        self.serves: dict[tuple[Hold, Pool], IntVar] = {}
+    def __init__(self, problem: Problem, deadline: Deadline) -> None:
+        self.problem, self.deadline, self.cp = problem, deadline, cp_model.CpModel()
+        #: No plan of the problem's jobs has a lower excess. `solve` raises it.
+        self.bound = 0.0
+        self.starts = {job.index: self._start(job) for job in problem.jobs}
+        self.courses = {job.index: self._course(job) for job in problem.jobs}
+        self._lengths = {request: self._length(request) for request in problem.requests}
+        #: Whether a pool serves a request.
+        self.serves: dict[tuple[Request, Pool], IntVar] = {}
         self._choose_pools()
         self._keep_cure_times()
         stops = self.add_stops()
         given = {pool: self._given_load(pool) for pool in problem.pools}
         for pool in problem.pools:
-            clock.check()
+            deadline.check()
             self._share_places(pool, given[pool] + [(stop, pool.capacity) for stop in stops.get(pool, ())])
+            for request in pool.chosen if pool.unit.calendar else ():
+                self._keep_out_of_breaks(request, pool)
             for budget in pool.budgets:
                 self._leave_time_for_stops(pool, budget)
         self._share_all_places(given)
@@ -41,19 +54,25 @@ class Relaxation:
         """The stops that the plan may place. The relaxation has none."""
         return {}
 
-    def grains(self, span: int) -> int:
+    def solve(
+        self, deadline: Deadline, callback: cp_model.CpSolverSolutionCallback | None = None, **parameters: Any
+    ) -> tuple[cp_model.CpSolverStatus, cp_model.CpSolver]:
+        status, solver = deadline.run(self.cp, callback, **parameters)
+        if self.problem.is_complete and status != cp_model.INFEASIBLE and isfinite(solver.best_objective_bound):
+            self.bound = max(self.bound, solver.best_objective_bound * self.problem.grain / self._weight_scale)
+        return status, solver
+
+    def grains(self, span: Any) -> Any:
+        """Of some minutes, or of an array of them."""
         return span // self.problem.grain
 
-    def begin(self, hold: Hold) -> LinearExpr:
-        return self.starts[hold.stope.id] + self.grains(hold.need.first)
+    def begin(self, request: Request) -> LinearExpr:
+        """From hour 0 on."""
+        course, step = self.courses[request.job.index], request.hold.first_step
+        return course[step] - self.grains(min(0, self.problem.soonest[request.job.index][step]))
 
-    def soonest(self, hold: Hold) -> int:
-        """The first minute at which it can begin. A fact begins then."""
-        return self.problem.soonest[hold.stope.id] + hold.need.first
-
-    def hours(self, objective: float) -> float:
-        """A value of the model's objective, as the case counts it."""
-        return objective * self.problem.grain / self.weight_scale / 60
+    def end(self, request: Request) -> LinearExpr:
+        return self.courses[request.job.index][request.hold.end_step]
 
     def limit(self, loads: list[Load], room: int) -> None:
         if sum(places for _, places in loads) <= room:
@@ -76,95 +95,132 @@ class Relaxation:
                 loads.append((self.cp.new_fixed_size_interval_var(start, end - start, ""), min(taken, room)))
         return loads
 
-    def _start(self, stope: Stope) -> IntVar:
-        soonest, latest = self.problem.soonest[stope.id], self.problem.latest[stope.id]
+    def _start(self, job: Job) -> IntVar:
+        soonest, latest = self.problem.soonest[job.index][0], self.problem.latest(job, 0)
         return self.cp.new_int_var(self.grains(soonest), self.grains(latest), "")
 
+    def _beginnings(self, job: Job, step: int) -> Minutes:
+        """All the times at which a step might begin."""
+        return minutes_between(
+            self.problem.soonest[job.index][step], self.problem.latest(job, step), self.problem.grain
+        )
+
+    def _course(self, job: Job) -> list[LinearExpr]:
+        self.deadline.check()
+        times: list[LinearExpr] = [self.starts[job.index]]
+        for number, step in enumerate(job.steps):
+            end = times[-1] + self.grains(step.work)
+            if step.calendar:
+                begins = self._beginnings(job, number)
+                ends = finish(step.pauses_in, begins, step.work)
+                allowed = is_open(step.calendar, begins, step.open_for) & (ends <= self.problem.latest(job, number + 1))
+                self.cp.add_linear_expression_in_domain(times[-1], domain_of(self.grains(begins[allowed])))
+                if step.pauses_in:
+                    paused = Piecewise(begins[allowed], ends[allowed]).of(self.cp, times[-1])
+                    self.cp.add(paused >= end)
+                    end = paused
+            times.append(end)
+        return times
+
+    def _length(self, request: Request) -> LinearExprT:
+        job, hold = request.job, request.hold
+        if job.pinned_start is not None or not any(
+            step.pauses_in for step in job.steps[hold.first_step : hold.end_step]
+        ):
+            return int(self.grains(request.soonest.end - request.soonest.start))
+        length = self.cp.new_int_var(hold.service, self.problem.latest_end[job.index] - request.soonest.start, "")
+        self.cp.add(length == self.end(request) - self.begin(request))
+        return length
+
+    def _interval(self, request: Request, pool: Pool | None = None, and_then: int = 0) -> IntervalVar:
+        """It is there if that pool serves the request."""
+        more, is_there = self.grains(and_then), self.serves[request, pool] if pool else True
+        begin, length, end = self.begin(request), self._lengths[request], self.end(request)
+        if isinstance(length, int):
+            return self.cp.new_optional_fixed_size_interval_var(begin, length + more, is_there, "")
+        return self.cp.new_optional_interval_var(begin, length + more, end + more, is_there, "")
+
     def _choose_pools(self) -> None:
-        for hold in self.problem.holds:
-            self.clock.check()
-            self.serves |= {(hold, pool): self.cp.new_bool_var("") for pool in hold.pools}
-            self.cp.add_exactly_one(self.serves[hold, pool] for pool in hold.pools)
+        for request in self.problem.requests:
+            self.deadline.check()
+            self.serves |= {(request, pool): self.cp.new_bool_var("") for pool in request.pools}
+            self.cp.add_exactly_one(self.serves[request, pool] for pool in request.pools)
 
     def _keep_cure_times(self) -> None:
-        lengths = {stope.id: stope.length for stope in self.problem.case.stopes}
-        for stope in self.problem.case.stopes:
-            for link in stope.cure_links:
-                lag = self.grains(lengths[link.stope] + minutes(link.cure_h))
-                self.cp.add(self.starts[stope.id] >= self.starts[link.stope] + lag)
+        for job in self.problem.jobs:
+            for link in job.links:
+                if link.job in self.courses:
+                    self.cp.add(self.starts[job.index] >= self.courses[link.job][-1] + self.grains(link.cure))
 
     def _given_load(self, pool: Pool) -> list[Load]:
-        pauses = [(pause.start, pause.end, pool.capacity) for pause in pool.given.outages + pool.given.stops]
-        facts = [(self.soonest(h), self.soonest(h) + h.need.length, 1) for h in pool.holds if h.need.fact]
-        return self.fixed_load(pauses + facts, pool.capacity)
-
-    def _interval(self, hold: Hold, pool: Pool, and_then: int = 0) -> IntervalVar:
-        size = self.grains(hold.need.length + and_then)
-        return self.cp.new_optional_fixed_size_interval_var(self.begin(hold), size, self.serves[hold, pool], "")
+        blocked = [(span.start, span.end, pool.capacity) for span in pool.unit.blocked]
+        return self.fixed_load(
+            blocked + [(fact.soonest.start, fact.soonest.end, 1) for fact in pool.facts], pool.capacity
+        )
 
     def _share_places(self, pool: Pool, others: list[Load]) -> None:
-        chosen = [hold for hold in pool.holds if not hold.need.fact]
-        self.limit([(self._interval(hold, pool), 1) for hold in chosen] + others, pool.capacity)
-        # A pause of no length takes no place, but no hold may run through it.
-        instants = [self.grains(p.start) for p in pool.given.outages + pool.given.stops if p.start == p.end]
-        for hold in chosen if instants else ():
-            through = Domain.from_intervals([[at - self.grains(hold.need.length) + 1, at - 1] for at in instants])
-            clear = self.cp.add_linear_expression_in_domain(self.begin(hold), through.complement())
-            clear.only_enforce_if(self.serves[hold, pool])
+        self.limit([(self._interval(request, pool), 1) for request in pool.chosen] + others, pool.capacity)
+        # A blocked time of no length takes no place, but no hold may run through it.
+        for at in {self.grains(span.start) for span in pool.unit.blocked if span.start == span.end}:
+            for request in pool.chosen:
+                is_before, serves = self.cp.new_bool_var(""), self.serves[request, pool]
+                self.cp.add(self.end(request) <= at).only_enforce_if(serves, is_before)
+                self.cp.add(self.begin(request) >= at).only_enforce_if(serves, ~is_before)
+
+    def _keep_out_of_breaks(self, request: Request, pool: Pool) -> None:
+        """The candidates of a job with a pinned start are already those whose breaks it misses."""
+        self.deadline.check()
+        job = request.job
+        for number in range(request.hold.first_step, request.hold.end_step) if job.pinned_start is None else ():
+            step, begins = job.steps[number], self._beginnings(job, number)
+            at = minutes_between(begins[0], self.problem.latest(job, number + 1))
+            clashes = np.append(0, np.cumsum(is_open(step.pauses_in, at) & ~is_open(pool.unit.calendar, at)))
+            ends = np.minimum(finish(step.pauses_in, begins, step.work), at[-1])
+            clear = domain_of(self.grains(begins[clashes[ends - at[0]] == clashes[begins - at[0]]]))
+            is_clear = self.cp.add_linear_expression_in_domain(self.courses[job.index][number], clear)
+            is_clear.only_enforce_if(self.serves[request, pool])
 
     def _leave_time_for_stops(self, pool: Pool, budget: Budget) -> None:
         """Holds with too little time between them for a stop must all be served from one filling of the budget."""
-        chosen = [hold for hold in pool.holds if not hold.need.fact]
-        booked = [stop.end for stop in pool.given.stops if stop.what == budget.stop]
-        first_restored = min([budget.stop_minutes, *booked])
-        for hold in chosen:
-            if hold.use(budget) > budget.opening:
-                self.cp.add(self.begin(hold) >= self.grains(first_restored)).only_enforce_if(self.serves[hold, pool])
+        restored_at = first_restored(pool.unit, budget)
+        for request in pool.chosen:
+            if budget.use(request.hold) > budget.opening + TOLERANCE:
+                self.cp.add(self.begin(request) >= self.grains(restored_at)).only_enforce_if(self.serves[request, pool])
         if budget.stop == "refill":
-            scale = scale_for((hold.need.tonnes for hold in chosen), 1e6 / max(1, budget.restored))
-            room = whole(budget.restored, scale)
-            loads = [(self._interval(h, pool, budget.stop_minutes), whole(h.need.tonnes, scale)) for h in chosen]
-            loads += self.fixed_load([(0, first_restored, room - whole(budget.opening, scale))], room)
-            self.limit(loads, room)
+            shortest = min([budget.stop_minutes, *(stop.end - stop.start for stop in pool.booked("refill"))])
+            scale = scale_for((request.hold.tonnes for request in pool.chosen), 1e6 / max(1, budget.restored))
+            room, opening = (whole(max(0, tonnes) + TOLERANCE, scale) for tonnes in (budget.restored, budget.opening))
+            loads = [(self._interval(one, pool, shortest), whole(one.hold.tonnes, scale)) for one in pool.chosen]
+            self.limit(loads + self.fixed_load([(0, restored_at, room - opening)], room), room)
 
     def _share_all_places(self, given: dict[Pool, list[Load]]) -> None:
         """Implied by the limit of each pool, but it tells before any pool is chosen."""
         by_choice: dict[tuple[Pool, ...], list[Load]] = defaultdict(list)
-        for hold in self.problem.holds:
-            if not hold.need.fact:
-                interval = self.cp.new_fixed_size_interval_var(self.begin(hold), self.grains(hold.need.length), "")
-                by_choice[tuple(hold.pools)].append((interval, 1))
+        for request in self.problem.requests:
+            if not request.hold.fact:
+                by_choice[tuple(request.pools)].append((self._interval(request), 1))
         for choice in by_choice:
-            self.clock.check()
+            self.deadline.check()
             if len(pools := set(choice)) > 1:
                 loads = [load for other, loads in by_choice.items() if pools.issuperset(other) for load in loads]
                 loads += [load for pool in choice for load in given[pool]]
                 self.limit(loads, sum(pool.capacity for pool in choice))
 
     def _minimise(self) -> None:
-        lateness, weights = [], []
-        for late, weight in self._lateness():
-            lateness.append(late)
-            weights.append(weight)
+        terms = list(self._lateness())
+        weights = [weight for _, weight in terms]
         # CP-SAT reports its bound as a float, which must hold the largest objective exactly.
-        self.weight_scale = scale_for(weights, min(1e6, 2**53 / (1 + sum(weights) * self.grains(self.problem.end))))
-        self.objective = LinearExpr.weighted_sum(lateness, [whole(weight, self.weight_scale) for weight in weights])
-        self.cp.minimize(self.objective)
+        self._weight_scale = scale_for(weights, min(1e6, 2**53 / (1 + sum(weights) * self.grains(self.problem.end))))
+        self.cp.minimize(sum(whole(weight, self._weight_scale) * late for late, weight in terms))
 
     def _lateness(self) -> Iterator[tuple[IntVar, float]]:
-        """The delays and the overdue times, each with its weight."""
-        case = self.problem.case
-        for stope in case.stopes:
-            yield self._beyond(stope, minutes(stope.ready_h or 0)), stope.weight
-            if stope.due_h is not None:
-                yield self._beyond(stope, minutes(stope.due_h) - stope.length), case.overdue_weight
-
-    def _beyond(self, stope: Stope, minute: int) -> IntVar:
-        """How long after that minute the stope starts."""
-        least, most = (max(0, self.grains(of[stope.id] - minute)) for of in (self.problem.soonest, self.problem.latest))
-        late, by = self.cp.new_int_var(least, most, ""), self.starts[stope.id] - self.grains(minute)
-        if self.problem.soonest[stope.id] >= minute:
-            self.cp.add(late == by)
-        else:
-            self.cp.add_max_equality(late, [0, by])
-        return late
+        """By how much each job ends after the minutes that the objective names, and the weight of that."""
+        for job in self.problem.jobs:
+            for weight, minute in self.problem.objective.rates(job):
+                late = self.cp.new_int_var(0, max(0, self.grains(self.problem.latest_end[job.index] - minute)), "")
+                by = self.courses[job.index][-1] - self.grains(minute)
+                if minute == self.problem.soonest[job.index][-1]:
+                    self.cp.add(late == by)
+                else:
+                    self.cp.add_max_equality(late, [0, by])
+                yield late, weight

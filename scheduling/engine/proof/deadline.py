@@ -4,11 +4,14 @@ import os
 import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import AbstractContextManager, suppress
 from dataclasses import dataclass, field, replace
 from threading import Event
 from typing import Any
 
 from ortools.sat.python import cp_model
+
+from scheduling.engine.faults import BadCase
 
 FOUND = (cp_model.OPTIMAL, cp_model.FEASIBLE)
 POLL_S = 0.05
@@ -20,9 +23,19 @@ class OutOfTime(Exception):
     pass
 
 
+class TooLarge(Exception):
+    """A model would fill the memory, and never be solved."""
+
+
+def as_far_as_possible() -> AbstractContextManager[None]:
+    """For work that only adds to what is known. A calendar raises `BadCase` when asked for too distant a time."""
+    return suppress(OutOfTime, TooLarge, BadCase)
+
+
 @dataclass(frozen=True)
-class Clock:
-    deadline: float
+class Deadline:
+    #: By `time.monotonic`.
+    at: float
     cancel: Event = field(default_factory=Event)
     #: Called often while CP-SAT runs.
     on_tick: Callable[[], None] = lambda: None
@@ -31,10 +44,10 @@ class Clock:
 
     @property
     def left(self) -> float:
-        return 0 if self.cancel.is_set() else max(0, self.deadline - time.monotonic())
+        return 0 if self.cancel.is_set() else max(0, self.at - time.monotonic())
 
-    def within(self, seconds: float) -> "Clock":
-        return replace(self, deadline=min(self.deadline, time.monotonic() + seconds))
+    def within(self, seconds: float) -> "Deadline":
+        return replace(self, at=min(self.at, time.monotonic() + seconds))
 
     def check(self) -> None:
         """For those who build a model, which can itself take longer than there is."""
