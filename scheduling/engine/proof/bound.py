@@ -70,7 +70,7 @@ def bound_within(objective: Objective, deadline: Deadline, plan: Plan | None) ->
 def lagrangian_bound(
     objective: Objective, jobs: Sequence[Job], known: float | None, wait: int, deadline: Deadline
 ) -> float:
-    """On the excess of some jobs, which is `known` in a plan. Starts more than `wait` minutes late are not told apart."""
+    """On the excess of some jobs, which is `known` in a plan. It follows each for `wait` minutes."""
     best = 0.0
     with as_far_as_possible():
         for bound in rising_bounds(TimeIndex(objective, jobs, wait, deadline), known):

@@ -2,9 +2,9 @@
 
 import os
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor, wait
-from contextlib import AbstractContextManager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from threading import Event
 from typing import Any
@@ -27,9 +27,16 @@ class TooLarge(Exception):
     """A model would fill the memory, and never be solved."""
 
 
-def as_far_as_possible() -> AbstractContextManager[None]:
-    """For work that only adds to what is known. A calendar raises `BadCase` when asked for too distant a time."""
-    return suppress(OutOfTime, TooLarge, BadCase)
+@contextmanager
+def as_far_as_possible() -> Iterator[None]:
+    """For work that only adds to what is known."""
+    try:
+        yield
+    except (OutOfTime, TooLarge):
+        pass
+    except BadCase as refusal:  # a calendar refuses to list its breaks up to too distant a time
+        if refusal.faults[0].code != "too_many_breaks":
+            raise
 
 
 @dataclass(frozen=True)

@@ -26,18 +26,23 @@ class Objective:
         self.grain = grain(compiled)
         self.soonest_ends = ends = [job.end(start) for job, start in zip(jobs, compiled.soonest_starts, strict=True)]
         self._followed = {job.follows.job for job in jobs if job.follows and not job.under_way}
-        #: The objective if units were never short.
-        self.unavoidable = sum(
-            compiled.cost(job, ends[job.index] if self._may_be_ready_later(job) else job.ready(ends), ends[job.index])
+        #: A stage under way did not wait for the one before it. If that one is still to be planned, the later stage's
+        #: pauses count as delay the sooner it ends. By job: each minute by which it ends before this one costs its weight.
+        self.too_soon = {
+            job.follows.job: ends[job.index] - job.work - job.follows.cure
             for job in jobs
+            if job.under_way and job.follows and jobs[job.follows.job].pinned_start is None
+        }
+        #: The objective if units were never short.
+        self.unavoidable = sum(compiled.cost(job, job.ready(ends), ends[job.index]) for job in jobs) - sum(
+            self._for_ending_too_soon(job, ends[job.index]) for job in jobs
         )
         weights = {job.weight for job in jobs} | {compiled.case.overdue_weight for job in jobs if job.due is not None}
         #: The least objective is a multiple of this, unless it is 0.
         self.step = self.grain * _common_fraction(weights)
 
-    def _may_be_ready_later(self, job: Job) -> bool:
-        """A stage under way does not wait for the one before it. If that one is free to move, no delay is certain."""
-        return job.under_way and job.follows is not None and self.compiled.jobs[job.follows.job].pinned_start is None
+    def _for_ending_too_soon(self, job: Job, end: int) -> float:
+        return job.weight * max(0, self.too_soon.get(job.index, end) - end)
 
     def rates(self, job: Job) -> list[tuple[float, int]]:
         """Pairs of a weight and a minute. Each minute by which the job ends after that one costs the weight."""
@@ -48,12 +53,13 @@ class Objective:
         return [(weight, minute) for weight, minute in rates if weight]
 
     def excess(self, job: Job, end: Any) -> Any:
-        """Of one end, or of an array of ends."""
+        """For ending late: of one end, or of an array of ends."""
         return sum((weight * np.maximum(0, end - minute) for weight, minute in self.rates(job)), 0.0 * end)
 
     def excesses(self, plan: Plan) -> list[float]:
         """Of each job in a valid plan."""
-        return [float(self.excess(placed.job, placed.end)) for placed in Replay(self.compiled.case, plan).jobs]
+        ends = zip(self.compiled.jobs, Replay(self.compiled.case, plan).ends, strict=True)
+        return [float(self.excess(job, end)) + self._for_ending_too_soon(job, end) for job, end in ends]
 
     def rounded_up(self, excess: float) -> float:
         """A lower bound on the excess of some jobs, raised to the next value that their least excess can have."""

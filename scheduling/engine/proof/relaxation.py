@@ -207,14 +207,14 @@ class Relaxation:
                 self.limit(loads, sum(pool.capacity for pool in choice))
 
     def _minimise(self) -> None:
-        terms = list(self._lateness())
+        terms = list(self._costs())
         weights = [weight for _, weight in terms]
         # CP-SAT reports its bound as a float, which must hold the largest objective exactly.
         self._weight_scale = scale_for(weights, min(1e6, 2**53 / (1 + sum(weights) * self.grains(self.problem.end))))
         self.cp.minimize(sum(whole(weight, self._weight_scale) * late for late, weight in terms))
 
-    def _lateness(self) -> Iterator[tuple[IntVar, float]]:
-        """By how much each job ends after the minutes that the objective names, and the weight of that."""
+    def _costs(self) -> Iterator[tuple[IntVar, float]]:
+        """By how much each job misses the minutes that the objective names, and the weight of that."""
         for job in self.problem.jobs:
             for weight, minute in self.problem.objective.rates(job):
                 late = self.cp.new_int_var(0, max(0, self.grains(self.problem.latest_end[job.index] - minute)), "")
@@ -224,3 +224,7 @@ class Relaxation:
                 else:
                     self.cp.add_max_equality(late, [0, by])
                 yield late, weight
+            if (minute := self.problem.objective.too_soon.get(job.index, 0)) > 0:
+                early = self.cp.new_int_var(0, self.grains(minute), "")
+                self.cp.add_max_equality(early, [0, self.grains(minute) - self.courses[job.index][-1]])
+                yield early, job.weight
