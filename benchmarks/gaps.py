@@ -45,7 +45,8 @@ def main() -> None:
     for name in names:
         (seconds, target), began = TARGETS[name], perf_counter()
         plan = solve(read_case(CASES / f"{name}.json"), Options(solver="exact", seconds=seconds))
-        assert plan.figures and plan.lower_bound is not None
+        assert plan.figures
+        assert plan.lower_bound is not None
         objective, took = plan.figures.objective, perf_counter() - began
         gap, aim = 1 - plan.lower_bound / objective, "" if target is None else f"{target:.0%}"
         print(f"| {name} | {objective:g} | {plan.lower_bound:g} | {gap:.1%} | {aim} | {took:.1f} |", flush=True)

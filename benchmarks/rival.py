@@ -3,7 +3,7 @@
     python -m benchmarks.rival [CASE ...] [--seconds 60]
 
 Holds and stops are optional intervals, and each unit gets a capped number of stops. It runs on eight workers and starts
-from no plan. The cap makes it a heuristic: it proves nothing. It takes no calendars, stages, fed silos or work under way.
+from no plan. The cap makes it a heuristic: it proves nothing. It takes only format 1, with no work under way.
 """
 
 import argparse

@@ -32,8 +32,7 @@ _MODULES = {
     "dispatch": "search.dispatch",
 }
 #: The rules that a solver cannot plan.
-_DECLINED = {"exact": ("calendars", "stages", "feed", "draws")}
-_DECLINED |= dict.fromkeys(("paper", "traditional"), ("calendars", "feed"))
+_DECLINED = dict.fromkeys(("paper", "traditional"), ("calendars", "feed"))
 
 
 class SolverError(RuntimeError):

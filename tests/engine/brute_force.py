@@ -9,20 +9,27 @@ from scheduling.engine.check import broken_rules
 from scheduling.engine.compiled import compile_case
 from scheduling.engine.plan import Plan, PlannedStope, Stop
 
-#: No stope starts after this minute, unless it is pinned there.
 LAST_START = 30
 CURED_BY = {"silo_short": "refill", "unreliable": "maintenance", "service_overdue": "maintenance"}
 
 
-def least_objective(case):
-    """Infinite if there is no plan."""
-    return _BruteForce(case).least({}, {}, 0, inf) / 60
+def least_objective(case, last_start=LAST_START):
+    """Infinite if there is no plan in which every stope that is not pinned has started by that minute."""
+    jobs = compile_case(case).jobs
+    # Most impossible cases are so for one stope, and that is far quicker to find out.
+    if any(_BruteForce(case, [job], last_start).least({}, {}, 0, inf) == inf for job in jobs):
+        return inf
+    return _BruteForce(case, jobs, last_start).least({}, {}, 0, inf) / 60
 
 
 class _BruteForce:
-    def __init__(self, case):
-        self.case, self.compiled = case, compile_case(case)
-        waits_for = {job.index: [link.job for link in (*job.links, job.follows) if link] for job in self.compiled.jobs}
+    def __init__(self, case, jobs, last_start):
+        """For these jobs and those that they wait for."""
+        self.case, self.compiled, self.last_start = case, compile_case(case), last_start
+        waits_for, to_see = {}, sorted(jobs, key=lambda job: job.pinned_start is None)
+        for job in to_see:
+            waits_for[job.index] = [link.job for link in (*job.links, job.follows) if link]
+            to_see += [self.compiled.jobs[index] for index in waits_for[job.index]]
         self.order = [self.compiled.jobs[index] for index in TopologicalSorter(waits_for).static_order()]
 
     def least(self, placed, ends, so_far, best):
@@ -33,7 +40,7 @@ class _BruteForce:
         part = self.case.model_copy(update={"stopes": tuple(self.case.stopes[index] for index in indices)})
         kinds = [hold.kind for hold in job.holds]
         choices = list(product(*([unit.id for unit in self.case.units if unit.kind == kind] for kind in kinds)))
-        for start in range(job.cured(ends), LAST_START + 1) if job.pinned_start is None else [job.pinned_start]:
+        for start in range(job.cured(ends), self.last_start + 1) if job.pinned_start is None else [job.pinned_start]:
             end = job.end(start)
             for units in choices:
                 if (total := so_far + self.compiled.cost(job, job.ready(ends), end)) >= best:

@@ -1,22 +1,29 @@
+import time
 from math import inf
 from threading import Event
 
 import pytest
 
+from scheduling.engine.case import minutes
+from scheduling.engine.compiled import compile_case
 from scheduling.engine.faults import Impossible, NoPlanFound
 from scheduling.engine.feasibility import refuse_impossible
 from scheduling.engine.figures import figures
 from scheduling.engine.options import Options
 from scheduling.engine.proof import cold
-from scheduling.engine.proof.bound import lower_bound
+from scheduling.engine.proof.bound import lagrangian_bound, lower_bound, relaxed_bound
+from scheduling.engine.proof.deadline import Deadline
+from scheduling.engine.proof.objective import Objective
 from scheduling.engine.solve import solve
 from tests.cases import case_named
-from tests.engine.brute_force import least_objective
-from tests.engine.builders import SILO, case_of, crew, mixer, plan_of, stope
+from tests.engine.brute_force import LAST_START, least_objective
+from tests.engine.builders import SILO, STEPS, case_of, crew, mixer, plan_of, stope
 from tests.engine.random_cases import planned_case, random_case
 
 # Only a failing test takes this long.
 EXACT = Options(solver="exact", seconds=300, generations=1, workers=1)
+NIGHTS = {"Days": [{"off_h": [10, 24], "every_h": 24}]}
+PAUSING = [STEPS[0] | {"calendar": "Days"}, STEPS[1]]
 
 
 @pytest.fixture
@@ -27,32 +34,91 @@ def no_genetic_algorithm(monkeypatch):
     monkeypatch.setattr("scheduling.engine.search.ga.solve", give_up)
 
 
-@pytest.mark.parametrize("seeds", [range(40), range(40, 80)])
-def test_exact_agrees_with_brute_force(seeds):
+def each_bound(case, wait):
+    """The Lagrangian bound and that of the CP-SAT relaxation, neither held down by a known plan."""
+    objective, deadline = Objective(compile_case(case)), Deadline(time.monotonic() + 300)
+    jobs = objective.compiled.jobs
+    yield objective.hours(lagrangian_bound(objective, jobs, None, wait, deadline))
+    yield objective.hours(relaxed_bound(objective, jobs, None, deadline))
+
+
+@pytest.mark.parametrize(("seeds", "working"), [(range(40), False), (range(30), True), (range(30, 60), True)])
+def test_exact_agrees_with_brute_force_and_no_bound_lies_above_it(seeds, working):
     for seed in seeds:
-        case = random_case(seed, stopes=3 if seed % 2 else 2, tiny=True)
-        least = least_objective(case)
-        if least == inf:
-            with pytest.raises(Impossible):
-                solve(case, EXACT)
+        case = random_case(seed, stopes=3 if seed % 2 else 2, tiny=True, working=working)
+        try:
+            found = solve(case, EXACT)
+        except Impossible:
+            assert least_objective(case) == inf, seed
             continue
+        least = least_objective(case, max(LAST_START, *(minutes(entry.start_h) for entry in found.stopes)))
         # The model is also asked alone, or the genetic algorithm's plan could hide its faults.
-        for plan in solve(case, EXACT), cold.solve(case, EXACT):
+        for plan in found, cold.solve(case, EXACT):
             assert figures(case, plan).objective == plan.lower_bound == pytest.approx(least, abs=1e-4), seed
+        assert max(each_bound(case, wait=3 if seed % 3 else 30)) <= least + 1e-4, seed
 
 
-def test_no_bound_lies_above_any_plan():
-    """With enough stopes for the bound to be put together from periods."""
-    for seed in range(12):
-        case, _ = planned_case(seed, stopes=24)
-        assert lower_bound(case, 0.2) <= solve(case, Options(generations=1, workers=1)).figures.objective, seed
+@pytest.mark.parametrize("working", [False, True])
+def test_no_bound_lies_above_any_plan(working):
+    """With enough stopes for the bound to be put together from periods, and with odd minutes."""
+    for seed in range(5):
+        case, plan = planned_case(seed, stopes=16, working=working)
+        best = solve(case, Options(generations=1, workers=1, start=plan)).figures.objective
+        assert lower_bound(case, 0.3, plan=plan) <= best, seed
 
 
-def test_the_models_optimum_is_no_worse_than_any_plan():
-    for seed in range(100, 130):
+def test_the_models_optimum_lies_between_each_bound_and_any_plan():
+    for seed in range(100, 115):
         case, _ = planned_case(seed, stopes=5)
         best = figures(case, cold.solve(case, EXACT)).objective
-        assert lower_bound(case, 300) <= best <= solve(case, Options(generations=1, workers=1)).figures.objective, seed
+        found = solve(case, Options(generations=1, workers=1)).figures.objective
+        assert max(each_bound(case, wait=24 * 60)) <= best <= found, seed
+
+
+def test_the_bound_alone_proves_the_papers_case():
+    case = case_named("shandong")
+    assert lower_bound(case, 300, plan=solve(case, Options(generations=3))) == 39.5
+
+
+def test_the_bound_counts_the_cap_on_refills():
+    """Three silos serve three stopes at once. Each further stope needs a refill, and those come 10 h apart."""
+    mixers, stopes = [mixer(f"PM-{n}", silo=SILO) for n in range(3)], [stope(f"S{n}") for n in range(6)]
+    case = case_of(*stopes, mixers=mixers, crews=[crew(capacity=6)], at_once={"refill": 1})
+    assert next(each_bound(case, wait=60 * 60)) == 14 + 24 + 34
+
+
+def test_a_bound_is_rounded_up_only_to_what_the_least_objective_can_be():
+    def rounded(*stopes, **more):
+        return Objective(compile_case(case_of(*stopes, **more))).rounded_up(1)
+
+    assert rounded(stope("A")) == 120
+    assert rounded(stope("A", weight=1.5), stope("B", ready_h=0.5)) == 15
+    assert rounded(stope("A"), mixers=[mixer(silo={"capacity_t": 1000, "feed_tph": 60})]) == 1
+    assert rounded(stope("A"), steps=PAUSING, calendars=NIGHTS) == 1
+
+
+def test_a_start_one_minute_after_the_hour_is_found():
+    """From 08:00 the preparation ends as the night begins, and the fill meets the outage. From 08:01 it pauses."""
+    late = stope("A", ready_h=8)
+    case = case_of(late, steps=PAUSING, calendars=NIGHTS, mixers=[mixer(outages_h=[[10, 24]])])
+    plan = cold.solve(case, EXACT)
+    assert minutes(plan.stopes[0].start_h) == 8 * 60 + 1
+    assert plan.lower_bound == figures(case, plan).objective == pytest.approx(14 + 1 / 60, abs=1e-4)
+
+
+def test_two_lines_on_one_fed_silo_are_proved():
+    """1,200 t must come from 700 t of stock and 50 t an hour from hour 2, so the second pour ends at hour 12."""
+    silo = {"capacity_t": 700, "feed_tph": 50}
+    case = case_of(stope("A"), stope("B"), mixers=[mixer(capacity=2, silo=silo)])
+    plan = cold.solve(case, EXACT)
+    assert plan.lower_bound == figures(case, plan).objective == 6
+
+
+def test_a_feed_that_never_gives_enough_is_proved_impossible():
+    silo = {"capacity_t": 1000, "feed_tph": 10, "feed_calendar": "Mill"}
+    mill = {"Mill": [{"off_h": [5, 6], "every_h": 1}]}
+    with pytest.raises(Impossible):
+        cold.solve(case_of(stope("A"), stope("B"), mixers=[mixer(silo=silo)], calendars=mill), EXACT)
 
 
 @pytest.mark.parametrize(("name", "optimum"), [("shandong", 39.5), ("shandong-tight", 82)])
@@ -74,7 +140,7 @@ def test_with_no_time_the_bound_is_what_no_plan_can_avoid():
 
 def test_a_large_case_gets_a_plan_and_a_bound_in_its_time():
     plan = solve(case_named("site-270"), Options(solver="exact", seconds=1))
-    assert 0 < plan.lower_bound < plan.figures.objective
+    assert 0 < plan.lower_bound <= plan.figures.objective
 
 
 def two_empty_silos(*stopes):

@@ -26,8 +26,8 @@ class Objective:
         self.grain = grain(compiled)
         self.soonest_ends = ends = [job.end(start) for job, start in zip(jobs, compiled.soonest_starts, strict=True)]
         self._followed = {job.follows.job for job in jobs if job.follows and not job.under_way}
-        #: A stage under way did not wait for the one before it. If that one is still to be planned, the later stage's
-        #: pauses count as delay the sooner it ends. By job: each minute by which it ends before this one costs its weight.
+        #: By job, a minute before which each minute of its end costs its weight. That is for a stage still to be
+        #: planned whose next stage is already under way: the next one's pauses are delay only once it is ready.
         self.too_soon = {
             job.follows.job: ends[job.index] - job.work - job.follows.cure
             for job in jobs
