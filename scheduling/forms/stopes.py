@@ -11,8 +11,8 @@ from backfillplanner.models import SiteSettings
 from equipment.models import Unit
 from scheduling.forms.base import AmountField, RevisionForm, SiteTimeField, UnitsByKind
 from scheduling.models import Fill, Level, Step
-from scheduling.models.fills import PLACE, FillQuerySet
-from scheduling.models.layout import fill_label
+from scheduling.models.fills import FillQuerySet
+from scheduling.models.layout import PLACE, Place
 from scheduling.services.cure import held_back
 from scheduling.services.fill_rows import FillRow, propose_hours
 from scheduling.services.stopes import MOST_LIFTS_OF_A_SPLIT
@@ -74,7 +74,7 @@ class FillFilter(forms.Form):
     def _held() -> Q:
         """On hold, or held back by one that is."""
         labels, places = held_back(), Fill.objects.open().values_list("pk", *PLACE)
-        return Q(on_hold=True) | Q(pk__in=[pk for pk, *place in places if fill_label(*place) in labels])
+        return Q(on_hold=True) | Q(pk__in=[pk for pk, *place in places if Place(*place).label in labels])
 
 
 class QuickFillForm(RevisionForm):

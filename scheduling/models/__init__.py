@@ -2,7 +2,8 @@
 
 from scheduling.models.fills import CureLink, Fill, PinnedUnit, UsedUnit
 from scheduling.models.imports import Mapping, Upload
-from scheduling.models.layout import Level, Step, Stope
+from scheduling.models.layout import Level, Stope
+from scheduling.models.methods import Method, Recipe, Stage, Step
 from scheduling.models.runs import Run
 from scheduling.models.schedules import Schedule, ScheduledFill, ScheduledUnit
 
@@ -11,11 +12,14 @@ __all__ = [
     "Fill",
     "Level",
     "Mapping",
+    "Method",
     "PinnedUnit",
+    "Recipe",
     "Run",
     "Schedule",
     "ScheduledFill",
     "ScheduledUnit",
+    "Stage",
     "Step",
     "Stope",
     "Upload",

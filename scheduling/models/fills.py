@@ -1,4 +1,4 @@
-"""A fill is a job: one lift of one stope, or one part of a lift that was interrupted.
+"""A fill is a job: one lift of one stope, one stage of a lift, or one part of either that was interrupted.
 
 Change fills through `scheduling.services`, which validates them.
 """
@@ -10,10 +10,13 @@ from django.db.models import F, Q
 from django.utils.translation import gettext_lazy as _
 from simple_history.models import HistoricalRecords
 
-from scheduling.models.layout import Step, Stope, fill_label
+from scheduling.models.layout import MAX_TONNES, PLACE, Place, Stope, fill_label
+from scheduling.models.methods import DENSITY, POUR_RATE, RISE, Method, Recipe, Stage, Step, figure
 
-#: The columns that name a fill. Fills of one stope are poured in this order.
-PLACE = ("stope__code", "lift", "part")
+#: The figures from which a lift's stages are worked out.
+SIZE = ("volume_m3", "stope_tonnes", "area_m2", "density", "pour_rate", "rise_m_h")
+#: The columns that are of a whole lift. All its stages repeat them.
+OF_THE_LIFT = (*SIZE, "method", "task_id", "priority")
 #: A record that lacks more than this share of its tonnes raises the question whether the stope is full.
 SHORT = 0.1
 
@@ -23,9 +26,19 @@ class FillQuerySet(models.QuerySet["Fill"]):
         """Waiting, on hold or under way."""
         return self.filter(status__in=[Fill.Status.WAITING, Fill.Status.UNDER_WAY])
 
+    def current(self) -> "FillQuerySet":
+        return self.exclude(status=Fill.Status.WITHDRAWN)
+
+    def places(self) -> list[Place]:
+        return [Place(*row) for row in self.values_list(*PLACE)]
+
+    def count_lifts(self) -> int:
+        """What people count as stopes: stages and parts are not counted apart."""
+        return self.order_by().values("stope", "lift").distinct().count()
+
     def in_full(self) -> "FillQuerySet":
         """With stope, level, cure links and units, in a fixed number of queries."""
-        return self.select_related("stope__level").prefetch_related(
+        return self.select_related("stope__level", "method", "recipe").prefetch_related(
             models.Prefetch("cure_links", CureLink.objects.select_related("after__stope")),
             "pinned_units__kind",
             "units_used__kind",
@@ -42,12 +55,38 @@ class Fill(models.Model):
 
     stope = models.ForeignKey(Stope, models.PROTECT, verbose_name=_("stope"), related_name="fills")
     lift = models.PositiveSmallIntegerField(_("lift"), default=1)
+    # The order of its stage in the lift. Each go of a pour that is split counts as a stage.
+    sequence = models.PositiveSmallIntegerField(_("place in the order of stages"), default=1, editable=False)
+    stage_name = models.CharField(_("stage"), max_length=100, blank=True, editable=False)
     part = models.PositiveSmallIntegerField(_("part"), default=1, editable=False)
     status = models.CharField(_("status"), max_length=16, choices=Status, default=Status.WAITING, db_index=True)
     ready = models.DateTimeField(_("ready"))
     # Keyed by `Step.key`, so that steps can be added, renamed and reordered. A step left out counts as zero.
     hours = models.JSONField(_("hours by step"), default=dict, blank=True)
     tonnes = models.JSONField(_("tonnes by step"), default=dict, blank=True)
+    cure_hours = models.FloatField(_("cure before it (h)"), default=0)
+    recipe = models.ForeignKey(
+        Recipe, models.PROTECT, verbose_name=_("recipe"), related_name="fills", null=True, blank=True
+    )
+    # Null: as its recipe says. Else, by kind and step, [tonnes drawn, for so many tonnes placed], as a case gave them.
+    own_draws = models.JSONField(_("draws on silos"), null=True, blank=True, editable=False)
+    # Null: the default method.
+    method = models.ForeignKey(
+        Method, models.PROTECT, verbose_name=_("fill method"), related_name="fills", null=True, blank=True
+    )
+    # The method's stage from which it was worked out. Null if it may have any of the method's steps.
+    stage = models.ForeignKey(
+        Stage, models.SET_NULL, verbose_name=_("stage"), related_name="fills", null=True, blank=True
+    )
+    overruled = models.BooleanField(_("set by hand"), default=False, editable=False)
+
+    volume_m3 = figure(_("volume (m³)"), 0.001, MAX_TONNES)
+    stope_tonnes = figure(_("total tonnes"), 0.001, MAX_TONNES)
+    area_m2 = figure(_("plan area (m²)"), 0.001, MAX_TONNES)
+    density = figure(_("density (t/m³)"), *DENSITY)
+    pour_rate = figure(_("pour rate (t/h)"), *POUR_RATE)
+    rise_m_h = figure(_("greatest rate of rise (m/h)"), *RISE)
+    task_id = models.CharField(_("task id"), max_length=200, blank=True, db_index=True)
     priority = models.FloatField(
         _("priority"), default=1, help_text=_("An hour of this stope's delay counts this many times.")
     )
@@ -91,9 +130,10 @@ class Fill(models.Model):
     class Meta:
         verbose_name = _("fill")
         verbose_name_plural = _("fills")
-        ordering = ["stope__sort_key", "stope_id", "lift", "part"]
+        ordering = ["stope__sort_key", "stope_id", "lift", "sequence", "part"]
         constraints = [
-            models.UniqueConstraint(fields=["stope", "lift", "part"], name="one_fill_a_part"),
+            models.UniqueConstraint(fields=["stope", "lift", "stage_name", "part"], name="one_fill_a_part"),
+            models.CheckConstraint(condition=Q(cure_hours__gte=0), name="cure_between_stages_not_negative"),
             models.CheckConstraint(condition=Q(lift__gte=1), name="lifts_count_from_one"),
             models.CheckConstraint(condition=Q(priority__gte=0), name="priority_not_negative"),
             models.CheckConstraint(condition=Q(tonnes_placed__gte=0), name="tonnes_placed_not_negative"),
@@ -114,16 +154,30 @@ class Fill(models.Model):
     @property
     def label(self) -> str:
         """Its id in cases and plans."""
-        return fill_label(*self.place)
+        return self.place.label
 
     @property
-    def place(self) -> tuple[str, int, int]:
-        return self.stope.code, self.lift, self.part
+    def place(self) -> Place:
+        return Place(self.stope.code, self.lift, self.sequence, self.part, self.stage_name)
+
+    @property
+    def lift_label(self) -> str:
+        """What people call the stope of which it is a stage or a part."""
+        return fill_label(self.stope.code, self.lift)
+
+    @property
+    def is_stage(self) -> bool:
+        return bool(self.stage_name) or self.sequence > 1
+
+    @property
+    def stages(self) -> FillQuerySet:
+        """All fills of its lift, itself included, in order."""
+        return Fill.objects.filter(stope=self.stope_id, lift=self.lift).select_related("stope__level")
 
     @property
     def parts(self) -> FillQuerySet:
-        """All parts of its lift, itself included, in order."""
-        return Fill.objects.filter(stope=self.stope_id, lift=self.lift).select_related("stope__level")
+        """All parts of its stage, itself included, in order."""
+        return self.stages.filter(stage_name=self.stage_name)
 
     @property
     def interrupted(self) -> bool:
@@ -152,7 +206,7 @@ class Fill(models.Model):
 
 
 class CureLink(models.Model):
-    """`fill` starts no sooner than `cure_hours` after the end of the last part of the lift `after`."""
+    """`fill` starts no sooner than `cure_hours` after the end of the last part of `after`."""
 
     fill = models.ForeignKey(Fill, models.CASCADE, verbose_name=_("fill"), related_name="cure_links")
     after = models.ForeignKey(Fill, models.PROTECT, verbose_name=_("waits for"), related_name="awaited_by")

@@ -1,10 +1,9 @@
-"""What stays from one month to the next: levels, stopes, and the steps of a fill."""
+"""What stays from one month to the next: levels and stopes."""
 
 import re
-from typing import Any
+from typing import Any, NamedTuple
 
 from django.core.exceptions import ValidationError
-from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
@@ -20,16 +19,38 @@ def natural_key(name: str) -> str:
     return re.sub(r"[0-9]+", lambda digits: digits[0].zfill(8), name.casefold())[:SORT_KEY_LENGTH]
 
 
-def fill_label(code: str, lift: int, part: int = 1) -> str:
-    """What cases, plans and people call a fill: the stope's code, 3-4/2 for its second lift, 3-4 (2) for a rest."""
+def fill_label(code: str, lift: int, part: int = 1, stage: str = "") -> str:
+    """What cases, plans and people call a fill: 3-4, 3-4/2 for its second lift, 3-4 plug, or 3-4 (2) for a rest."""
     label = code if lift == 1 else f"{code}/{lift}"
+    label = f"{label} {stage}" if stage else label
     return label if part == 1 else f"{label} ({part})"
 
 
-def split_part(label: str) -> tuple[str, int]:
-    """The label of the lift, and the part, that a label would stand for if no stope has it as its code."""
-    match = re.fullmatch(r"(.+) \(([2-9]|[1-9][0-9])\)", label, re.DOTALL)
-    return (match[1], int(match[2])) if match else (label, 1)
+class Place(NamedTuple):
+    """What names a fill. The fills of one stope are worked in this order."""
+
+    code: str
+    lift: int
+    sequence: int = 1
+    part: int = 1
+    stage_name: str = ""
+
+    @property
+    def label(self) -> str:
+        return fill_label(self.code, self.lift, self.part, self.stage_name)
+
+    @property
+    def first_part(self) -> "Place":
+        return self._replace(part=1)
+
+
+#: The columns of a fill that hold its `Place`.
+PLACE = ("stope__code", *Place._fields[1:])
+
+
+def possible_codes(label: str) -> set[str]:
+    """The codes of which it could be a fill's label."""
+    return {label, *(label[: gap.start()] for gap in re.finditer("[ /]", label))}
 
 
 class Level(models.Model):
@@ -58,42 +79,6 @@ class Level(models.Model):
         super().save(*args, **kwargs)
 
 
-class Step(models.Model):
-    name = models.CharField(_("name"), max_length=100, unique=True)
-    position = models.PositiveSmallIntegerField(_("position"), help_text=_("Steps run in this order, back to back."))
-    kinds = models.ManyToManyField(
-        "equipment.Kind", verbose_name=_("kinds of unit that it needs"), related_name="steps", blank=True
-    )
-    pours = models.BooleanField(_("places fill"), default=False, help_text=_("Stopes give tonnes for such a step."))
-    usual_hours = models.FloatField(
-        _("usual hours"),
-        default=0,
-        validators=[MinValueValidator(0), MaxValueValidator(MAX_HOURS)],
-        help_text=_("Proposed for a new stope. A step that places fill takes its hours from the tonnes instead."),
-    )
-    history = HistoricalRecords(m2m_fields=[kinds])
-
-    class Meta:
-        verbose_name = _("step")
-        verbose_name_plural = _("steps")
-        ordering = ["position", "pk"]
-        constraints = [
-            models.CheckConstraint(condition=~Q(name=""), name="step_has_a_name"),
-            models.CheckConstraint(condition=Q(usual_hours__gte=0), name="step_hours_not_negative"),
-        ]
-
-    def __str__(self) -> str:
-        return self.name
-
-    @property
-    def key(self) -> str:
-        """Its key in a fill's hours and tonnes."""
-        return str(self.pk)
-
-    def needs(self, kind_pk: int) -> bool:
-        return any(kind.pk == kind_pk for kind in self.kinds.all())
-
-
 class Stope(models.Model):
     """A place. Each time that it is filled is a `Fill`."""
 
@@ -116,11 +101,9 @@ class Stope(models.Model):
         super().save(*args, **kwargs)
 
     def clean(self) -> None:
-        later = Q(fills__lift__gt=1) | Q(fills__part__gt=1)
         others = Stope.objects.exclude(pk=self.pk)
-        stem = split_part(self.code)[0]
-        namesakes = others.filter(later, code__in=[stem, stem.rpartition("/")[0]])
-        taken = {fill_label(*place) for place in namesakes.values_list("code", "fills__lift", "fills__part")}
-        own = [fill_label(self.code, fill.lift, fill.part) for fill in self.fills.all()] if self.pk else []
+        namesakes = others.filter(code__in=possible_codes(self.code), fills__isnull=False)
+        taken = {Place(*row).label for row in namesakes.values_list("code", *(f"fills__{key}" for key in PLACE[1:]))}
+        own = [fill.place._replace(code=self.code).label for fill in self.fills.all()] if self.pk else []
         if self.code in taken or others.filter(code__in=own).exclude(code=self.code).exists():
             raise ValidationError({"code": _("This code would give a stope and another stope's lift the same name.")})

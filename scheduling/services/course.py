@@ -135,9 +135,12 @@ def kinds_needed(steps: Sequence[Step], spans: Sequence[int]) -> set[int]:
 
 
 def _preparing(steps: Sequence[Step], spans: Sequence[int], tonnes: Sequence[float]) -> int:
-    """Preparation lasts until a step places fill or calls for more kinds of unit than the first did."""
+    """Preparation lasts until a step places fill or calls for more kinds of unit than its method's first."""
+    first = {step.method_id: step for step in reversed(steps)}
     for index, step in enumerate(steps):
-        if spans[index] and (step.pours or tonnes[index] or not set(step.kinds.all()) <= set(steps[0].kinds.all())):
+        if spans[index] and (
+            step.pours or tonnes[index] or not set(step.kinds.all()) <= set(first[step.method_id].kinds.all())
+        ):
             return index if any(spans[:index]) else 0
     return 0
 

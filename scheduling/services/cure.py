@@ -5,24 +5,28 @@ from collections.abc import Collection, Iterable, Mapping
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
 
-from django.db.models import QuerySet
+from django.db.models import Q, QuerySet
 
 from scheduling.models import CureLink, Fill
-from scheduling.models.fills import PLACE
-from scheduling.models.layout import fill_label
+from scheduling.models.layout import PLACE, Place
 
 
-def lift_order(places: Iterable[tuple[str, int, int]]) -> dict[str, str]:
-    """Of these places, the label of the lift or part next before each that has one."""
-    return {fill_label(*upper): fill_label(*lower) for lower, upper in pairwise(sorted(places)) if lower[0] == upper[0]}
+def lift_order(places: Iterable[Place]) -> dict[str, str]:
+    """Of these places, the label of the lift, stage or part next before each that has one."""
+    return {upper.label: lower.label for lower, upper in pairwise(sorted(places)) if lower.code == upper.code}
+
+
+def stages_before(fills: QuerySet[Fill]) -> dict[str, Fill]:
+    """By the label of each later stage or part of these fills' stopes: the one that it follows, finished or not."""
+    later = fills.filter(Q(sequence__gt=1) | Q(part__gt=1))
+    kin = Fill.objects.current().filter(stope__in=later.values("stope")).select_related("stope")
+    return {upper.label: lower for lower, upper in pairwise(kin) if lower.lift_label == upper.lift_label}
 
 
 def last_parts(links: QuerySet[CureLink]) -> dict[str, Fill]:
-    """By the label of each interrupted lift that these links wait for: the part from whose end its cure counts."""
-    rests = Fill.objects.filter(part__gt=1, stope__in=links.values("after__stope")).exclude(
-        status=Fill.Status.WITHDRAWN
-    )
-    return {fill_label(rest.stope.code, rest.lift): rest for rest in rests.select_related("stope")}
+    """By the label of each interrupted fill that these links wait for: the part from whose end its cure counts."""
+    rests = Fill.objects.current().filter(part__gt=1, stope__in=links.values("after__stope"))
+    return {rest.place.first_part.label: rest for rest in rests.select_related("stope")}
 
 
 def _waits(replaced: Mapping[str, list[CureLink]], fresh: Iterable[Fill]) -> dict[str, set[str]]:
@@ -30,11 +34,11 @@ def _waits(replaced: Mapping[str, list[CureLink]], fresh: Iterable[Fill]) -> dic
     waits: dict[str, set[str]] = defaultdict(set)
     stored = CureLink.objects.filter(fill__status=Fill.Status.WAITING)
     for row in stored.values_list(*(f"{side}__{column}" for side in ("fill", "after") for column in PLACE)):
-        waits[fill_label(*row[: len(PLACE)])].add(fill_label(*row[len(PLACE) :]))
+        waits[Place(*row[: len(PLACE)]).label].add(Place(*row[len(PLACE) :]).label)
     for label, links in replaced.items():
         waits[label] = {link.after.label for link in links}
-    places = sorted(Fill.objects.open().order_by().values_list(*PLACE))
-    last = {fill_label(code, lift): fill_label(code, lift, part) for code, lift, part in places}
+    places = sorted(Fill.objects.open().order_by().places())
+    last = {place.first_part.label: place.label for place in places}
     for label, others in waits.items():
         waits[label] = {last.get(other, other) for other in others}
     for upper, lower in lift_order(places + [fill.place for fill in fresh]).items():
@@ -53,9 +57,7 @@ def circle(replaced: Mapping[str, list[CureLink]], fresh: Iterable[Fill]) -> lis
 
 def held_back() -> dict[str, str]:
     """For each waiting fill that waits, however indirectly, for one on hold: the label of the one on hold."""
-    return waiting_for(
-        [fill_label(*place) for place in Fill.objects.filter(on_hold=True).order_by().values_list(*PLACE)]
-    )
+    return waiting_for([place.label for place in Fill.objects.filter(on_hold=True).order_by().places()])
 
 
 def waiting_for(labels: Collection[str]) -> dict[str, str]:
@@ -63,7 +65,7 @@ def waiting_for(labels: Collection[str]) -> dict[str, str]:
     if not labels:
         return {}
     waiting = Fill.objects.filter(status=Fill.Status.WAITING, on_hold=False).order_by()
-    free = {fill_label(*place) for place in waiting.values_list(*PLACE)}
+    free = {place.label for place in waiting.places()}
     followers: dict[str, list[str]] = defaultdict(list)
     for label, others in _waits({}, []).items():
         for other in others:

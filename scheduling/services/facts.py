@@ -140,7 +140,8 @@ def _keep_starts_at_hour_0(snapshot: Snapshot) -> Snapshot:
         return snapshot
     for label, course in fresh.items():
         job = snapshot.jobs[label]
-        snapshot = snapshot.changing(replace(job, after={}, not_before=None, ready=min(job.ready, course.start)))
+        ready = min(job.ready, course.start)
+        snapshot = snapshot.changing(replace(job, after={}, follows=None, not_before=None, ready=ready))
     faults = _faults_as_pinned(snapshot.with_only(_started(snapshot)))
     at_fault = {label for fault in faults if not _of_a_pour_to_come(fault, snapshot) for label in stopes_named(fault)}
     for label, course in fresh.items():

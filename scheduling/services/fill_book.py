@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 
 from equipment.models import Unit
 from scheduling.models import CureLink, Fill, Level, PinnedUnit, Stope
-from scheduling.models.layout import fill_label, natural_key, split_part
+from scheduling.models.layout import fill_label, natural_key, possible_codes
 
 # Beyond this many codes it is quicker to read every stope than to name them.
 _READ_ALL_FROM = 500
@@ -29,8 +29,7 @@ class FillBook:
     def __init__(self, labels: Collection[str]) -> None:
         stopes, fills = Stope.objects.order_by(), Fill.objects.order_by("lift", "part")
         if len(labels) < _READ_ALL_FROM:
-            codes = {*labels, *(split_label(split_part(label)[0])[0] for label in labels)}
-            codes |= {split_part(label)[0] for label in labels}
+            codes = {code for label in labels for code in possible_codes(label)}
             stopes, fills = stopes.filter(code__in=codes), fills.filter(stope__code__in=codes)
         self.levels = {level.name: level for level in Level.objects.all()}
         self.units = {unit.code: unit for unit in Unit.objects.select_related("kind").prefetch_related("levels")}
@@ -71,7 +70,7 @@ class FillBook:
         """The code, lift and part that a row means. A rest is meant only if the row gives its label or its part."""
         fill = None if code in self.stopes else self.labelled(code)
         if fill and (fill.part > 1 or (lift in (None, fill.lift) and not part)):
-            return fill.place
+            return fill.stope.code, fill.lift, fill.part
         place = code, lift or self._lift_meant(code, ready), part or 1
         if place[2] > 1 and fill_label(*place) not in self.rests:
             message = _("There is no %(stope)s. A further part comes from a record that says the stope is not full.")

@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 from equipment.ledger import downtimes
 from scheduling.clock import in_hours, to_minute, written
 from scheduling.models import Fill, Step, Stope
-from scheduling.models.layout import fill_label
+from scheduling.models.fills import OF_THE_LIFT
 from scheduling.notes import Note
 from scheduling.services.breakdowns import cause
 from scheduling.services.course import Course, all_steps, planned_course, recorded_course
@@ -18,6 +18,9 @@ from scheduling.services.errors import Invalid, WrongState
 from scheduling.services.fill_rows import MAX_PART
 from scheduling.services.stopes import discard, save_revised
 from scheduling.services.usage import write_usage
+
+#: What a rest takes over from the part before it.
+INHERITED = (*OF_THE_LIFT, "sequence", "stage_name", "stage", "recipe", "own_draws", "due", "note")
 
 
 def left_of(fill: Fill, steps: Sequence[Step]) -> Course:
@@ -63,8 +66,10 @@ def update_rest(fill: Fill, user: User | None, *, amounts: bool = True) -> Fill 
         raise Invalid({"tonnes_placed": message})
     if rest is None or rest.status == Fill.Status.WITHDRAWN:
         rest = rest or Fill(stope=fill.stope, lift=fill.lift, part=_next_part(fill), revision=0)
+        for key in INHERITED:
+            setattr(rest, key, getattr(fill, key))
         amounts = True
-        rest.status, rest.priority, rest.due, rest.note = Fill.Status.WAITING, fill.priority, fill.due, fill.note
+        rest.status = Fill.Status.WAITING
     elif not amounts and rest.ready == left.start:
         return rest
     elif rest.started:
@@ -88,7 +93,7 @@ def _correct_started(rest: Fill, left: Course, steps: Sequence[Step], user: User
 
 def _next_part(fill: Fill) -> int:
     """A number is passed over if a stope has that label as its code."""
-    labels = ((part, fill_label(fill.stope.code, fill.lift, part)) for part in count(fill.part + 1))
+    labels = ((part, fill.place._replace(part=part).label) for part in count(fill.part + 1))
     part = next(part for part, label in labels if not Stope.objects.filter(code=label).exists())
     if part > MAX_PART:
         raise WrongState(_("A lift can be poured in at most %(most)s parts.") % {"most": MAX_PART})

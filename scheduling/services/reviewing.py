@@ -157,8 +157,9 @@ def _assumed(now: datetime, schedule: Schedule, snapshot: Snapshot, plan: Plan) 
     units = {unit.code: unit for unit in snapshot.rows.values()}
     for stope in plan.stopes:
         if not snapshot.jobs[stope.id].course and (start := moment(snapshot.origin, stope.start_h)) < now:
-            course = planned_course(snapshot.jobs[stope.id].fill, snapshot.steps, start)
-            for use in uses(course, snapshot.steps, [units[code] for code in stope.units.values()]):
+            fill = snapshot.jobs[stope.id].fill
+            course = planned_course(fill, snapshot.steps, start)
+            for use in uses(fill, course, snapshot.steps, [units[code] for code in stope.units.values()]):
                 yield Usage(unit=use.unit, start=use.start, end=use.end, tonnes=use.tonnes, hours=None)  # type: ignore[misc]
     for booking in (stop for state in snapshot.plant for stop in state.stops):
         if booking.status == Stop.Status.BOOKED and booking.end <= now:

@@ -15,6 +15,7 @@ from scheduling.models import Fill, Step
 from scheduling.notes import Note
 from scheduling.services.course import Course, kinds_needed, planned_course
 from scheduling.services.plant import Data, case_hours, units_data
+from scheduling.services.recipes import draws, recipes_data
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,8 @@ class Job:
     units: Mapping[str, str] = field(default_factory=dict)
     #: How its steps run, once it has started.
     course: Course | None = None
+    #: The label of the stage or part before it. While that is in the case, it stands in for `ready`.
+    follows: str | None = None
 
     @property
     def label(self) -> str:
@@ -111,22 +114,47 @@ class Snapshot:
             "units": units_data(self.plant, self.origin),
             "at_once": {type: cap for type, cap in caps.items() if cap is not None},
             "overdue_weight": site.overdue_weight,
+            **recipes_data((job.fill for job in self.jobs.values()), site.currency),
             "stopes": [self._stope_data(job) for job in self.jobs.values()],
         }
 
     def _stope_data(self, job: Job) -> Data:
         fill, course = job.fill, job.course
         pin = self._times(start_h=job.start) | ({"units": dict(job.units)} if job.units else {})
+        course = course or planned_course(fill, self.steps, self.origin)
         return {
             "id": job.label,
             "level": fill.stope.level.name,
-            "hours": [in_hours(span) for span in course.spans] if course else fill.hours_by(self.steps),
-            "tonnes": course.tonnes if course else fill.tonnes_by(self.steps),
-            "weight": fill.priority,
+            "hours": [in_hours(span) for span in course.spans] if job.course else fill.hours_by(self.steps),
+            "tonnes": course.tonnes,
             "after": [{"stope": label, "cure_h": hours} for label, hours in job.after.items() if label in self.jobs],
-            **self._times(ready_h=job.ready, due_h=fill.due, not_before_h=job.not_before),
+            **self._times(due_h=fill.due, not_before_h=job.not_before),
             **({"pin": pin} if pin else {}),
+            **self._readiness(job),
+            **self._draws(fill, course),
+            **_names(fill),
         }
+
+    def _readiness(self, job: Job) -> Data:
+        if job.follows in self.jobs:
+            return {"follows": {"stope": job.follows, "cure_h": job.fill.cure_hours}}
+        return {"ready_h": self.hours(job.ready), "weight": job.fill.priority}
+
+    def _draws(self, fill: Fill, course: Course) -> Data:
+        drawn = draws(fill, self.steps, course)
+        kinds = {kind.pk: kind.name for step in self.steps for kind in step.kinds.all()} if drawn else {}
+        return {"draws": {kinds[pk]: tonnes for pk, tonnes in drawn.items()}} if drawn else {}
 
     def _times(self, **times: datetime | None) -> Data:
         return {key: self.hours(time) for key, time in times.items() if time}
+
+
+def _names(fill: Fill) -> Data:
+    """For documents. A stope that has none of them leaves the case in format 1."""
+    names = {
+        "stope": fill.is_stage and fill.lift_label,
+        "stage": fill.stage_name,
+        "recipe": fill.recipe and fill.recipe.name,
+        "task_id": fill.task_id,
+    }
+    return {key: name for key, name in names.items() if name}

@@ -50,7 +50,8 @@ class _Reader:
 
         wanted = Q(status=Fill.Status.UNDER_WAY) | Q(finished__gt=origin)
         fills = Fill.objects.filter(wanted if recorded_only else wanted | Q(status=Fill.Status.WAITING))
-        self.fills = {fill.label: fill for fill in fills.select_related("stope__level")}
+        self.fills = {fill.label: fill for fill in fills.select_related("stope__level", "recipe")}
+        self._before = cure.stages_before(fills)
         self._links: dict[int, list[CureLink]] = defaultdict(list)
         links = CureLink.objects.filter(fill__in=fills)
         self._last_parts = cure.last_parts(links)
@@ -93,7 +94,10 @@ class _Reader:
 
     def _with_waits(self, fill: Fill) -> Job:
         """A neighbour that has finished is not in the case, but its cure still binds."""
-        after = {self._below[fill.label]: 0.0} if fill.label in self._below else {}
+        before, below = self._before.get(fill.label), self._below.get(fill.label)
+        follows = before.label if before and before.label in self.fills else None
+        ready = moment(before.finished, fill.cure_hours) if before and before.finished else fill.ready
+        after = {below: 0.0} if below and below != follows else {}
         earliest = [fill.not_before] if fill.not_before else []
         for link in self._links[fill.pk]:
             other = self._last_parts.get(link.after.label, link.after)
@@ -101,7 +105,8 @@ class _Reader:
                 after[other.label] = link.cure_hours
             elif other.finished:
                 earliest.append(moment(other.finished, link.cure_hours))
-        return Job(fill, fill.ready, after, max((time for time in earliest if time > self.origin), default=None))
+        not_before = max((time for time in earliest if time > self.origin), default=None)
+        return Job(fill, ready, after, not_before, follows=follows)
 
     def _as_pinned(self, job: Job) -> Job:
         start, units = job.fill.pinned_start, {}

@@ -9,6 +9,7 @@ from equipment.models import Unit
 from scheduling.models import Fill, Step
 from scheduling.services.breakdowns import Work, first_breakdowns
 from scheduling.services.course import Course, all_steps, recorded_course
+from scheduling.services.recipes import draws
 from scheduling.services.writing import acting_as
 
 
@@ -24,7 +25,7 @@ def write_usage(fill: Fill, user: User | None) -> None:
         units = list(Unit.objects.filter(fills=fill).select_related("silo"))
         for breakdown in first_breakdowns([] if fill.finished else [Work(fill, course, units)], steps):
             course = course.until(breakdown.at)
-        found = list(uses(course, steps[: course.preparing] if fill.awaiting_pour else steps, units))
+        found = list(uses(fill, course, steps[: course.preparing] if fill.awaiting_pour else steps, units))
     with acting_as(user):
         record_pour(f"fill:{fill.pk}", found, fill.label)
 
@@ -35,15 +36,16 @@ def follow_downtime(raw: bool = False, **_signal: object) -> None:
         write_usage(fill, None)
 
 
-def uses(course: Course, steps: Sequence[Step], units: Iterable[Unit]) -> Iterator[Use]:
+def uses(fill: Fill, course: Course, steps: Sequence[Step], units: Iterable[Unit]) -> Iterator[Use]:
     """Each unit's hold over these steps. A silo is drawn on step by step, so its stock is right in mid-pour too."""
-    times = course.times
+    times, own = course.times, draws(fill, steps, course)
     for unit in units:
         if not (held := course.held(steps, unit.kind_id)):
             continue
-        drawn, within = sum(course.tonnes[: len(steps)]), sum(course.tonnes[index] for index in held)
+        tonnes = own.get(unit.kind_id, course.tonnes)
+        drawn, within = sum(tonnes[: len(steps)]), sum(tonnes[index] for index in held)
         if unit.has_silo and within:
             for index in held:
-                yield Use(unit, times[index], times[index + 1], round(course.tonnes[index] * drawn / within, 6))
+                yield Use(unit, times[index], times[index + 1], round(tonnes[index] * drawn / within, 6))
         else:
             yield Use(unit, times[held[0]], times[held[-1] + 1], drawn if unit.has_silo else 0)

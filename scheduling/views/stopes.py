@@ -17,8 +17,7 @@ from scheduling.access import Request, needs
 from scheduling.forms.base import posted
 from scheduling.forms.stopes import FillFilter, FillForm, QuickFillForm
 from scheduling.models import CureLink, Fill, Level, Schedule, ScheduledFill, Step
-from scheduling.models.fills import PLACE
-from scheduling.models.layout import MAX_TONNES, fill_label
+from scheduling.models.layout import MAX_TONNES
 from scheduling.services import largest_pours, values
 from scheduling.services.cure import held_back
 from scheduling.services.fill_rows import propose_hours
@@ -134,5 +133,5 @@ def _planned_units(entry: ScheduledFill) -> list[str]:
 
 
 def _suggestions() -> dict[str, Any]:
-    places = Fill.objects.open().values_list(*PLACE)[:MOST_SUGGESTIONS]
-    return {"open_stopes": [fill_label(*place) for place in places], "levels": Level.objects.all()}
+    places = Fill.objects.open()[:MOST_SUGGESTIONS].places()
+    return {"open_stopes": [place.label for place in places], "levels": Level.objects.all()}
