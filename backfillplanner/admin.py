@@ -51,7 +51,10 @@ class SiteSettingsAdmin(SimpleHistoryAdmin):
     object_history_template = "admin/settings_history.html"  # The library's own has inline style.
     fieldsets = [
         (None, {"fields": ["name", "time_zone", "planning_date"]}),
-        (_("Planning"), {"fields": ["pour_rate", "refills_at_once", "maintenances_at_once", "overdue_weight", "currency"]}),
+        (
+            _("Planning"),
+            {"fields": ["pour_rate", "refills_at_once", "maintenances_at_once", "overdue_weight", "currency"]},
+        ),
         (_("Approval"), {"fields": ["second_person_approves"]}),
         (_("Ledger and imports"), {"fields": ["stale_after_days", "legacy_encoding"]}),
     ]

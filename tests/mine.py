@@ -17,8 +17,7 @@ from scheduling.engine.options import Options
 from scheduling.engine.plan import Plan
 from scheduling.engine.solve import solve
 from scheduling.models import Fill, Run
-from scheduling.models.layout import split_part
-from scheduling.services.fill_book import split_label
+from scheduling.models.layout import possible_codes
 
 
 class Mine:
@@ -34,9 +33,8 @@ class Mine:
         services.set_planning_date(self.at(hours), None)
 
     def fill(self, label):
-        label, part = split_part(label)
-        code, lift = split_label(label)
-        return Fill.objects.get(stope__code=code, lift=lift, part=part)
+        (fill,) = (fill for fill in Fill.objects.filter(stope__code__in=possible_codes(label)) if fill.label == label)
+        return fill
 
     def unit(self, code):
         return Unit.objects.get(code=code)

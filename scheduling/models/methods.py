@@ -140,9 +140,12 @@ class Step(models.Model):
         return self.name
 
     def save(self, *args: Any, **kwargs: Any) -> None:
+        self.clean()
+        super().save(*args, **kwargs)
+
+    def clean(self) -> None:
         if self.method_id is None:
             self.method = Method.objects.default()
-        super().save(*args, **kwargs)
 
     @property
     def key(self) -> str:
