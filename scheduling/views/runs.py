@@ -34,7 +34,7 @@ def generate(request: Request) -> HttpResponse:
     context = {
         "form": form,
         "published": Schedule.objects.listed().published(),
-        "unrecorded": [due.note for due in services.unrecorded_work()],
+        "unrecorded": form.unrecorded_notes(),
         "stop_matches": services.stop_matches(),
         "open_count": Fill.objects.open().filter(on_hold=False).count() - len(services.held_back()),
         "worker_alive": worker_alive(),
