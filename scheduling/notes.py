@@ -90,6 +90,9 @@ _BREAKDOWNS = {
         "%(cause)s The pour of stope %(stope)s is taken to have stopped at %(end)s, "
         "with %(placed)s t of its %(tonnes)s t placed."
     ),
+    "pour_will_stop": gettext_noop(
+        "Stope %(stope)s will have to stop at %(end)s, because %(unit)s is then out of service. Plan again when it has."
+    ),
     "finished_over_breakdown": gettext_noop("%(cause)s Yet stope %(stope)s is recorded as using it until %(end)s."),
     "interrupted": gettext_noop(
         "Stope %(stope)s was interrupted at %(end)s, with %(placed)s t placed. "

@@ -56,7 +56,10 @@ class Breakdown:
 
     @property
     def note(self) -> Note:
-        fill, zone = self.fill, SiteSettings.load().zone
+        fill, site = self.fill, SiteSettings.load()
+        zone = site.zone
+        if self.at > site.now():
+            return Note("pour_will_stop", {"unit": self.unit.code, "stope": fill.label, "end": written(self.at, zone)})
         params = {"cause": cause(self.unit, self.outage, zone).to_data(), "stope": fill.label}
         if fill.finished and not fill.interrupted:
             return Note("finished_over_breakdown", params | {"end": written(fill.finished, zone)})
@@ -133,4 +136,4 @@ def _breakdown(work: Work, steps: Sequence[Step], unit: Unit, outage: Span) -> B
     if fails <= course.start:
         # A start that somebody has recorded is a fact, even with a unit that the ledger has as out.
         return None if fill.started else Breakdown(work, unit, outage, Effect.NOT_STARTED, course.start)
-    return Breakdown(work, unit, outage, Effect.PREPARATION_STOPPED, at)
+    return Breakdown(work, unit, outage, Effect.PREPARATION_STOPPED, fails)

@@ -19,7 +19,7 @@ from scheduling.services.snapshot import Job, Snapshot
 def freeze(snapshot: Snapshot, schedule: Schedule | None, start: datetime, until: datetime) -> Snapshot:
     """Pin what is published to start before `until`, and keep other work out of that time.
 
-    Work that is late, or that no longer fits where it was, is planned anew from `start` on.
+    Work that is late, was interrupted, or no longer fits where it was, is planned anew from `start` on.
     """
     published = planned_fills(schedule) if schedule else {}
     own = {label: job for label, job in snapshot.jobs.items() if not job.start}
@@ -30,7 +30,8 @@ def freeze(snapshot: Snapshot, schedule: Schedule | None, start: datetime, until
             units = {**snapshot.by_kind(planned.units, snapshot.kinds_of(job)), **job.units}
             jobs.append(replace(job, start=planned.start, units=units))
         else:
-            jobs.append(_not_before(snapshot, job, start if planned and planned.start < until else until))
+            late = planned.start < until if planned else job.fill.part > 1
+            jobs.append(_not_before(snapshot, job, start if late else until))
     snapshot = snapshot.changing(*jobs)
     if schedule:
         carried = carried_over(schedule, snapshot)

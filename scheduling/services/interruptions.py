@@ -37,14 +37,18 @@ def open_breakdowns() -> list[Breakdown]:
 
 
 def open_interruptions() -> list[Note]:
-    """What has befallen the open fills: why each rest is one, and why a prepared stope lacks a unit for its pour."""
+    """Why each open rest is one, which prepared stopes lack a unit for their pour, and which pours will lose one."""
     site, steps = SiteSettings.load(), all_steps()
-    fills, work = Fill.objects.open().select_related("stope"), []
-    for fill in fills.filter(awaiting_pour=True).prefetch_related("units_used"):
-        fill.awaiting_pour = False  # As if it had poured on time, which shows the unit that it lacked.
+    fills, work, prepared = Fill.objects.open().select_related("stope"), [], set()
+    for fill in fills.filter(status=Fill.Status.UNDER_WAY).prefetch_related("units_used"):
+        if fill.awaiting_pour:
+            prepared.add(fill)
+            fill.awaiting_pour = False  # As if it had poured on time, which shows the unit that it lacked.
         work.append(Work(fill, recorded_course(fill, steps), list(fill.units_used.all())))
-    prevented = [each for each in happened(first_breakdowns(work, steps), site.now()) if not each.splits]
-    return [*interruption_notes(fills.filter(part__gt=1), site.zone), *(each.note for each in prevented)]
+    found = list(first_breakdowns(work, steps))
+    prevented = [each for each in happened(found, site.now()) if each.fill in prepared and not each.splits]
+    ahead = [each for each in found if each.at > site.now() and each.fill not in prepared and each.splits]
+    return [*interruption_notes(fills.filter(part__gt=1), site.zone), *(each.note for each in prevented + ahead)]
 
 
 def record_breakdown(fill: Fill, user: User | None, carried_on_with: str = "", *, revision: int | None = None) -> None:

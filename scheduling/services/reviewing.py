@@ -62,7 +62,13 @@ def _interrupted(schedule: Schedule, planned: Mapping[int, PlannedFill], snapsho
     zone, fills = snapshot.site.zone, [job.fill for job in snapshot.jobs.values()]
     running = [fill for fill in fills if fill.pk in planned and fill.status == Fill.Status.UNDER_WAY]
     prefetch_related_objects(running, "units_used")
-    notes = [breakdown.note for breakdown in recorded_breakdowns(running)]
+    # Where the version has chosen the time and the units of a pour, it no longer counts on those of the record.
+    chosen = {job.fill for job in _pours_as_in_version(schedule, planned, snapshot)}
+    notes = [
+        each.note
+        for each in recorded_breakdowns(running)
+        if each.fill not in chosen or (each.splits and each.unit.pk in planned[each.fill.pk].units)
+    ]
     if rests := [fill for fill in fills if fill.part > 1 and fill.pk not in planned and not fill.started]:
         lifts = set(schedule.entries.values_list("fill__stope", "fill__lift"))
         notes += interruption_notes((rest for rest in rests if (rest.stope_id, rest.lift) in lifts), zone)

@@ -103,6 +103,28 @@ def test_what_does_not_stop_a_pour(pouring):
     pouring.fail("M1", 7, member=first)
     Outage.objects.create(unit=pouring.unit("Team"), start=pouring.at(9), end=pouring.at(10))
     assert services.open_breakdowns() == []
+    assert texts(services.open_interruptions()) == [
+        "Stope A will have to stop at 2027-03-01 17:00, because Team is then out of service. Plan again when it has."
+    ]
+
+
+def test_frozen_hours_do_not_keep_the_rest_out(small):
+    small.published()
+    small.set_clock(8)
+    small.fail("M1", 7, downtime_h=1)
+    small.fail("M2", 7, downtime_h=1)
+    assert stope(small.version(unrecorded="as_planned", freeze_hours=24), "A (2)").not_before_h is None
+
+
+def test_a_rest_whose_mixer_fails_while_the_line_is_wetted_stops_at_once(demo):
+    demo.set_clock(13)
+    services.record_fill(demo.fill("5-1"), None, started=demo.at(0), units=["PM-2", "SC-1"])
+    demo.fail("SC-1", 12)
+    services.record_breakdown(demo.fill("5-1"), None)
+    services.record_fill(demo.fill("5-1 (2)"), None, started=demo.at(12.75), units=["PM-2", "SC-2"])
+    demo.fail("PM-2", 13)
+    assert stope(demo.version(), "5-1 (3)").hours == (0, 0.5, 8.5, 2, 0.5)
+    assert parts(demo, "5-1") == [(0, 12, 322.7), (12.75, 13, 0), (None, None, 918.3)]
 
 
 def test_a_stope_that_has_all_its_tonnes_is_full(pouring):

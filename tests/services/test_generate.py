@@ -1,5 +1,7 @@
 """Asking for a run, and how it ends."""
 
+import re
+
 import pytest
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
@@ -190,7 +192,6 @@ def test_queries_do_not_grow_with_the_stopes(small):
 
 @pytest.mark.parametrize("language", ["en", "zh-hans"])
 def test_every_note_can_be_put_into_words(language):
-    keys = "stope stopes other reason start end unit units kind fault count like percent number old new symbol"
     with translation.override(language):
         for code in TEXTS:
-            assert "%(" not in Note(code, dict.fromkeys(keys.split(), "x")).text
+            assert "%(" not in Note(code, dict.fromkeys(re.findall(r"%\((\w+)\)", TEXTS[code]), "x")).text
