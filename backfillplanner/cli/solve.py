@@ -16,6 +16,7 @@ from scheduling.engine.faults import Refusal, number
 from scheduling.engine.files import read_case, read_plan, write_plan
 from scheduling.engine.options import Options
 from scheduling.engine.plan import Plan, Progress
+from scheduling.engine.reasons import gap_warnings
 from scheduling.engine.solve import SOLVERS, solve
 from scheduling.engine.summary import summary
 
@@ -50,6 +51,8 @@ def _solve(flags: Namespace) -> None:
         write_plan(plan, flags.output)
     if cancel.is_set():
         print(_("Stopped early. The best plan so far was kept."), file=sys.stderr)
+    for warning in gap_warnings(case, plan):
+        print(_("Warning: %(text)s") % {"text": warning.text}, file=sys.stderr)
     # The plan itself may have gone to standard output.
     print(summary(case, plan), *_bound(plan), sep="\n", file=sys.stdout if flags.output.is_file() else sys.stderr)
 

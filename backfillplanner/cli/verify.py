@@ -8,6 +8,9 @@ from scheduling.engine.check import broken_rules, roll_call
 from scheduling.engine.files import read_case, read_plan
 from scheduling.engine.summary import summary
 
+#: A plan with such a fault has no figures.
+NO_END = ("never_ends", "stop_never_ends")
+
 
 def run(arguments: list[str]) -> int:
     parser = ArgumentParser(
@@ -22,6 +25,6 @@ def run(arguments: list[str]) -> int:
     print(_("The plan is not valid:") if faults else _("The plan obeys every rule."))
     for fault in faults:
         print(f"  {fault.text}")
-    if not roll_call(case, plan):
+    if not roll_call(case, plan) and all(fault.code not in NO_END for fault in faults):
         print(summary(case, plan))
     return 1 if faults else 0

@@ -9,7 +9,7 @@ from scheduling.engine.case import Case, StopType
 from scheduling.engine.compiled import Span as UnitSpan
 from scheduling.engine.figures import UnitUse, figures, unit_use
 from scheduling.engine.plan import Figures, Plan, Reason
-from scheduling.engine.reasons import reasons
+from scheduling.engine.reasons import gap_warnings, reasons
 from scheduling.engine.replay import PlacedJob, Replay
 from scheduling.engine.stages import stope_names
 from scheduling.engine.timeline import Timeline
@@ -48,6 +48,11 @@ class Timetable:
     @cached_property
     def reasons(self) -> tuple[Reason, ...]:
         return self.plan.reasons or reasons(self.case, self.plan)
+
+    @cached_property
+    def warnings(self) -> list[str]:
+        explained = self.plan.model_copy(update={"reasons": self.reasons})
+        return [warning.words(self.clock.words) for warning in gap_warnings(self.case, explained)]
 
     @cached_property
     def stopes(self) -> list[StopeRow]:

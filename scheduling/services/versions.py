@@ -6,14 +6,15 @@ from django.db.models import Max
 
 from backfillplanner.models import Subscription
 from equipment.models import Unit
-from scheduling.clock import in_hours
 from scheduling.engine.check import broken_rules
 from scheduling.engine.faults import Fault
 from scheduling.engine.figures import figures
 from scheduling.engine.plan import Plan
-from scheduling.engine.reasons import reasons
+from scheduling.engine.reasons import GAP_WARNING, gap_warnings, reasons
+from scheduling.engine.replay import Replay
 from scheduling.engine.stages import stope_names
 from scheduling.models import Fill, Run, Schedule, ScheduledFill, ScheduledUnit
+from scheduling.notes import note_data, on_the_calendar
 from scheduling.services.queue import announce
 
 _INHERITED = ("name", "origin", "frozen_at", "case_data", "what_if", "what_if_data", "warning_data")
@@ -39,6 +40,11 @@ def draft_of(source: Run | Schedule, plan: Plan, **columns: Any) -> Schedule:
         setattr(draft, column, value)
     draft.plan_data, draft.lower_bound = plan.to_data(), plan.lower_bound
     draft.stope_count = len(set(stope_names(case).values()))
+    # A version that is edited by hand passes on what was noted of its case, but not of its plan.
+    inherited = [note for note in draft.warning_data if note["code"] != GAP_WARNING]
+    if warnings := gap_warnings(case, plan):
+        inherited += note_data(on_the_calendar(warnings, draft.origin, draft.zone))
+    draft.warning_data = inherited
     return draft
 
 
@@ -49,12 +55,12 @@ def store(draft: Schedule, sources: dict[str, Any]) -> Schedule:
     # A row may have been deleted while the search ran. The review of the version then says so.
     fills = set(Fill.objects.filter(pk__in=[pk for pk, _ in sources["fills"].values()]).values_list("pk", flat=True))
     units = set(Unit.objects.values_list("pk", flat=True))
-    lengths = {stope.id: in_hours(stope.length) for stope in draft.case.stopes}
+    ends = {placed.job.id: placed.end / 60 for placed in Replay(draft.case, draft.plan).jobs}
     entries = []
     for planned in draft.plan.stopes:
         pk, revision = sources["fills"].get(planned.id, (None, 0))
         if pk in fills:
-            start, end = draft.at(planned.start_h), draft.at(planned.start_h + lengths[planned.id])
+            start, end = draft.at(planned.start_h), draft.at(ends[planned.id])
             entry = ScheduledFill(schedule=draft, fill_id=pk, label=planned.id, revision=revision, start=start, end=end)
             entries.append(entry)
     ScheduledFill.objects.bulk_create(entries, batch_size=2000)

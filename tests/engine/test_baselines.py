@@ -1,9 +1,10 @@
 import pytest
 
+from scheduling.engine.faults import NoPlanFound
 from scheduling.engine.options import Options
 from scheduling.engine.solve import solve
 from tests.cases import case_named
-from tests.engine.builders import SILO, WEAR, case_of, crew, mixer, stope
+from tests.engine.builders import SILO, WEAR, case_of, crew, mixer, stage, stope
 
 PAPER, TRADITIONAL = Options(solver="paper", generations=2), Options(solver="traditional")
 
@@ -67,3 +68,12 @@ def test_a_stope_does_not_refill_for_ever_before_a_later_refill(options):
     plan = solve(case_of(stope("A"), stope("B"), mixers=[shared]), options)
     assert starts(plan) == [0, 4]
     assert plan.figures.refills == 1
+
+
+@pytest.mark.parametrize("options", [PAPER, TRADITIONAL], ids=["paper", "traditional"])
+def test_stages_and_draws_are_planned_but_calendars_and_fed_silos_are_declined(options):
+    case = case_of(stope("A"), stage("B", "A", 24, draws={"mixer": [0, 400]}), mixers=[mixer(silo=SILO)])
+    plan = solve(case, options)
+    assert (starts(plan), plan.figures.total_delay_h, plan.stops) == ([0, 30], 0, ())
+    with pytest.raises(NoPlanFound, match=f'"{options.solver}" cannot plan a case with calendars, fed silos'):
+        solve(case_named("working/paste-12"), options)

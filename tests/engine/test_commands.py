@@ -10,7 +10,7 @@ import pytest
 
 from backfillplanner.cli import main
 from tests.cases import CASES
-from tests.engine.builders import SILO, case_data, mixer, plan_data, stope
+from tests.engine.builders import SILO, case_data, crew, mixer, plan_data, stage, stope
 from tests.processes import PATIENCE, ROOT, needs_posix
 
 CASE = case_data(stope("A"), stope("B"), mixers=[mixer(silo=SILO)])
@@ -41,6 +41,20 @@ def test_solve_writes_a_plan_that_verify_accepts(command, tmp_path):
     assert (plan["format"], plan["solver"], plan["seed"]) == ("backfill-plan/1", "ga", 7)
     assert "Total delay: 14 h" in out
     assert command("verify case.json plan.json") == (0, "The plan obeys every rule.\n" + out, "")
+
+
+def test_totals_count_stopes_and_not_stages(command):
+    case, plan = case_data(stope("A wall"), stage("A pour", "A wall")), plan_data({"A wall": 0, "A pour": 9})
+    status, out, _ = command("verify case.json plan.json", case=case, plan=plan)
+    assert status == 0
+    assert "Stopes: 1, in 2 stages\nObjective: 2\n" in out
+
+
+def test_solve_warns_of_a_stope_that_fits_no_gap(command):
+    case = case_data(stope("A"), crews=[crew(outages_h=[[24 * day + 5, 24 * day + 24] for day in range(30)])])
+    status, out, error = command("solve case.json -o plan.json --solver traditional", case=case)
+    assert (status, "Total delay: 720 h" in out) == (0, True)
+    assert "A waits 720 h and starts only at hour 720, because it fits no gap between the outages of Team" in error
 
 
 def test_exact_tells_of_its_proof(command):

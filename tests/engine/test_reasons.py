@@ -5,10 +5,10 @@ import pytest
 from scheduling.engine.case import minutes
 from scheduling.engine.faults import Refusal
 from scheduling.engine.options import Options
-from scheduling.engine.reasons import by_cause, by_kind, reasons, sentence
+from scheduling.engine.reasons import CAUSES, by_cause, by_kind, gap_warnings, reasons, sentence
 from scheduling.engine.solve import solve
-from tests.engine.builders import SILO, WEAR, case_of, mixer, plan_of, stope
-from tests.engine.random_cases import random_case
+from tests.engine.builders import DAYS, FED, SILO, WEAR, case_of, crew, mixer, plan_of, steps, stope
+from tests.engine.random_cases import planned_case, random_case
 from tests.engine.slow_reasons import minutes_by_cause
 
 
@@ -54,6 +54,64 @@ def test_a_wait_of_weeks_is_summed_up_but_names_what_ended_it():
     assert sum(reason.delay_h for reason in last) == pytest.approx(4 * 59)
 
 
+def test_a_wait_for_a_fed_silo_lasts_until_it_holds_enough():
+    case = case_of(stope("A", 1400), stope("B", 1325), mixers=[mixer("Thickener", silo=FED)])
+    plan = plan_of({"A": 0, "B": 14}, on=dict.fromkeys("AB", "Thickener"))
+    assert sentences(case, plan) == [
+        "Waited 4 h for Thickener, busy with A.",
+        "Waited 9 h 15 min for Thickener to fill.",
+        "Waited 45 min by the plan's choice, with units free.",
+    ]
+
+
+WEEK = [*DAYS, {"off_h": [106, 168], "every_h": 168}, {"off_h": [178, 230]}]
+
+
+@pytest.mark.parametrize(
+    ("ready", "origin", "words"),
+    [
+        (6, {}, "14 h for the night"),
+        (102, {}, "62 h for the weekend"),
+        (174, {}, '62 h for a break in calendar "Days"'),
+        (6, {"origin": "2027-03-01T07:00+08:00"}, "14 h for the night"),
+        (6, {"origin": "2027-03-01T20:00+08:00"}, '14 h for a break in calendar "Days"'),
+        (6, {"origin": "2027-03-01T20:00-05:00", "time_zone": "Asia/Shanghai"}, "14 h for the night"),
+        (102, {"origin": "2027-03-04T07:00+08:00"}, '62 h for a break in calendar "Days"'),
+    ],
+)
+def test_a_pause_is_named_after_its_break(ready, origin, words):
+    case = case_of(stope("A", ready_h=ready), steps=steps(None, ("Days", "pause")), calendars={"Days": WEEK}, **origin)
+    assert sentences(case, plan_of({"A": ready})) == [f"Paused {words}."]
+
+
+def test_a_wait_for_breaks_tells_the_stopes_own_from_the_units():
+    calendars = {"Days": DAYS, "Training": [{"off_h": [20, 26]}]}
+    keys = {"steps": steps(("Days", "pause"), None), "calendars": calendars, "crews": [crew(calendar="Training")]}
+    assert sentences(case_of(stope("A", ready_h=12), **keys), plan_of({"A": 26})) == [
+        "Waited 12 h, because work stops for the night.",
+        'Waited 2 h for Team, because of a break in its calendar "Training".',
+    ]
+
+
+def test_a_stope_that_fits_no_gap_is_not_blamed_on_a_refill_that_was_left_until_then():
+    nights = [[24 * day + 5, 24 * day + 24] for day in range(18)]
+    case = case_of(stope("A"), crews=[crew(outages_h=nights)], mixers=[mixer(silo=SILO | {"stock_t": 0})])
+    plan = plan_of({"A": 434}, [("PM-1", "refill", 426)])
+    assert sentences(case, plan) == [
+        "Waited 432 h for Team, because no gap between its outages was long enough.",
+        "Waited 2 h for PM-1, being refilled from hour 426.",
+    ]
+    (warning,) = gap_warnings(case, plan.model_copy(update={"reasons": reasons(case, plan)}))
+    assert "It needs 6 h at one go, and the gaps are at most 5 h." in warning.text
+
+
+def found_minutes(parts):
+    found = Counter()
+    for reason in parts:
+        found[reason.stope, reason.cause, reason.unit] += minutes(reason.delay_h)
+    return found
+
+
 # In the last three, a stope under way overlaps an outage or a booked stop.
 @pytest.mark.parametrize("seeds", [range(50), range(50, 100), (39, 168, 262)])
 def test_reasons_agree_with_the_definition_minute_by_minute(seeds):
@@ -64,9 +122,16 @@ def test_reasons_agree_with_the_definition_minute_by_minute(seeds):
             plan = solve(case, Options(solver="paper", generations=0, population=2))
         except Refusal:
             continue
-        found = Counter()
-        for reason in plan.reasons:
-            found[reason.stope, reason.cause, reason.unit] += minutes(reason.delay_h)
-        assert found == minutes_by_cause(case, plan), seed
+        assert found_minutes(plan.reasons) == minutes_by_cause(case, plan), seed
         compared += 1
     assert compared > len(seeds) / 2
+
+
+def test_reasons_in_a_working_mine_agree_with_the_definition_minute_by_minute():
+    causes = set()
+    for seed in range(60):
+        case, plan = planned_case(seed, stopes=6, tiny=True, working=True)
+        parts = reasons(case, plan)
+        assert found_minutes(parts) == minutes_by_cause(case, plan), seed
+        causes.update(by_cause(parts))
+    assert causes == set(CAUSES)

@@ -9,7 +9,7 @@ from scheduling.engine.reasons.gaps import Gaps
 from scheduling.engine.replay import Replay
 from scheduling.engine.timeline import Timeline
 
-CODE = "fits_no_gap"
+GAP_WARNING = "fits_no_gap"
 #: A shorter wait is everyday planning, and its reason says enough.
 WARN_FROM_H = 24
 
@@ -32,4 +32,4 @@ def _warning(replay: Replay, reason: Reason) -> Fault:
     lengths = (gaps.closes - gaps.opens)[(gaps.closes > placed.ready) & (gaps.closes <= hold.start)]
     length = hold.end - hold.start
     hours = {"hours": length / 60, "most": int(lengths[lengths < length].max(initial=0)) / 60, "wait": reason.delay_h}
-    return Fault(CODE, {"stope": reason.stope, "unit": reason.unit, "at": placed.start / 60} | hours)
+    return Fault(GAP_WARNING, {"stope": reason.stope, "unit": reason.unit, "at": placed.start / 60} | hours)

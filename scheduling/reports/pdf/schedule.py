@@ -47,6 +47,10 @@ def _first_page(timetable: Timetable, heading: Heading, binder: BinderPlan | Non
     causes = _facts(_("Delay by cause"), _pairs(delay_by_cause(timetable)))
     yield blocks.side_by_side([left, causes, [*material, *_late_in_brief(timetable)]], _ROOM, _GAP)
     yield Spacer(0, 6)
+    if timetable.warnings:
+        yield blocks.subtitle(_("Stopes that fit no gap between outages"))
+        yield from (blocks.Text(warning) for warning in timetable.warnings)
+        yield Spacer(0, 6)
     if heading.notes:
         yield blocks.subtitle(_("This what-if supposes"))
         yield from (blocks.Text(note) for note in heading.notes)
