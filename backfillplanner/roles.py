@@ -18,11 +18,13 @@ DESCRIPTIONS = {
 }
 
 _READS = Q(content_type__app_label__in=["equipment", "scheduling"], codename__startswith="view_")
+# It is stored beside the ledger, whose fed silos follow it, but it is the planner who keeps it.
+_WORKING_TIME = Q(content_type__model__in=["workingtime", "pattern", "stoppage"])
 GRANTS = {
     VIEWER: _READS,
     # A level's page is where pipelines are connected to it.
-    ENGINEER: _READS | Q(content_type__app_label="equipment") | Q(codename="change_level"),
-    PLANNER: _READS | Q(content_type__app_label="scheduling"),
+    ENGINEER: _READS | (Q(content_type__app_label="equipment") & ~_WORKING_TIME) | Q(codename="change_level"),
+    PLANNER: _READS | Q(content_type__app_label="scheduling") | _WORKING_TIME,
     ADMINISTRATOR: Q(),
 }
 

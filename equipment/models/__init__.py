@@ -6,7 +6,8 @@ from equipment.models.plant import EquipmentType, Kind, Member, Silo, Unit
 from equipment.models.readings import MeterReading, SiloReading
 from equipment.models.stops import Maintenance, Refill, Stop
 from equipment.models.validation import ValidationContext
-from equipment.models.wear import Wear
+from equipment.models.wear import PlainService, Wear
+from equipment.models.working_time import Pattern, Stoppage, WorkingTime
 
 Surroundings = ValidationContext  # Its name in release 1.0.
 
@@ -21,14 +22,18 @@ __all__ = [
     "Member",
     "MeterReading",
     "Outage",
+    "Pattern",
+    "PlainService",
     "Refill",
     "Silo",
     "SiloReading",
     "Source",
     "Stop",
+    "Stoppage",
     "Surroundings",
     "Unit",
     "Usage",
     "ValidationContext",
     "Wear",
+    "WorkingTime",
 ]

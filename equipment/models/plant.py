@@ -19,7 +19,16 @@ from equipment.models.base import (
     rule,
     validate_year,
 )
-from equipment.models.wear import PARAMETERS, Wear, WearParameters, check_wear, wear_from
+from equipment.models.wear import (
+    ALL_PARAMETERS,
+    PlainService,
+    Wear,
+    WearParameters,
+    check_wear,
+    service_from,
+    wear_from,
+)
+from equipment.models.working_time import WorkingTime
 
 
 class Kind(Audited):
@@ -59,6 +68,10 @@ class EquipmentType(WearParameters):
         """None until it has its parameters."""
         return wear_from(self)
 
+    @property
+    def service(self) -> Wear | PlainService | None:
+        return service_from(self)
+
     def clean(self) -> None:
         if not self.fields_are_sound():
             return
@@ -96,6 +109,15 @@ class Unit(WearParameters):
     reaches_every_level = models.BooleanField(
         _("reaches every level"), default=True, help_text=_("If not, each level lists the units that reach it.")
     )
+    working_time = models.ForeignKey(
+        WorkingTime,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="units",
+        verbose_name=_("working time"),
+        help_text=_("It takes only the jobs that fit into these hours. Empty: it is there whenever there is work."),
+    )
     order = models.PositiveIntegerField(
         _("order"),
         default=0,
@@ -132,8 +154,13 @@ class Unit(WearParameters):
 
     @property
     def wear(self) -> Wear | None:
-        """Its own parameters over its type's, or None if it does not wear."""
+        """Its own parameters over its type's, or None if it has no reliability curve."""
         return wear_from(self, self.equipment_type)
+
+    @property
+    def service(self) -> Wear | PlainService | None:
+        """What calls for its maintenance, or None if plans never maintain it."""
+        return service_from(self, self.equipment_type)
 
     def parameter(self, name: str) -> float:
         """Its own value, else its type's, else 0: a unit is maintained before anyone has fitted β and η."""
@@ -143,13 +170,13 @@ class Unit(WearParameters):
     @property
     def overridden(self) -> list[str]:
         """The labels of the parameters that it does not take from its type."""
-        own = (field for field in self._meta.fields if field.name in PARAMETERS)
+        own = (field for field in self._meta.fields if field.name in ALL_PARAMETERS)
         return [str(field.verbose_name) for field in own if getattr(self, field.name) is not None]
 
     @property
     def ages(self) -> bool:
         """Whether it has a service age. A machine has one even before its type has β and η; a crew has none."""
-        return self.equipment_type_id is not None or self.wear is not None
+        return self.equipment_type_id is not None or self.service is not None
 
     def retire(self, moment: datetime) -> None:
         if self.retired_at is None or self.retired_at > moment:
@@ -195,12 +222,30 @@ class Member(Audited):
 
 
 class Silo(Audited):
+    """It is either refilled between pours, or fed all the time."""
+
     unit = models.OneToOneField(Unit, models.CASCADE, related_name="silo", verbose_name=_("unit"))
     capacity_t = models.FloatField(_("capacity (t)"), validators=between(0.001, MOST_TONNES))
     reserve_t = models.FloatField(
         _("reserve (t)"), default=0, validators=between(0, MOST_TONNES), help_text=_("Plans never draw below this.")
     )
-    refill_h = models.FloatField(_("refill time (h)"), validators=between(0, LONGEST_STOP_H))
+    refill_h = models.FloatField(_("refill time (h)"), null=True, blank=True, validators=between(0, LONGEST_STOP_H))
+    feed_tph = models.FloatField(
+        _("feed (t/h)"),
+        null=True,
+        blank=True,
+        validators=between(0, MOST_TONNES),
+        help_text=_("In place of a refill time, for a silo that is fed during pours too."),
+    )
+    feed_working_time = models.ForeignKey(
+        WorkingTime,
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="fed_silos",
+        verbose_name=_("working time of the feed"),
+        help_text=_("The feed stops in its breaks, such as a mill shutdown. Empty: it never stops."),
+    )
 
     class Meta:
         verbose_name = _("silo")
@@ -208,12 +253,25 @@ class Silo(Audited):
         constraints = [
             rule("reserve_within_capacity", reserve_t__gte=0, reserve_t__lt=F("capacity_t")),
             rule("refill_not_negative", refill_h__gte=0),
+            rule(
+                "refilled_or_fed", Q(refill_h=None, feed_tph__isnull=False) | Q(refill_h__isnull=False, feed_tph=None)
+            ),
         ]
 
     def __str__(self) -> str:
         return str(self.unit)
 
+    @property
+    def is_fed(self) -> bool:
+        return self.feed_tph is not None
+
     def clean(self) -> None:
+        if self.refill_h is None and not self.is_fed:
+            refuse("refill_h", _("Give the time that a refill takes, or the rate at which the silo is fed."))
+        if self.refill_h is not None and self.is_fed:
+            refuse("feed_tph", _("A silo is either refilled or fed. Leave this or the refill time empty."))
+        if self.feed_working_time_id and not self.is_fed:
+            refuse("feed_working_time", _("Only a silo that is fed has this. Give its feed, or leave this empty."))
         given = isinstance(self.capacity_t, int | float) and isinstance(self.reserve_t, int | float)
         if given and self.reserve_t >= self.capacity_t > 0:
             refuse("reserve_t", _("The reserve must be less than the capacity, or nothing could be drawn."))

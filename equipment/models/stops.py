@@ -118,10 +118,12 @@ class Refill(Stop):
 
     @property
     def usual_hours(self) -> float:
-        return self.unit.silo.refill_h
+        return self.unit.silo.refill_h or 0
 
     def check_in(self, context: ValidationContext) -> None:
         check_has_silo(self.unit)
+        if self.unit.silo.is_fed and self.pk is None:
+            refuse("unit", _("The silo of %(unit)s is fed, not refilled. Enter a silo reading."), unit=self.unit)
         super().check_in(context)
 
 

@@ -38,21 +38,61 @@ class Wear:
         return self.hours_left([self.age_after_h] * members)
 
 
+@dataclass(frozen=True)
+class PlainService:
+    """Maintenance every so many hours, in place of a reliability threshold."""
+
+    service_every_h: float
+    maintenance_h: float
+    age_after_h: float
+
+    @property
+    def due_age_h(self) -> float:
+        return self.service_every_h
+
+    def hours_left(self, ages_h: Sequence[float]) -> float:
+        """Members in parallel are serviced together, when the oldest is due."""
+        return self.service_every_h - max(ages_h)
+
+    def interval_h(self, members: int = 1) -> float:
+        return self.service_every_h - self.age_after_h
+
+
 PARAMETERS = tuple(field.name for field in fields(Wear))
+ALL_PARAMETERS = ("service_every_h", *PARAMETERS)
+
+
+def _first_given(name: str, layers: Sequence["WearParameters | None"]) -> float | None:
+    return next((value for layer in layers if (value := getattr(layer, name, None)) is not None), None)
+
+
+def service_from(*layers: "WearParameters | None") -> Wear | PlainService | None:
+    """What calls for maintenance. Hours between services, where any layer gives them, come before β and η."""
+    if (every_h := _first_given("service_every_h", layers)) is None:
+        return wear_from(*layers)
+    return PlainService(every_h, *(_first_given(name, layers) or 0.0 for name in ("maintenance_h", "age_after_h")))
 
 
 def wear_from(*layers: "WearParameters | None") -> Wear | None:
-    """Each parameter from the first layer that sets it, or None if that leaves one unset."""
+    """Each parameter from the first layer that sets it, or None if that leaves one unset, or they are not used."""
+    if _first_given("service_every_h", layers) is not None:
+        return None
     values = {}
     for name in PARAMETERS:
-        given = [value for layer in layers if (value := getattr(layer, name, None)) is not None]
-        if not given and name != "gamma_h":
+        if (given := _first_given(name, layers)) is None and name != "gamma_h":
             return None
-        values[name] = given[0] if given else 0.0
+        values[name] = given or 0.0
     return Wear(**values)
 
 
 class WearParameters(Audited):
+    service_every_h = models.FloatField(
+        _("service every (h)"),
+        null=True,
+        blank=True,
+        validators=between(0.01, 100 * MOST_HOURS),
+        help_text=_("Hours of work from one service to the next. If it is given, β, η and the threshold are not used."),
+    )
     beta = models.FloatField(
         _("shape β"),
         null=True,
@@ -107,10 +147,16 @@ class WearParameters(Audited):
 
 def check_wear(name: str, members: int, *layers: WearParameters | None) -> None:
     def given(parameter: str) -> bool:
-        return any(getattr(layer, parameter, None) is not None for layer in layers)
+        return _first_given(parameter, layers) is not None
 
-    wear = wear_from(*layers)
-    if wear is None:
+    wear = service_from(*layers)
+    if isinstance(wear, PlainService):
+        if not given("maintenance_h"):
+            refuse("maintenance_h", _("Say how long a service of %(name)s takes."), name=name)
+        if wear.interval_h() <= 0:
+            reason = _("%(name)s would be due again straight after a service, which leaves it at %(age)s h.")
+            refuse("service_every_h", reason, name=name, age=number(wear.age_after_h))
+    elif wear is None:
         if given("beta") or given("eta_h"):
             missing = next(each for each in PARAMETERS if each != "gamma_h" and not given(each))
             refuse(missing, _("%(name)s has β or η, so it needs this parameter too."), name=name)
