@@ -108,6 +108,11 @@ class StepQuerySet(models.QuerySet["Step"]):
 
 
 class Step(models.Model):
+    class InBreaks(models.TextChoices):
+        PAUSE = "pause", _("stops and resumes")
+        AVOID = "avoid", _("must not be interrupted")
+        CONTINUE = "continue", _("may run on")
+
     method = models.ForeignKey(Method, models.CASCADE, verbose_name=_("fill method"), related_name="steps", blank=True)
     name = models.CharField(_("name"), max_length=100)
     position = models.PositiveSmallIntegerField(_("position"), help_text=_("Steps run in this order, back to back."))
@@ -122,6 +127,16 @@ class Step(models.Model):
         help_text=_("Proposed for a new stope. A step that places fill takes its hours from the tonnes instead."),
     )
     percent = figure(_("share of the stage's tonnes (%)"), 0, 100, _("Empty: what the others leave."))
+    working_time = models.ForeignKey(
+        "equipment.WorkingTime",
+        models.PROTECT,
+        null=True,
+        blank=True,
+        related_name="steps",
+        verbose_name=_("working time"),
+        help_text=_("Empty: round the clock, with no breaks."),
+    )
+    in_breaks = models.CharField(_("at a break"), max_length=16, choices=InBreaks, default=InBreaks.PAUSE)
     history = HistoricalRecords(m2m_fields=[kinds])
 
     objects = StepQuerySet.as_manager()
