@@ -109,7 +109,7 @@ def interruption_notes(fills: Iterable[Fill], zone: tzinfo) -> Iterator[Note]:
         params = {"stope": fill.label, "end": written(fill.finished, zone), "rest": rest.label}
         amounts = {"placed": float(fill.tonnes_placed or 0), "left": float(rest.total_tonnes)}
         units = list(fill.units_used.all())
-        out = downtimes(units, fill.started)
+        out = downtimes(units, min(recorded_course(fill, all_steps()).pour, fill.finished))
         before = [(span, unit) for unit in units for span in out[unit.pk] if to_minute(span.start) <= fill.finished]
         if before:
             outage, unit = max(before, key=lambda pair: pair[0].start)

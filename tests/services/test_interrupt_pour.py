@@ -120,6 +120,13 @@ def test_a_rest_that_has_started_takes_corrected_tonnes_but_is_never_removed(sma
     assert small.fill("A").interrupted
 
 
+def test_a_failure_that_was_over_before_the_pour_is_not_blamed(small):
+    small.set_clock(20)
+    small.fail("M1", 1, downtime_h=2)
+    interrupt(small)
+    assert codes(services.open_interruptions()) == ["interrupted"]
+
+
 def test_to_remove_the_rest_is_to_say_that_the_stope_is_full(small):
     small.set_clock(20)
     interrupt(small)
