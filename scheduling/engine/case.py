@@ -209,7 +209,7 @@ class Stope(Record):
         return (*self.after, self.follows) if self.follows else self.after
 
     def tonnes_to_come(self, start: int) -> float:
-        """What it draws from hour 0 on, each step at an even rate."""
+        """What it draws from hour 0 on if no step pauses. For other programs: the engine reads `compiled.Hold`."""
         if start >= 0:
             return sum(self.tonnes, 0.0)
         total = 0.0
@@ -338,7 +338,7 @@ class Case(Record):
     def holds(self, stope: Stope) -> Mapping[str, tuple[int, int]]:
         """For each kind that the stope needs, the minutes from its start at which the hold begins and ends.
 
-        That is if no step pauses. `compiled.Job.course` gives the true times for a start.
+        That is if no step pauses. For other programs: the engine reads `compiled.Job.course`.
         """
         return _holds(tuple([step.needs for step in self.steps]), stope.hours)
 

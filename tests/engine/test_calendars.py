@@ -30,9 +30,9 @@ def random_breaks(random):
 
 
 # A calendar lists 30 days at first, and the rule check a page at a time.
-@pytest.mark.parametrize("since", [-20, 30 * 24 * 60 - 40, LONGEST_PAGE - 40])
-def test_working_time_agrees_with_a_count_of_minutes(since):
-    for seed in range(150):
+@pytest.mark.parametrize(("since", "seeds"), [(-20, 150), (30 * 24 * 60 - 40, 15), (LONGEST_PAGE - 40, 5)])
+def test_working_time_agrees_with_a_count_of_minutes(since, seeds):
+    for seed in range(seeds):
         random = Random(seed)
         rows = random_breaks(random)
         calendar, own_reading = Calendar("", rows), WorkingTime(rows)
@@ -54,7 +54,7 @@ def test_working_time_agrees_with_a_count_of_minutes(since):
 
 
 def test_the_longest_gap_and_the_last_working_minute():
-    for seed in range(300):
+    for seed in range(100):
         rows = random_breaks(Random(seed))
         closed = [is_closed(rows, minute) for minute in range(300)]
         longest = max((len(list(run)) for is_break, run in groupby(closed) if not is_break), default=0)

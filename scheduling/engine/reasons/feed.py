@@ -47,18 +47,18 @@ class Shortage:
     def __init__(self, silo: FedSilo, courses: Courses, rates: Floats) -> None:
         self.silo, self.courses, self.rates = silo, courses, rates
         self.drawing = np.nonzero(rates.any(axis=0))[0].tolist()
-        # For each wait, the silo's corners and balance without the job's own planned draws.
-        tables = [self._without_job(wait) for wait in np.nonzero(rates.any(axis=1))[0].tolist()]
+        (drawers,) = np.nonzero(rates.any(axis=1))
+        first = silo.corners.searchsorted(courses.since[drawers], "right") - 1
+        last = silo.corners.searchsorted(courses.begin(drawers, courses.steps, courses.start[drawers]), "right")
+        tables = map(self._without_job, drawers.tolist(), map(slice, first.tolist(), (last + 1).tolist()))
         self.corners, self.balance, self.least_balance = map(np.concatenate, zip(*tables, strict=True))
 
-    def _without_job(self, number: int) -> tuple[Integers, Floats, Floats]:
-        silo, (job, since, start, _) = self.silo, self.courses.waits[number]
-        near = slice(
-            silo.corners.searchsorted(since, "right") - 1, silo.corners.searchsorted(job.end(start), "right") + 1
-        )
+    def _without_job(self, number: int, near: slice) -> tuple[Integers, Floats, Floats]:
+        """The silo's corners during a wait and its job, in ticks, with the balances that the other jobs leave."""
+        silo, job = self.silo, self.courses.waits[number].job
         corners, balance, least = silo.corners[near], silo.balance[near], silo.least_balance[near]
         if own := silo.draws.get(job.id):
-            balance = balance + _tonnes_by(corners, own)
+            balance = balance + sum(rate * (corners.clip(start, end) - start) for start, end, rate in own)
             # To draw the same tonnes sooner takes nothing from those who come after the planned draws.
             least = _least_from(np.where(corners < own[-1].end, balance, np.inf))
         return number * STRIDE + corners, balance, least

@@ -1,12 +1,14 @@
 """The starts for which a unit could have taken a waiting job, with the rest of the plan as it is."""
 
+from functools import cached_property
+
 import numpy as np
 
 from scheduling.engine.compiled import CompiledCase, Hold, Job
 from scheduling.engine.reasons.courses import Courses
 from scheduling.engine.reasons.feed import FedSilo, Shortage
 from scheduling.engine.reasons.gaps import Gaps, Spare
-from scheduling.engine.reasons.ticks import FOREVER, NO_STRETCHES, Flags, Floats, Integers, Stretches, pairs
+from scheduling.engine.reasons.ticks import FOREVER, NO_STRETCHES, STRIDE, Flags, Floats, Integers, Stretches, pairs
 from scheduling.engine.replay import Replay
 from scheduling.engine.timeline import Timeline
 
@@ -52,6 +54,7 @@ class Needs:
         steps = np.arange(self.courses.steps)
         return (self.first_step[:, None] <= steps) & (steps < self.end_step[:, None])
 
+    @cached_property
     def rates(self) -> Floats:
         rates = np.zeros(self.courses.work.shape)
         for row, wait, hold in zip(rates, self.courses.waits, self.holds, strict=True):
@@ -87,7 +90,8 @@ class Openings:
         for spare in self.state.gaps.spares:
             is_free &= ~self.is_short(spare, wait, gap)
         starts = starts.at(is_free).without(self.off_duty)
-        if self.state.silo and (rates := self.needs.rates() * self.is_candidate[:, None]).any():
+        has_starts = np.isin(self.needs.courses.all, starts.begins // STRIDE)
+        if self.state.silo and (rates := self.needs.rates * has_starts[:, None]).any():
             return starts.without(Shortage(self.state.silo, self.needs.courses, rates).among(starts))
         return starts
 

@@ -1,6 +1,6 @@
 """Splitting each stope's delay by cause, and adding the parts up again."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
 from scheduling.engine.case import Case
@@ -15,7 +15,7 @@ from scheduling.engine.replay import PlacedJob, Replay
 def reasons(case: Case, plan: Plan) -> tuple[Reason, ...]:
     """For a valid plan, the parts of each stope's delay in the order in which they began. They add up to the delay."""
     replay, names = Replay(case, plan), BreakNames(case)
-    parts = [Counter[Part]() for _ in replay.jobs]
+    parts = [defaultdict[Part, int](int) for _ in replay.jobs]
     waits = []
     for placed, minutes in zip(replay.jobs, parts, strict=True):
         since = placed.ready

@@ -17,7 +17,7 @@ from scheduling.engine.reasons.openings import NONE, Needs, Openings, UnitState
 from scheduling.engine.reasons.ticks import STRIDE, Integers, Stretches, joined, pairs, union
 from scheduling.engine.replay import Replay
 
-BATCH = 250
+BATCH = 400
 #: A longer wait, in minutes, is summed up by kind and cause. Only the last thing that it waited for is named.
 ITEMISED = 7 * 24 * 60
 
