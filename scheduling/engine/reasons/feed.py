@@ -71,7 +71,7 @@ class Shortage:
             first = courses.start_without_work_before(wait, step, recovered)
             too_soon = np.where(self.rates[:, step] > 0, np.maximum(too_soon, first), too_soon)
         short = [courses.starts_between(wait, courses.since, too_soon)]
-        starts = starts.at(self.rates.any(axis=1)[starts.begins // STRIDE]).without(union(short))
+        starts = starts.at(self.rates.sum(axis=1)[starts.begins // STRIDE] > 0).without(union(short))
         while len(starts.begins):
             wait, start, _ = starts.in_minutes()
             is_short, alike_until = self._judge(wait, start)
