@@ -26,7 +26,7 @@ class FollowUp(NamedTuple):
 
 def seconds_after(search_seconds: float) -> float:
     """For each follow-up: a quarter of the search's time, within reason."""
-    return min(max(search_seconds / 4, 3), 30)
+    return min(max(search_seconds / 4, 5), 30)
 
 
 def _traditional_figures(case: Case, _plan: Plan, _seconds: float, _stop: Event) -> dict[str, Any] | None:

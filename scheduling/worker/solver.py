@@ -31,7 +31,7 @@ def main() -> None:
     stop = Event()
     if sys.argv[1:] == ["--compile"]:
         Thread(target=_obey, args=(parent, stop), daemon=True).start()
-        _compile()
+        _compile_everything()
         return
     line = parent.readline()
     if not line.endswith(b"\n"):
@@ -66,6 +66,13 @@ def _compile() -> None:
     from scheduling.engine.search import ga
 
     ga.warm_up()
+
+
+def _compile_everything() -> None:
+    from scheduling.engine.proof import pricing
+
+    _compile()
+    pricing.warm_up()
 
 
 def _let_pages_go_first() -> None:

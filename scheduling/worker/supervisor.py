@@ -168,6 +168,7 @@ def _follow_up(run: Run, version: Schedule) -> None:
         else:
             log.warning("Version %s goes without its %s: %s", version.number, column, news or "it was interrupted")
     _insist(partial(complete_run, run))
+    log.info("Run %s is finished", run.pk)
 
 
 def _fail(run: Run, code: str) -> None:

@@ -38,7 +38,7 @@ def test_a_follow_up_that_fails_or_hangs_spares_the_plan_and_the_next_one(
     run = services.request_run(None, seconds=0.1)
 
     def only_the_first_is_short_of_time(_run, job, seconds):
-        monkeypatch.setattr(supervisor, "GRACE_SECONDS", -2 if job.get("follow_up") == "traditional_data" else 60)
+        monkeypatch.setattr(supervisor, "GRACE_SECONDS", -4 if job.get("follow_up") == "traditional_data" else 60)
         return watch(_run, job, seconds)
 
     watch = supervisor._watch

@@ -15,6 +15,8 @@ pytestmark = pytest.mark.django_db(transaction=True)
 
 #: Long enough for the second request to finish, unless it has to wait for the first.
 HEAD_START_SECONDS = 0.5
+#: A query that comes between reading the stopes and reading the ledger.
+MID_READING = 'FROM "scheduling_curelink"'
 
 
 def interleaved(first, second, before):
@@ -61,9 +63,8 @@ def stock_and_stopes(case):
     return stock, "".join(sorted(stope["id"] for stope in case["stopes"]))
 
 
-@pytest.mark.parametrize("table", ["equipment_usage", "scheduling_curelink"])
-def test_a_run_never_has_a_stope_both_drawn_and_still_to_fill(small, planner, table):
-    interleaved(posting(planner, "runs/", {}), finishing_a(small, planner), before=f'FROM "{table}"')
+def test_a_run_never_has_a_stope_both_drawn_and_still_to_fill(small, planner):
+    interleaved(posting(planner, "runs/", {}), finishing_a(small, planner), before=MID_READING)
 
     assert stock_and_stopes(Run.objects.get().case_data) == (1000, "ABCD")
 
@@ -71,7 +72,7 @@ def test_a_run_never_has_a_stope_both_drawn_and_still_to_fill(small, planner, ta
 def test_a_download_is_of_one_moment_and_holds_up_no_writer(small, planner):
     client, address = signed_in(planner), reverse("imports:export", args=["case", "json"])
 
-    during, _ = interleaved(lambda: client.get(address), finishing_a(small, planner), before='FROM "equipment_usage"')
+    during, _ = interleaved(lambda: client.get(address), finishing_a(small, planner), before=MID_READING)
 
     assert stock_and_stopes(during.json()) == (1000, "ABCD")
     assert stock_and_stopes(client.get(address).json()) == (200, "BCD")
