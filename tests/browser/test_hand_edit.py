@@ -2,7 +2,9 @@ import pytest
 from playwright.sync_api import expect
 
 from scheduling.models import Schedule
+from scheduling.services.versions import draft_of, store
 from tests.browser.steps import expect_version, row
+from tests.reports.reading import in_stages
 
 
 @pytest.fixture
@@ -57,3 +59,13 @@ def test_the_keyboard_does_the_same(demo, draft, page):
     assert start_in(2, label) == demo.at(8.5)
     page.wait_for_load_state("networkidle")
     expect(page.locator(":focus")).to_have_attribute("data-stope", label)
+
+
+def test_each_stage_of_a_stope_is_moved_by_its_own_bar(demo, page):
+    staged = in_stages()
+    draft = draft_of(demo.version(), staged.plan, case_data=staged.case.to_data(), origin=staged.case.origin)
+    page.goto(f"/schedules/{store(draft, {'fills': {}, 'units': {}}).pk}/", wait_until="networkidle")
+    expect(page.locator("#stock-gantt")).to_contain_text("Reserve 300 t")
+    drag(page, "401 pour", 4)
+    expect_version(page, 3)
+    assert [planned.start_h for planned in Schedule.objects.get(number=3).plan.stopes] == [0, 60]

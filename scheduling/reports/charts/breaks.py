@@ -15,6 +15,8 @@ from scheduling.reports.timetable import Timetable
 
 #: In pixels. Thinner breaks would only make the chart flicker.
 _THINNEST = 3.9
+#: Where a day is narrower, only breaks of a day or more are shaded.
+_NARROW_DAY = 12
 
 
 class Shade(NamedTuple):
@@ -25,6 +27,8 @@ class Shade(NamedTuple):
     end: int = NEVER
 
     def breaks(self, scale: Scale, thinnest: float = _THINNEST) -> list[tuple[int, int]]:
+        if (day := 24 * scale.px_per_hour) < _NARROW_DAY:
+            thinnest = max(thinnest, day)
         start, end = max(self.start, scale.start), min(self.end, scale.end)
         breaks = self.calendar.breaks(start, end) if start < end else ()
         return [(closes, opens) for closes, opens in breaks if scale.x(opens) - scale.x(closes) >= thinnest]

@@ -28,8 +28,9 @@ def unit_chart(
         for place, own in enumerate(side_by_side(held[unit.id], least=min(unit.capacity, 2))):
             items = [*outages, *map(_hold_item, own), *stopped[unit.id]]
             lanes.append(Lane(unit.id, capitalised(unit.kind), items, continues=place > 0, shades=shades))
+    planned = {stop.type for stop in stops if not stop.booked}
     legend = [(_("Serving a stope"), palette.HOLD)]
-    legend += [(stop_label(type, booked=False), paint) for type, paint in palette.STOPS.items()]
+    legend += [(stop_label(type, booked=False), paint) for type, paint in palette.STOPS.items() if type in planned]
     booked = {stop.type: stop.label for stop in stops if stop.booked}
     legend += [(label, palette.BOOKED_STOPS[type]) for type, label in booked.items()]
     if any(unit.outages for unit in units):

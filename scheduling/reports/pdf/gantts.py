@@ -24,9 +24,10 @@ from scheduling.reports.timetable import Timetable
 _TITLE_HEIGHT = 22
 _WIDTH, _HEIGHT = WIDE.text_width, WIDE.text_height - _TITLE_HEIGHT
 _STOPE_SIZES = (0.8, 0.7, POINTS_PER_PIXEL)
+_OVERVIEW_SIZES = (POINTS_PER_PIXEL, 0.5)
 _DAYS_A_PAGE = 10
 _DAYS_A_PAGE_IN_STAGES = 35
-_MOST_STOPES_IN_OVERVIEW = 60
+_MOST_STOPES_IN_OVERVIEW = 80
 _LONGEST_LEGEND = 40
 
 Window = tuple[int, int]
@@ -38,10 +39,12 @@ def gantt_pages(timetable: Timetable) -> Iterator[Flowable]:
     if len(windows) > 2 and len(timetable.whole_stopes) <= _MOST_STOPES_IN_OVERVIEW:
         start, end = timetable.span
         overview = stope_chart(timetable, timetable.stopes, {})._replace(title=_("The whole plan"))
-        yield from _pages(overview, timetable, (start, end + 60), [POINTS_PER_PIXEL])
+        yield from _pages(overview, timetable, (start, end + 60), _OVERVIEW_SIZES)
     for window in windows:
         stages = [stage for stope in timetable.whole_stopes if stope.lies_in(*window) for stage in stope.stages]
-        yield from _pages(stope_chart(timetable, stages, {}), timetable, window, _STOPE_SIZES)
+        # Over several weeks, only the smallest size has room to name each day.
+        sizes = _STOPE_SIZES if window[1] - window[0] < 2 * _DAYS_A_PAGE * DAY else [POINTS_PER_PIXEL]
+        yield from _pages(stope_chart(timetable, stages, {}), timetable, window, sizes)
     for window in windows:
         holds = [hold for hold in timetable.holds if hold.lies_in(*window)]
         stops = [stop for stop in timetable.stops if stop.lies_in(*window)]
