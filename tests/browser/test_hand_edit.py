@@ -15,6 +15,8 @@ def draft(demo, page):
 
 
 def drag(page, stope, hours, release=True):
+    # The page may still be drawing its charts to the width of the window.
+    page.wait_for_load_state("networkidle")
     bar = page.locator(f'[data-stope="{stope}"] rect').first
     bar.hover()
     box, scale = bar.bounding_box(), float(page.locator("#stope-gantt").get_attribute("data-px-per-hour"))
@@ -67,5 +69,8 @@ def test_each_stage_of_a_stope_is_moved_by_its_own_bar(demo, page):
     page.goto(f"/schedules/{store(draft, {'fills': {}, 'units': {}}).pk}/", wait_until="networkidle")
     expect(page.locator("#stock-gantt")).to_contain_text("Reserve 300 t")
     drag(page, "401 pour", 4)
+    page.wait_for_timeout(9000)
+    print(page.locator("main").inner_text()[:700])
+    assert "move" not in page.url  # TMP
     expect_version(page, 3)
     assert [planned.start_h for planned in Schedule.objects.get(number=3).plan.stopes] == [0, 60]

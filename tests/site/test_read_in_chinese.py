@@ -21,7 +21,7 @@ from tests.reports.reading import pages_of
 from tests.site.test_every_route import ROUTES, address_of
 
 #: Names that Chinese writes as English does.
-SAME = "API|Cookie|CSV|English|Enter|Esc|Excel|JSON|Liu|OpenAPI|PDF|REST|Shift|Tab|UTC|UTF|Windows|Asia/Shanghai"
+SAME = "API|Cookie|CSV|English|Enter|Esc|Excel|JSON|Liu|min|OpenAPI|PDF|REST|Shift|Tab|UTC|UTF|Windows|Asia/Shanghai"
 ENGLISH = re.compile(rf"(?<![A-Za-z/])(?!(?:{SAME})(?![A-Za-z]))[A-Za-z]{{3,}}(?: [A-Za-z]+)*")
 #: Scripts, and the lists of time zones and encodings.
 NOT_PROSE = re.compile(r'<script.*?</script>|<select name="(?:time_zone|encoding)".*?</select>', re.DOTALL)

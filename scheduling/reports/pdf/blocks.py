@@ -9,6 +9,7 @@ from reportlab.platypus import CondPageBreak, Flowable, Spacer, Table
 from backfillplanner.words import gettext as _
 from scheduling.reports.charts.palette import GRID, INK, MUTED, NAVY, PAPER, RULE, STRIPE
 from scheduling.reports.pdf.font import font, width, wrapped
+from scheduling.reports.pdf.vectors import colour
 
 _PAD, _INDENT = 4, 10
 _LEADING = 1.25
@@ -29,7 +30,7 @@ class Text(Flowable):
 
     def draw(self) -> None:
         self.canv.setFont(font(), self.size)
-        self.canv.setFillColor(self.colour)
+        self.canv.setFillColor(colour(self.colour))
         for index, line in enumerate(self.lines):
             self.canv.drawString(0, self.height - self.size * (1 + index * _LEADING), line)
 
@@ -78,13 +79,13 @@ def table(
     needs = [need + indent + 2 * _PAD + 1 for need, indent in zip(needs, indents, strict=True)]
     widths = _shared(needs, room - _BLANK_WIDTH * len(blanks))
     style: list[tuple[Any, ...]] = [
-        ("BACKGROUND", (0, 0), (-1, 0), NAVY),
-        ("TEXTCOLOR", (0, 0), (-1, 0), PAPER),
-        ("LINEBELOW", (0, 1), (-1, -1), 0.5, RULE if blanks else GRID),
+        ("BACKGROUND", (0, 0), (-1, 0), colour(NAVY)),
+        ("TEXTCOLOR", (0, 0), (-1, 0), colour(PAPER)),
+        ("LINEBELOW", (0, 1), (-1, -1), 0.5, colour(RULE if blanks else GRID)),
         *(("ALIGN", (at, 0), (at, -1), "RIGHT") for at, column in enumerate(columns) if column.right),
     ]
     if blanks:
-        style.append(("GRID", (len(columns), 1), (-1, -1), 0.5, MUTED))
+        style.append(("GRID", (len(columns), 1), (-1, -1), 0.5, colour(MUTED)))
     widths += [_BLANK_WIDTH] * len(blanks)
     height = _BLANK_HEIGHT if blanks else 0
     return _grid([[*names, *blanks], *texts], widths, size, style, height, header=True, indents=indents)
@@ -93,7 +94,7 @@ def table(
 def facts(pairs: Sequence[tuple[str, Any]], room: float) -> Flowable:
     """Names with their values beside them."""
     names = min(max(width(name, 9) for name, _value in pairs) + 16, room * 0.62)
-    style = [("TEXTCOLOR", (0, 0), (0, -1), MUTED), ("LINEBELOW", (0, 0), (-1, -1), 0.5, GRID)]
+    style = [("TEXTCOLOR", (0, 0), (0, -1), colour(MUTED)), ("LINEBELOW", (0, 0), (-1, -1), 0.5, colour(GRID))]
     return _grid([[name, str(value)] for name, value in pairs], [names, room - names], 9, style)
 
 
@@ -102,8 +103,8 @@ def tiles(pairs: Sequence[tuple[str, str]], room: float) -> Flowable:
     cells = [[Text(name, 8, MUTED, after=2), Text(value, 16, NAVY, after=0)] for name, value in pairs]
     style = [
         ("FONT", (0, 0), (-1, -1), font()),
-        ("BACKGROUND", (0, 0), (-1, -1), STRIPE),
-        ("INNERGRID", (0, 0), (-1, -1), 5, PAPER),
+        ("BACKGROUND", (0, 0), (-1, -1), colour(STRIPE)),
+        ("INNERGRID", (0, 0), (-1, -1), 5, colour(PAPER)),
         ("VALIGN", (0, 0), (-1, -1), "TOP"),
         ("LEFTPADDING", (0, 0), (-1, -1), 11),
         *((side, (0, 0), (-1, -1), 7) for side in ("TOPPADDING", "BOTTOMPADDING")),
@@ -124,8 +125,10 @@ def side_by_side(columns: Sequence[Sequence[Flowable]], room: float, gap: float)
 
 def boxes(names: Sequence[str], room: float, height: float = 40) -> Flowable:
     """A row of boxes to write or sign in."""
-    style = [("GRID", (0, 0), (-1, -1), 0.5, MUTED), ("VALIGN", (0, 0), (-1, -1), "TOP")]
-    return _grid([names], [room / len(names)] * len(names), 8, [*style, ("TEXTCOLOR", (0, 0), (-1, -1), MUTED)], height)
+    style = [("GRID", (0, 0), (-1, -1), 0.5, colour(MUTED)), ("VALIGN", (0, 0), (-1, -1), "TOP")]
+    return _grid(
+        [names], [room / len(names)] * len(names), 8, [*style, ("TEXTCOLOR", (0, 0), (-1, -1), colour(MUTED))], height
+    )
 
 
 def _shared(needs: list[float], room: float) -> list[float]:
@@ -152,7 +155,7 @@ def _grid(
     heights[header:] = [max(height, least_height) for height in heights[header:]]
     plain = [
         ("FONT", (0, 0), (-1, -1), font(), size, size * _LEADING),
-        ("TEXTCOLOR", (0, 0), (-1, -1), INK),
+        ("TEXTCOLOR", (0, 0), (-1, -1), colour(INK)),
         ("VALIGN", (0, 0), (-1, -1), "MIDDLE"),
         *((side, (0, 0), (-1, -1), _PAD) for side in ("LEFTPADDING", "RIGHTPADDING")),
         *(("LEFTPADDING", (at, 0), (at, -1), _PAD + indent) for at, indent in enumerate(indents) if indent),

@@ -1,7 +1,9 @@
 """A chart's shapes as PDF vectors."""
 
 from collections.abc import Sequence
+from functools import cache
 
+from reportlab.lib.colors import HexColor
 from reportlab.pdfgen.canvas import Canvas
 from reportlab.pdfgen.pathobject import PDFPathObject
 from reportlab.platypus import Flowable
@@ -12,6 +14,8 @@ from scheduling.reports.text import printable
 
 #: Points on paper for a pixel of a layout.
 POINTS_PER_PIXEL = 0.62
+#: ReportLab is slow to read a colour from text, and would do so for each shape and each cell.
+colour = cache(HexColor)
 
 
 class Picture(Flowable):
@@ -33,18 +37,18 @@ def _draw(canvas: Canvas, shapes: Sequence[Shape]) -> None:
     """On paper y runs up, so each y is negated."""
     for shape in shapes:
         if isinstance(shape, Box):
-            canvas.setFillColor(shape.fill, shape.opacity)
+            canvas.setFillColor(colour(shape.fill), shape.opacity)
             if shape.outline:
-                canvas.setStrokeColor(shape.outline)
+                canvas.setStrokeColor(colour(shape.outline))
                 canvas.setLineWidth(0.8)
             canvas.rect(shape.x, -shape.y, shape.width, -shape.height, stroke=bool(shape.outline), fill=True)
         elif isinstance(shape, Area):
-            canvas.setFillColor(shape.fill, shape.opacity)
+            canvas.setFillColor(colour(shape.fill), shape.opacity)
             canvas.drawPath(_path(canvas, [shape.corners]), stroke=False, fill=True)
         elif isinstance(shape, Lines):
             _stroke(canvas, shape)
         elif isinstance(shape, Label):
-            canvas.setFillColor(shape.colour, 1)
+            canvas.setFillColor(colour(shape.colour), 1)
             canvas.setFont(font(), shape.size)
             write = {"start": canvas.drawString, "middle": canvas.drawCentredString, "end": canvas.drawRightString}
             write[shape.anchor](shape.x, -shape.baseline, printable(shape.text))
@@ -54,7 +58,7 @@ def _draw(canvas: Canvas, shapes: Sequence[Shape]) -> None:
 
 def _stroke(canvas: Canvas, lines: Lines) -> None:
     if lines.strokes:
-        canvas.setStrokeColor(lines.colour)
+        canvas.setStrokeColor(colour(lines.colour))
         canvas.setLineWidth(lines.width)
         canvas.drawPath(_path(canvas, lines.strokes))
 
