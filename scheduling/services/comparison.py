@@ -3,7 +3,8 @@
 from dataclasses import dataclass
 from datetime import datetime
 
-from scheduling.clock import hours_between
+from scheduling.clock import hours_between, in_hours
+from scheduling.engine.replay import Replay
 from scheduling.models import Schedule
 
 
@@ -80,12 +81,10 @@ def unit_pks(schedule: Schedule) -> dict[str, int]:
 
 def _placements(schedule: Schedule, other: Schedule) -> dict[int, Placement]:
     units = {stope.id: stope.units for stope in schedule.plan.stopes}
-    ready = {stope["id"]: schedule.at(stope["ready_h"]) for stope in schedule.case_data["stopes"]}
+    delay_h = {placed.job.id: in_hours(placed.delay) for placed in Replay(schedule.case, schedule.plan).jobs}
     finished = set(schedule.entries.filter(fill__finished__lte=other.origin).values_list("fill_id", flat=True))
     entries = schedule.entries.order_by("start", "pk").values_list("fill_id", "label", "start", "end", "fill__full")
     return {
-        pk: Placement(
-            label, start, end, units[label], pk in finished, max(0, hours_between(ready[label], start)), full is False
-        )
+        pk: Placement(label, start, end, units[label], pk in finished, delay_h[label], full is False)
         for pk, label, start, end, full in entries
     }

@@ -69,8 +69,5 @@ def test_each_stage_of_a_stope_is_moved_by_its_own_bar(demo, page):
     page.goto(f"/schedules/{store(draft, {'fills': {}, 'units': {}}).pk}/", wait_until="networkidle")
     expect(page.locator("#stock-gantt")).to_contain_text("Reserve 300 t")
     drag(page, "401 pour", 4)
-    page.wait_for_timeout(9000)
-    print(page.locator("main").inner_text()[:700])
-    assert "move" not in page.url  # TMP
     expect_version(page, 3)
     assert [planned.start_h for planned in Schedule.objects.get(number=3).plan.stopes] == [0, 60]
