@@ -92,8 +92,8 @@ def test_the_convergence_chart_ends_at_the_best_plan():
     plan = solved("shandong").plan
     assert f"Best: {plan.figures.objective:,g}" in texts(convergence_chart(plan))
     assert convergence_chart(one_stope().plan) is None
-    flat = plan.model_copy(update={"history": plan.history[:1], "lower_bound": 0})
-    assert "No plan can go below 0" in texts(convergence_chart(flat))
+    flat = plan.model_copy(update={"history": plan.history[:1], "lower_bound": 1000})
+    assert "No plan can go below 1,000" in texts(convergence_chart(flat))
 
 
 @pytest.mark.parametrize("steps", [1, 5, 8, 9, 50])
