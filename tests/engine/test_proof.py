@@ -1,5 +1,6 @@
 import time
 from math import inf
+from random import Random
 from threading import Event
 
 import pytest
@@ -11,7 +12,7 @@ from scheduling.engine.feasibility import refuse_impossible
 from scheduling.engine.figures import figures
 from scheduling.engine.options import Options
 from scheduling.engine.proof import cold
-from scheduling.engine.proof.bound import lagrangian_bound, lower_bound, relaxed_bound
+from scheduling.engine.proof.bound import capped_refills_bound, lagrangian_bound, lower_bound, relaxed_bound
 from scheduling.engine.proof.deadline import Deadline
 from scheduling.engine.proof.objective import Objective
 from scheduling.engine.solve import solve
@@ -35,11 +36,11 @@ def no_genetic_algorithm(monkeypatch):
 
 
 def each_bound(case, wait):
-    """The Lagrangian bound and that of the CP-SAT relaxation, neither held down by a known plan."""
+    """The two Lagrangian bounds and that of the CP-SAT relaxation, neither held down by a known plan."""
     objective, deadline = Objective(compile_case(case)), Deadline(time.monotonic() + 300)
-    jobs = objective.compiled.jobs
-    yield objective.hours(lagrangian_bound(objective, jobs, None, wait, deadline))
-    yield objective.hours(relaxed_bound(objective, jobs, None, deadline))
+    yield objective.hours(lagrangian_bound(objective, None, wait, deadline))
+    yield objective.hours(capped_refills_bound(objective, None, wait, deadline))
+    yield objective.hours(relaxed_bound(objective, objective.compiled.jobs, None, deadline))
 
 
 @pytest.mark.parametrize(("seeds", "working"), [(range(40), False), (range(30), True), (range(30, 60), True)])
@@ -84,7 +85,43 @@ def test_the_bound_counts_the_cap_on_refills():
     """Three silos serve three stopes at once. Each further stope needs a refill, and those come 10 h apart."""
     mixers, stopes = [mixer(f"PM-{n}", silo=SILO) for n in range(3)], [stope(f"S{n}") for n in range(6)]
     case = case_of(*stopes, mixers=mixers, crews=[crew(capacity=6)], at_once={"refill": 1})
-    assert next(each_bound(case, wait=60 * 60)) == 14 + 24 + 34
+    by_starts, by_paths, _ = each_bound(case, wait=60 * 60)
+    assert by_starts == by_paths == 14 + 24 + 34
+
+
+def short_of_refills(seed):
+    """Two or three silos, of which one can be refilled at a time. All times are a few minutes."""
+    random = Random(seed)
+
+    def hours(least, most):
+        return random.randint(least, most) / 60
+
+    def sometimes(**options):
+        return {key: value for key, value in options.items() if random.random() < 0.25}
+
+    def one_mixer(id):
+        silo = {"capacity_t": random.choice([1000, 1000, 1200]), "refill_h": hours(3, 6)}
+        booked = {"type": "refill", "start_h": (at := hours(-2, 12))} | sometimes(end_h=at + hours(0, 8))
+        others = sometimes(booked=[booked], outages_h=[[at := hours(0, 9), at + hours(1, 12)]])
+        return mixer(id, silo=silo | sometimes(stock_t=random.choice([0, 500]))) | others
+
+    stopes = [
+        stope(
+            f"S{n}", random.choice([300, 500, 501, 700, 1000]), ready_h=hours(-1, 6), hours=[hours(0, 2), hours(1, 3)]
+        )
+        | sometimes(weight=2.5, due_h=hours(4, 12))
+        for n in range(5)
+    ]
+    mixers = [one_mixer(f"PM-{n}") for n in range(random.choice([2, 2, 3]))]
+    breaks = {"Days": [{"off_h": [hours(3, 5), hours(6, 7)], "every_h": hours(8, 8)}]}
+    paused = sometimes(stop_calendars={"refill": "Days"}, steps=PAUSING)
+    return case_of(*stopes, mixers=mixers, at_once={"refill": 1}, calendars=breaks, **paused)
+
+
+def test_no_bound_lies_above_the_optimum_where_refills_are_short():
+    for seed in range(12):
+        case = short_of_refills(seed)
+        assert max(each_bound(case, wait=40)) <= cold.solve(case, EXACT).lower_bound, seed
 
 
 def test_a_bound_is_rounded_up_only_to_what_the_least_objective_can_be():

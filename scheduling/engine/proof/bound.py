@@ -1,21 +1,23 @@
 """A lower bound on the objective that holds for the whole case.
 
-The Lagrangian bound comes first. Then CP-SAT tries to better it: taking stopes away never makes a plan worse, so the
+Lagrangian bounds come first. Then CP-SAT tries to better them: taking stopes away never makes a plan worse, so the
 bounds of separate periods add up. The case is halved again and again, and the shortest periods are bounded first.
 """
 
 import time
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import chain
 from threading import Event
 from typing import Any
 
 from scheduling.engine.case import Case, minutes
 from scheduling.engine.compiled import Job, compile_case
 from scheduling.engine.plan import Plan
-from scheduling.engine.proof import pricing
+from scheduling.engine.proof import pricing, silo_paths
+from scheduling.engine.proof.capacities import budget_limits, place_limits
 from scheduling.engine.proof.deadline import Deadline, as_far_as_possible
-from scheduling.engine.proof.lagrangian import rising_bounds
+from scheduling.engine.proof.lagrangian import CheapestStarts, Dual, rising_bounds
 from scheduling.engine.proof.objective import Objective
 from scheduling.engine.proof.problem import Problem
 from scheduling.engine.proof.relaxation import Relaxation
@@ -36,9 +38,16 @@ def lower_bound(case: Case, seconds: float, cancel: Event | None = None, plan: P
     """
     cancel = cancel or Event()
     if seconds and not cancel.is_set():
-        pricing.warm_up()
+        warm_up(case)
     deadline = Deadline(time.monotonic() + seconds, cancel)
     return bound_within(Objective(compile_case(case)), deadline, plan)
+
+
+def warm_up(case: Case) -> None:
+    """Compile what this case needs."""
+    pricing.warm_up()
+    if any(silo_paths.capped_silos(compile_case(case))):
+        silo_paths.warm_up()
 
 
 def bound_within(objective: Objective, deadline: Deadline, plan: Plan | None) -> float:
@@ -54,8 +63,12 @@ def bound_within(objective: Objective, deadline: Deadline, plan: Plan | None) ->
     def is_proved(period: _Period) -> bool:
         return (excess := known(period)) is not None and period.bound() >= excess - 1e-6
 
-    if not is_proved(whole):
-        whole.proved = lagrangian_bound(objective, whole.jobs, known(whole), _longest_wait(objective, plan), deadline)
+    wait = _longest_wait(objective, plan)
+    methods = [lagrangian_bound, capped_refills_bound] if any(silo_paths.capped_silos(compiled)) else [lagrangian_bound]
+    for done, method in enumerate(methods):
+        if not is_proved(whole):
+            share = deadline.within(deadline.left / (len(methods) - done))
+            whole.proved = max(whole.proved, method(objective, known(whole), wait, share))
     for periods in _shortest_first(whole):
         if is_proved(whole):
             break
@@ -67,13 +80,31 @@ def bound_within(objective: Objective, deadline: Deadline, plan: Plan | None) ->
     return objective.hours(whole.bound())
 
 
-def lagrangian_bound(
-    objective: Objective, jobs: Sequence[Job], known: float | None, wait: int, deadline: Deadline
-) -> float:
-    """On the excess of some jobs, which is `known` in a plan. It follows each for `wait` minutes."""
+def lagrangian_bound(objective: Objective, known: float | None, wait: int, deadline: Deadline) -> float:
+    """On the excess, which is `known` in a plan. It follows each job for `wait` minutes."""
+    compiled = objective.compiled
+    limits = chain(place_limits(compiled, compiled.jobs), budget_limits(compiled, compiled.jobs))
+    with as_far_as_possible():
+        index = TimeIndex(objective, compiled.jobs, limits, wait, deadline)
+        return _highest(objective, CheapestStarts(index), known, deadline)
+    return 0
+
+
+def capped_refills_bound(objective: Objective, known: float | None, wait: int, deadline: Deadline) -> float:
+    """The same by the paths of the silos. It is 0 without a cap on refills."""
+    best = 0.0
+    for silos in silo_paths.capped_silos(objective.compiled):
+        with as_far_as_possible():
+            best = max(
+                best, _highest(objective, silo_paths.SiloPaths(objective, silos, wait, deadline), known, deadline)
+            )
+    return best
+
+
+def _highest(objective: Objective, dual: Dual, known: float | None, deadline: Deadline) -> float:
     best = 0.0
     with as_far_as_possible():
-        for bound in rising_bounds(TimeIndex(objective, jobs, wait, deadline), known):
+        for bound in rising_bounds(dual, known):
             best = objective.rounded_up(bound)
             if known is not None and best >= known - 1e-6:
                 break
@@ -82,7 +113,7 @@ def lagrangian_bound(
 
 
 def relaxed_bound(objective: Objective, jobs: Sequence[Job], known: float | None, deadline: Deadline) -> float:
-    """The same by CP-SAT."""
+    """On the excess of some jobs, by CP-SAT."""
     with as_far_as_possible():
         deadline.check()
         model = Relaxation(Problem(objective, jobs, known), deadline)
@@ -112,8 +143,8 @@ class _Period:
 
 
 def _halved(chains: list[list[Job]], soonest: list[int]) -> _Period:
-    chains = sorted(chains, key=lambda chain: soonest[chain[0].index])
-    jobs = [job for chain in chains for job in chain]
+    chains = sorted(chains, key=lambda stages: soonest[stages[0].index])
+    jobs = [job for stages in chains for job in stages]
     if len(jobs) <= SHORT or len(chains) < 3:
         return _Period(jobs, [])
     # What is lost is the waiting across the cut, so cut at the longest lull near the middle.

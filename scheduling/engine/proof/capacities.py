@@ -34,18 +34,20 @@ class Capacity(NamedTuple):
     room: Callable[[Minutes], Floats]
 
 
-def capacities(compiled: CompiledCase, jobs: Sequence[Job]) -> Iterator[Capacity]:
-    """For each set of units that some holds are confined to. The limits on places come first."""
-    groups = list(_groups(compiled, jobs))
-    for units, holds in groups:
+def place_limits(compiled: CompiledCase, jobs: Sequence[Job]) -> Iterator[Capacity]:
+    for units, holds in _groups(compiled, jobs):
         yield Capacity(holds, np.ones(len(holds)), 0, partial(_free_places, compiled, units, holds))
-    for units, holds in groups:
+
+
+def budget_limits(compiled: CompiledCase, jobs: Sequence[Job]) -> Iterator[Capacity]:
+    for units, holds in _groups(compiled, jobs):
         for type in STOP_TYPES:
             if len(budgets := [budget for unit in units if (budget := unit.budget(type))]) == len(units):
-                yield from _budget_limits(units, budgets, holds)
+                yield from _limits_of_fillings(units, budgets, holds)
 
 
 def _groups(compiled: CompiledCase, jobs: Sequence[Job]) -> Iterator[tuple[list[Resource], Holds]]:
+    """Each set of units that some holds are confined to, with those holds."""
     by_kind: dict[str, dict[frozenset[int], Holds]] = defaultdict(lambda: defaultdict(list))
     for job in jobs:
         for hold in job.holds:
@@ -85,7 +87,7 @@ def first_restored(unit: Resource, budget: Budget) -> int:
     return min([budget.stop_minutes, *(span.end for span in unit.blocked if span.what == budget.stop)])
 
 
-def _budget_limits(units: list[Resource], budgets: list[Budget], holds: Holds) -> Iterator[Capacity]:
+def _limits_of_fillings(units: list[Resource], budgets: list[Budget], holds: Holds) -> Iterator[Capacity]:
     """Holds with no time between them for a stop are served from one filling of each unit's budget.
 
     With time for some stops in a row, they have one more filling for each stop that the site's cap allows.

@@ -6,6 +6,7 @@ the price of all the room, is a lower bound. The volume algorithm (Barahona and 
 
 from collections.abc import Iterator
 from math import isfinite
+from typing import Protocol
 
 import numpy as np
 
@@ -18,37 +19,49 @@ FIRST_STEP, LARGEST_STEP, LEAST_STEP = 0.1, 2, 2e-4
 GROWTH, SHRINKAGE, PATIENCE = 1.1, 0.66, 40
 #: The weight of the newest overload in the running mean that gives the direction. It falls with the step.
 FIRST_WEIGHT, LEAST_WEIGHT, WEIGHT_DECAY = 0.05, 0.01, 0.8
-#: The share of a sum that is given up for the error of its floats.
-FLOAT_ERROR = 1e-11
+#: The share of a bound that is given up for the error of floats.
+FLOAT_ERROR = 1e-9
 
 
-def rising_bounds(index: TimeIndex, known: float | None) -> Iterator[float]:
+class Dual(Protocol):
+    """A lower bound as a function of so many multipliers, none of them negative."""
+
+    size: int
+    #: The cost of the dearest start.
+    dearest: float
+
+    def at(self, multipliers: Floats) -> tuple[float, Floats]:
+        """The bound, and by how much the limit behind each multiplier is then overloaded."""
+
+
+def rising_bounds(dual: Dual, known: float | None) -> Iterator[float]:
     """The best bound on the excess after each iteration. `known` is the excess of a plan, if there is one."""
-    relaxation = _Relaxation(index)
-    prices = np.zeros_like(index.room)
-    bound, mean_overload = relaxation.at(prices)
+    prices = np.zeros(dual.size)
+    bound, mean_overload = dual.at(prices)
     step, weight, failures = FIRST_STEP, FIRST_WEIGHT, 0
-    dearest = np.max(index.tables.cost, where=np.isfinite(index.tables.cost), initial=0)
     while isfinite(bound):  # else the pins leave no plan
-        yield bound
+        yield bound * (1 - FLOAT_ERROR)
         direction = np.where((prices > 0) | (mean_overload > 0), mean_overload, 0)
-        length, gap = _dot(direction, direction), bound + dearest if known is None else known - bound
+        length, gap = dot(direction, direction), bound + dual.dearest if known is None else known - bound
         if step < LEAST_STEP or length < 1e-9 or gap <= 0:
             return
         trial = np.maximum(0, prices + step * gap / length * direction)
-        value, overload = relaxation.at(trial)
+        value, overload = dual.at(trial)
         mean_overload += weight * (overload - mean_overload)
         if value > bound:
             bound, prices, failures = value, trial, 0
-            if _dot(overload, direction) >= 0:
+            if dot(overload, direction) >= 0:
                 step = min(LARGEST_STEP, step * GROWTH)
         elif (failures := failures + 1) == PATIENCE:
             step, weight, failures = step * SHRINKAGE, max(LEAST_WEIGHT, weight * WEIGHT_DECAY), 0
 
 
-class _Relaxation:
+class CheapestStarts:
+    """The multipliers are the prices of the capacities, cell by cell."""
+
     def __init__(self, index: TimeIndex) -> None:
         self._tables, self._room = index.tables, index.room
+        self.size, self.dearest = index.room.size, index.dearest
         options, jobs = len(self._tables.cost), len(self._tables.is_follower)
         self._price_before = np.zeros_like(self._room)
         self._choice = Choice(
@@ -59,16 +72,15 @@ class _Relaxation:
             priced=np.zeros(len(self._tables.share), np.uint32),
         )
 
-    def at(self, prices: Floats) -> tuple[float, Floats]:
-        """The bound at these prices, and by how much the jobs then overload each capacity in each cell."""
-        np.cumsum(prices[:, :-1], axis=1, out=self._price_before[:, 1:])
+    def at(self, multipliers: Floats) -> tuple[float, Floats]:
+        np.cumsum(multipliers.reshape(self._room.shape)[:, :-1], axis=1, out=self._price_before[:, 1:])
         self._choice.rise.fill(0)
         paid = choose_starts(self._tables, self._price_before, self._choice)
         overload = np.cumsum(self._choice.rise, axis=1)
         overload -= self._room
-        return paid * (1 - FLOAT_ERROR) - _dot(prices, self._room), overload
+        return paid - dot(multipliers, self._room.ravel()), overload.ravel()
 
 
-def _dot(one: Floats, other: Floats) -> float:
+def dot(one: Floats, other: Floats) -> float:
     """Not by BLAS, whose threads cost more here than they save."""
-    return float(np.einsum("ij,ij", one, other))
+    return float(np.einsum("i,i", one, other))

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from scheduling.engine.jit import entry_point, inlined, unsigned
+from scheduling.engine.jit import entry_point, inlined, signed, unsigned
 
 Floats = NDArray[np.float64]
 Indices = NDArray[np.uint32]
@@ -48,12 +48,15 @@ class Choice(NamedTuple):
     priced: Indices
 
 
+def no_tables() -> Tables:
+    others = {"cost": np.zeros(0), "share": np.zeros(0), "is_follower": np.zeros(0, bool)}
+    return Tables(**dict.fromkeys(Tables._fields, np.zeros(0, np.uint32)) | others)  # type: ignore[arg-type]
+
+
 def warm_up() -> None:
     """Compile now, or load the compiled code, so that no time limit has to pay for it."""
-    none, no_floats, no_prices = np.zeros(0, np.uint32), np.zeros(0), np.zeros((0, 0))
-    others = {"cost": no_floats, "share": no_floats, "is_follower": np.zeros(0, bool)}
-    tables = Tables(**dict.fromkeys(Tables._fields, none) | others)  # type: ignore[arg-type]
-    choose_starts(tables, no_prices, Choice(no_floats, none, none, no_prices, none))
+    indices, floats, table = np.zeros(0, np.uint32), np.zeros(0), np.zeros((0, 0))
+    choose_starts(no_tables(), table, Choice(floats, indices, indices, table, indices))
 
 
 @entry_point
@@ -72,11 +75,31 @@ def choose_starts(tables: Tables, price_before: Floats, choice: Choice) -> float
             allowed = tables.first_allowed[tables.allowed_from[link] + place]
             choice.option[tables.follower[link]] = choice.cheapest[allowed]
         if choice.option[job] + 1 < tables.first_option[job + 1]:
-            for load in range(tables.first_load[job], tables.first_load[job + 1]):
-                begin, end = _cells(tables, load, place)
-                choice.rise[tables.capacity[load], begin] += tables.share[load]
-                choice.rise[tables.capacity[load], end] -= tables.share[load]
+            add_loads(tables, choice.rise, job, place)
     return paid
+
+
+@inlined
+def add_loads(tables: Tables, rise: Floats, job: int, place: int) -> None:
+    """Those of the option at this place among the job's own."""
+    for load in range(tables.first_load[job], tables.first_load[job + 1]):
+        begin, end = _cells(tables, load, place)
+        rise[tables.capacity[load], begin] += tables.share[load]
+        rise[tables.capacity[load], end] -= tables.share[load]
+
+
+@inlined
+def price_of_loads(tables: Tables, price_before: Floats, job: int, place: int) -> float:
+    price = 0.0
+    for load in range(tables.first_load[job], tables.first_load[job + 1]):
+        price += _price(tables, price_before, load, place)
+    return price
+
+
+@inlined
+def _price(tables: Tables, price_before: Floats, load: int, place: int) -> float:
+    (begin, end), capacity = _cells(tables, load, place), tables.capacity[load]
+    return float(tables.share[load] * (price_before[capacity, end] - price_before[capacity, begin]))
 
 
 @inlined
@@ -87,7 +110,7 @@ def _cells(tables: Tables, load: int, place: int) -> tuple[int, int]:
 
 @inlined
 def _price_options(tables: Tables, price_before: Floats, choice: Choice, job: int) -> None:
-    first, last = np.int64(tables.first_option[job]), np.int64(tables.first_option[job + 1]) - 1
+    first, last = signed(tables.first_option[job]), signed(tables.first_option[job + 1]) - 1
     priced = 0
     for load in range(tables.first_load[job], tables.first_load[job + 1] if last > first else 0):
         begin, end = _cells(tables, load, 0)[0], _cells(tables, load, last - first - 1)[1]
@@ -104,10 +127,7 @@ def _price_options(tables: Tables, price_before: Floats, choice: Choice, job: in
             last = option - 1
             break
         for place in range(priced if option < last else 0):
-            load = choice.priced[place]
-            begin, end = _cells(tables, load, option - first)
-            capacity = tables.capacity[load]
-            value += tables.share[load] * (price_before[capacity, end] - price_before[capacity, begin])
+            value += _price(tables, price_before, choice.priced[place], option - first)
             if value > dearest:
                 break
         choice.value[option], choice.cheapest[option] = value, option

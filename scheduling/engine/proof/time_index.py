@@ -14,18 +14,20 @@ import numpy as np
 
 from scheduling.engine.compiled import Job, Link
 from scheduling.engine.limits import NEVER
-from scheduling.engine.proof.capacities import Capacity, capacities
+from scheduling.engine.proof.capacities import Capacity
 from scheduling.engine.proof.deadline import Deadline
 from scheduling.engine.proof.horizon import common_divisor
 from scheduling.engine.proof.objective import Objective
 from scheduling.engine.proof.pricing import Floats, Indices, Tables
 from scheduling.engine.proof.working_time import Minutes, courses
 
-#: Finer cells than this many to the average hold add little to the bound.
+#: Finer cells than this many to the average hold add little, so only a small model gets them.
 CELLS_TO_A_HOLD = 40
+#: A model is small up to this share of the limits below.
+SMALL_SHARE = 0.05
 # These keep memory and the time of one iteration within bounds. Beyond them the bound is only weaker.
-MOST_OPTIONS = 1_000_000
-MOST_OPTION_TIMES = 8_000_000
+MOST_OPTIONS = 2_000_000
+MOST_OPTION_TIMES = 16_000_000
 MOST_LOADS = 300_000
 MOST_PRICES = 1_000_000
 MOST_STARTS_TRIED = 200_000
@@ -42,24 +44,27 @@ class Options(NamedTuple):
 
 
 class TimeIndex:
-    def __init__(self, objective: Objective, jobs: Sequence[Job], wait: int, deadline: Deadline) -> None:
+    def __init__(
+        self, objective: Objective, jobs: Sequence[Job], capacities: Iterable[Capacity], wait: int, deadline: Deadline
+    ) -> None:
         """The options of a job reach to `wait` minutes after its soonest start."""
         self._objective, compiled, chosen = objective, objective.compiled, {job.index for job in jobs}
-        self._jobs = [job for job in compiled.cure_order if job.index in chosen]
+        self.jobs = [job for job in compiled.cure_order if job.index in chosen]
         self._divisor = common_divisor(compiled)
-        limits = list(_first_loads(capacities(compiled, jobs), deadline))
+        limits = list(_first_loads(capacities, deadline))
         origin = max(0, min(compiled.soonest_starts[job.index] for job in jobs))
         end = max(job.end(self._last_start(job, wait)) for job in jobs)
         end = min(end, max(objective.soonest_ends[job.index] for job in jobs) + 2 * wait)
         self.cell = self._cell(limits, wait, end - origin + max((limit.tail for limit in limits), default=0))
-        self._origin = origin // self.cell * self.cell
-        options = []
-        for job in self._jobs:
+        self.origin = origin // self.cell * self.cell
+        self.options: list[Options] = []
+        for job in self.jobs:
             deadline.check()
-            options.append(self._options(job, self._last_start(job, wait), end))
-        self.tables = self._tables(options, limits)
+            self.options.append(self._options(job, self._last_start(job, wait), end))
+        self.tables = self._tables(self.options, limits)
+        self.dearest = float(np.max(self.tables.cost, where=np.isfinite(self.tables.cost), initial=0))
         cells = int(self.tables.cells.max(initial=0)) + int(self.tables.tail.max(initial=0)) + 1
-        last_minutes = self._origin + self.cell * np.arange(1, cells + 1) - 1
+        last_minutes = self.origin + self.cell * np.arange(1, cells + 1) - 1
         #: For each capacity and cell.
         self.room = np.zeros((len(limits), cells))
         for room, limit in zip(self.room, limits, strict=True):
@@ -70,22 +75,19 @@ class TimeIndex:
         return self._objective.compiled.soonest_starts[job.index] + (wait if job.pinned_start is None else 0)
 
     def _cell(self, limits: list[Capacity], wait: int, span: int) -> int:
-        services = [hold.service for job in self._jobs for hold in job.holds] or [0]
-        least = max(
-            sum(services) / len(services) / CELLS_TO_A_HOLD,
-            wait * len(self._jobs) / MOST_OPTIONS,
-            span * len(limits) / MOST_PRICES,
-        )
+        services = [hold.service for job in self.jobs for hold in job.holds] or [0]
+        fitting = max(wait * len(self.jobs) / MOST_OPTIONS, span * len(limits) / MOST_PRICES)
+        least = max(fitting, min(sum(services) / len(services) / CELLS_TO_A_HOLD, fitting / SMALL_SHARE))
         return self._divisor * max(1, ceil(least / self._divisor))
 
     def _options(self, job: Job, last_start: int, last_end: int) -> Options:
         starts = self._turning_points(job, last_start)
         times, allowed = courses(job, starts[:-1])
         (kept,) = np.nonzero(allowed & (times[-1] <= last_end))
-        cells = (np.maximum(times[:, kept], self._origin) - self._origin) // self.cell
+        cells = (np.maximum(times[:, kept], self.origin) - self.origin) // self.cell
         (firsts,) = np.nonzero(np.diff(cells, prepend=-1).any(axis=0))
         lasts = kept[np.append(firsts, len(kept))[1:] - 1]
-        most = max(1, MOST_OPTION_TIMES // len(self._jobs) // (len(times) + 4))
+        most = max(1, MOST_OPTION_TIMES // len(self.jobs) // (len(times) + 4))
         firsts, last_starts = firsts[:most], starts[lasts[:most] + 1] - 1
         later = int(last_starts[-1]) + 1 if len(firsts) else int(starts[0])
         ends = np.append(times[-1, kept[firsts]], job.end(later))
@@ -106,7 +108,7 @@ class TimeIndex:
         return np.unique(np.concatenate([[first, last + 1], *points]))
 
     def _tables(self, options: list[Options], limits: list[Capacity]) -> Tables:
-        places = {job.index: place for place, job in enumerate(self._jobs)}
+        places = {job.index: place for place, job in enumerate(self.jobs)}
         first_option = _firsts(len(one.costs) for one in options)
         first_cell = _firsts(one.cells.size for one in options)
         loads: list[list[tuple[float, ...]]] = [[] for _ in options]
@@ -120,7 +122,7 @@ class TimeIndex:
         capacity, share, tail, begins, ends = np.array([load for own in loads for load in own]).reshape(-1, 5).T
 
         followers: dict[int, list[tuple[int, int]]] = defaultdict(list)
-        for place, job in enumerate(self._jobs):
+        for place, job in enumerate(self.jobs):
             if link := self._binding_link(job, places):
                 followers[places[link.job]].append((place, link.cure))
         links = [(before, place, cure) for before in sorted(followers) for place, cure in followers[before]]
