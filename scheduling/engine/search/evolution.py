@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from random import Random
 
+import numpy as np
+
 from scheduling.engine.search.effort import Effort
 from scheduling.engine.search.encoding import Encoding
 from scheduling.engine.search.kernel.annealing import Window
@@ -38,11 +40,23 @@ class Evolution:
         return parent, run
 
     def _offspring(self, population: list[Individual], window: Window, work: int) -> Child:
-        child = tournament(population, self._random)
+        child = mother = tournament(population, self._random)
         if self._random.random() < self._parameters.crossover_share:
             father, cut = tournament(population, self._random), self._random.randrange(window.first, window.end)
-            child = crossover(self._encoding, child, father, cut)
-        return child, self._run(window, work, self._random.choice(self._parameters.offspring_heats))
+            child = crossover(self._encoding, mother, father, cut)
+        run = self._run(window, work, self._random.choice(self._parameters.offspring_heats))
+        if self._random.random() < self._parameters.favour_share:
+            run = run._replace(favoured=self._costly_job(mother, window))
+        return child, run
+
+    def _costly_job(self, individual: Individual, window: Window) -> tuple[int, ...]:
+        """One of the jobs whose waits cost most, and those that it waits for."""
+        problem, chosen = self._encoding.problem, individual.genome.order[window.first : window.end]
+        jobs, ends = problem.jobs[chosen], individual.ends[chosen]
+        waits = np.maximum(0, ends - jobs["earliest"] - jobs["length"])
+        costs = jobs["weight"] * waits + problem.overdue_weight * np.clip(ends - jobs["due"], 0, waits)
+        (job,) = self._random.choices(chosen.tolist(), (1 + costs**2).tolist())
+        return job, *(link.job for link in self._encoding.compiled.jobs[job].links)
 
     def _run(self, window: Window, work: int, heat: float) -> AnnealingRun:
         is_thorough = self._is_whole_case(window) or self._encoding.former

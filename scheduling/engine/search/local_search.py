@@ -26,6 +26,7 @@ class AnnealingRun(NamedTuple):
     tidying: float = 0  # the share of the work that goes into fewer stops and changes, at no cost in delay
     burn_in: float = 0  # the share after which the parent is forgotten, even if it was better
     keeps_order: bool = False
+    favoured: tuple[int, ...] = ()  # jobs that count far more at first, so that they get ahead
 
 
 class Annealer:
@@ -56,18 +57,34 @@ class Annealer:
         passed = decode(self._problem, plant_of(cells), genome, trace, parent.settled, window.first)
         settled_cost = _sum(parent.settled_cost, passed)
         self._space.cells[0], self._space.rng[0] = cells, run.seed
+        if run.favoured:
+            first, run = (
+                self._favouring(run, window),
+                run._replace(work=round(run.work * (1 - self._parameters.favour_work))),
+            )
+            self.moves += anneal(self._problem, genome, trace, self._space, *first)[1]
         for cooling in self._coolings(run, window):
             cost, moves = anneal(self._problem, genome, trace, self._space, window, cooling)
             self.moves += moves
         decode(self._problem, plant_of(cells.copy()), genome, trace, window.first, window.end)
         return Individual(genome, trace.ends, _sum(settled_cost, cost), window.first, settled_cost, cells)
 
+    def _favouring(self, run: AnnealingRun, window: Window) -> tuple[Window, Cooling]:
+        knock_on, jobs = window.knock_on.copy(), list(run.favoured)
+        knock_on["after"][jobs] = self._problem.jobs["earliest"][jobs]
+        knock_on["weight"][jobs] += self._parameters.favour_weight * max(
+            self._scale.weight, self._problem.jobs["weight"][jobs[0]]
+        )
+        brief = run._replace(work=round(run.work * self._parameters.favour_work), tidying=0, burn_in=0)
+        return window._replace(knock_on=knock_on), self._coolings(brief, window)[0]
+
     def _coolings(self, run: AnnealingRun, window: Window) -> list[Cooling]:
         scale, parameters, work = self._scale, self._parameters, run.work * (window.end - window.first)
         tidying, tie_break_price = round(work * run.tidying), parameters.tie_break_price * scale.weight
         weight = scale.weight + parameters.queue_heat * window.queue_weight * scale.width
-        usual = scale.minutes * weight
-        shares = parameters.moves._replace(reorder=0.0) if run.keeps_order else parameters.moves
+        usual = scale.minutes * weight * scale.stages**0.5
+        gene_share = (1 - parameters.moves.reorder) * (1 - parameters.staged_reorder * min(1, scale.stages - 1))
+        shares = parameters.moves._replace(reorder=0.0 if run.keeps_order else 1 - gene_share)
         search = Cooling(
             work=work - tidying,
             burn_in=round(work * run.burn_in),

@@ -59,11 +59,12 @@ class Parameters:
     checks_per_sweep: int = 20
 
     # Windows
-    #: In stopes: at least this many, and this many times the jobs that the plant has in hand at once.
+    #: In jobs: at least this many, and this many times the jobs that the plant has in hand at once.
     least_window: int = 44
     window_per_width: int = 5
-    #: A window has room for up to so many stages of each stope.
-    most_window_stages: float = 3
+    #: Where stopes have stages, a window has this many more jobs for each further stage, up to the most stages.
+    window_per_stage: int = 16
+    most_window_stages: float = 4
     #: A case of up to this many windows is searched whole.
     whole_case_windows: float = 1.25
     #: In how many windows each job lies.
@@ -80,6 +81,10 @@ class Parameters:
     # Breeding. A heat multiplies the temperatures.
     #: The share of children that have two parents, once the population is full.
     crossover_share: float = 1
+    #: In this share of them a costly job is favoured: for a share of the work, it weighs so many times more.
+    favour_share: float = 0.4
+    favour_work: float = 0.3
+    favour_weight: float = 5
     offspring_heats: tuple[float, ...] = (0.2, 0.35, 0.6)
     mutant_heat: float = 0.7
     #: A case that is searched whole has no other source of variety, so its mutants also forget their parent.
@@ -100,8 +105,8 @@ class Parameters:
     #: In usual costs.
     hot: float = 0.15
     cold: float = 0.025
-    patience: float = 0.23
-    patience_decay: float = 0.9
+    patience: float = 0.4
+    patience_decay: float = 0.8
     #: By this share the usual cost grows for each job that queues beyond the window.
     queue_heat: float = 0.03
     #: For a minute of violation and a point of the tie-break, in usual weights.
@@ -112,4 +117,6 @@ class Parameters:
     reach_per_width: int = 2
     skip_neutral: float = 0.9
     tidying_skip_neutral: float = 0.5
+    #: Changes of the order take the place of this share of the changes of genes, where stopes have stages.
+    staged_reorder: float = 0.6
     moves: MoveShares = MoveShares()  # noqa: RUF009 - it is a tuple

@@ -20,6 +20,7 @@ class Scale(NamedTuple):
 
     width: int  # how many jobs the plant has in hand at once
     queue: float  # how many stopes wait, on average, when a job starts
+    stages: float  # of a usual stope
     minutes: float  # the length of a usual job
     weight: float  # and its weight
     window: int
@@ -31,13 +32,15 @@ def scale_of(encoding: Encoding, ends: Table) -> Scale:
     starts, is_last = ends - jobs["length"], jobs["next_stage"] == NONE
     width = int(np.clip(round(_running(starts, ends, starts).mean()), 1, _WIDEST))
     queue = float(_running(jobs["earliest"][is_last], starts[is_last], starts).mean())
-    stages = min(len(jobs) / is_last.sum(), parameters.most_window_stages)
-    window = round(max(parameters.least_window * stages, parameters.window_per_width * width))
+    stages = min(float(len(jobs) / is_last.sum()), parameters.most_window_stages)
+    window = max(parameters.least_window, parameters.window_per_width * width) + round(
+        parameters.window_per_stage * (stages - 1)
+    )
     if len(jobs) <= parameters.whole_case_windows * window:
         window = len(jobs)
     late_share = float((ends > jobs["due"]).mean())
     weight = float(jobs["weight"].mean()) + parameters.overdue_heat * late_share * encoding.problem.overdue_weight
-    return Scale(width, queue, max(1.0, float(jobs["length"].mean())), weight or 1.0, window)
+    return Scale(width, queue, stages, max(1.0, float(jobs["length"].mean())), weight or 1.0, window)
 
 
 def _running(begins: Table, ends: Table, moments: Table) -> Table:

@@ -5,9 +5,17 @@ from typing import NamedTuple
 
 from scheduling.engine.jit import compiled, entry_point, inlined
 from scheduling.engine.jit_tables import light
-from scheduling.engine.search.kernel.arrays import NONE, Cost, Genome, Plant, Problem, Table, Trace, record
+from scheduling.engine.search.kernel.arrays import Cost, Genome, Plant, Problem, Table, Trace, record
 from scheduling.engine.search.kernel.decoder import add, place
-from scheduling.engine.search.kernel.moves import NO_MOVE, MoveShares, change_gene, keeps_links, reorder, swap_stages
+from scheduling.engine.search.kernel.moves import (
+    NO_MOVE,
+    MoveShares,
+    change_gene,
+    has_stages,
+    keeps_links,
+    reorder,
+    reorder_stopes,
+)
 from scheduling.engine.search.kernel.random import below, uniform
 
 # What an end later than `after` costs the jobs beyond a window that wait for this one.
@@ -127,12 +135,12 @@ def _propose(problem: Problem, space: Workspace, window: Window, cooling: Coolin
     other = position + 1 + below(rng, 1 + below(rng, cooling.reach))
     if other >= window.end:
         return NO_MOVE
-    have_stages = (
-        min(problem.jobs[trial.order[position]].next_stage, problem.jobs[trial.order[other]].next_stage) > NONE
+    shares = cooling.shares
+    if not has_stages(problem.jobs[trial.order[position]]) or uniform(rng) >= shares.with_stages:
+        return reorder(problem, trial, space.accepted_ends, rng, shares, position, other)
+    low, high = reorder_stopes(
+        problem, trial.order, space.accepted_ends, rng, shares, position, other, window.first, window.end
     )
-    if not have_stages or uniform(rng) >= cooling.shares.swap_stages:
-        return reorder(problem, trial, space.accepted_ends, rng, cooling.shares, position, other)
-    low, high = swap_stages(problem, trial, space.accepted_ends, position, other, window.end)
     if keeps_links(problem, trial.order, low, high):
         return low, high
     _copy(problem, space.accepted, trial, low, high + 1)

@@ -26,8 +26,9 @@ class MoveShares(NamedTuple):
 
     #: Of all moves: a change of the order, not of a gene.
     reorder: float = 0.6
-    #: Of those, between stopes that have later stages: the later stages change places too.
-    swap_stages: float = 0.3
+    #: Of those, where the job is one stage of several: the other stages go along. This share of those are swaps.
+    with_stages: float = 0.5
+    swap_stopes: float = 0.5
     #: Of the other changes of the order: the genes of the jobs in between are cleared.
     clear_between: float = 0.25
     #: Of the changes of a gene: back to the former plan, where there is one.
@@ -61,18 +62,74 @@ def reorder(
 
 
 @compiled
-def swap_stages(problem: Problem, genome: Genome, ends: Table, low: int, high: int, end: int) -> tuple[int, int]:
-    """Swap two jobs, and pair by pair their later stages, as far as these lie before `end`."""
-    order, one, other = genome.order, signed(genome.order[low]), signed(genome.order[high])
-    if not _can_advance(problem, order, ends, low, high):
+def reorder_stopes(
+    problem: Problem,
+    order: Table,
+    ends: Table,
+    rng: Table,
+    shares: MoveShares,
+    low: int,
+    high: int,
+    first: int,
+    end: int,
+) -> tuple[int, int]:
+    """As `reorder`, but the other stages of the stopes go along, as far as they lie from `first` up to `end`.
+
+    The result may break a link.
+    """
+    one, other = signed(order[low]), signed(order[high])
+    if problem.jobs[other].earliest > ends[one]:
         return NO_MOVE
-    last, here, there = high, low, high
-    while here < end and there < end and here != there:
-        order[here], order[there] = other, one
-        last = max(last, here, there)
-        one, other = problem.jobs[one].next_stage, problem.jobs[other].next_stage
-        here, there = _position(order, one, low, end), _position(order, other, low, end)
-    return low, last
+    if uniform(rng) < shares.swap_stopes:
+        return _swap_stopes(problem, order, one, other, first, end)
+    if below(rng, 2):
+        return _shift_stope(problem, order, one, high - low, first, end)
+    return _shift_stope(problem, order, other, low - high, first, end)
+
+
+@inlined
+def _swap_stopes(problem: Problem, order: Table, one: int, other: int, first: int, end: int) -> tuple[int, int]:
+    """Two jobs change places, and so do their earlier and their later stages, pair by pair."""
+    low, high = end, first
+    for is_later in (False, True):
+        a, b = (problem.jobs[one].next_stage, problem.jobs[other].next_stage) if is_later else (one, other)
+        while min(a, b) > NONE:
+            here, there = _position(order, a, first, end), _position(order, b, first, end)
+            if max(here, there) == end:
+                break
+            order[here], order[there] = b, a
+            low, high = min(low, here, there), max(high, here, there)
+            a, b = _neighbour_stage(problem, a, is_later), _neighbour_stage(problem, b, is_later)
+    return low, high
+
+
+@inlined
+def _shift_stope(problem: Problem, order: Table, job: int, by: int, first: int, end: int) -> tuple[int, int]:
+    """Each stage moves by so many positions, the foremost first."""
+    while _neighbour_stage(problem, job, by > 0) != NONE:
+        job = _neighbour_stage(problem, job, by > 0)
+    low, high = end, first
+    while job != NONE:
+        source = _position(order, job, first, end)
+        if source < end:
+            target = max(first, min(source + by, end - 1))
+            _shift(order, source, target)
+            low, high = min(low, source, target), max(high, source, target)
+        job = _neighbour_stage(problem, job, by < 0)
+    return low, high
+
+
+@inlined
+def _neighbour_stage(problem: Problem, which: int, is_later: bool) -> int:
+    job = problem.jobs[which]
+    if is_later:
+        return signed(job.next_stage)
+    return signed(problem.links[job.end_link - 1].job) if job.follows else NONE
+
+
+@inlined
+def has_stages(job: Row) -> bool:
+    return job.follows or job.next_stage != NONE
 
 
 @inlined
