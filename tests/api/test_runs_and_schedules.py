@@ -115,4 +115,5 @@ def test_case_plan_and_documents_tell_the_same_times(as_viewer, demo):
     assert "State Published" in pages_of(pdf.getvalue())[0]
     (page,) = pages_of(fetch("pour-sheets.pdf?only=7-1").getvalue())
     assert f"Start {starts['7-1']:%Y-%m-%d %H:%M}" in page
+    assert "Shift sheet: " in pages_of(fetch("shift-sheets.pdf").getvalue())[0]
     as_viewer.get(route + "pour-sheets.pdf", only="nowhere", expect=404)

@@ -5,8 +5,11 @@ import pytest
 from pypdfium2 import raw
 
 from backfillplanner.errors import InputError
+from scheduling.engine.options import Options
+from scheduling.engine.solve import solve
 from scheduling.reports.documents import DOCUMENTS
 from scheduling.reports.heading import Heading
+from scheduling.reports.timetable import Timetable
 from tests.reports.reading import SHANGHAI, one_stope, pdf, solved
 
 PDFS = ["pdf", "pour", "day", "shift", "crew"]
@@ -130,3 +133,9 @@ def test_no_page_of_a_sheet_holds_only_the_signatures():
         pages = pdf(solved("shandong"), document)
         assert all("Actual start" in page for page in pages)
         assert "Signature" in pages[0]
+
+
+def test_a_list_that_just_fills_its_page_leaves_no_empty_one():
+    case = solved("shandong").case
+    pages = pdf(Timetable(case, solve(case, Options(solver="traditional"))), "shift")
+    assert all("Actual start" in page for page in pages)

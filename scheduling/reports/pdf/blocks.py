@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from itertools import zip_longest
 from typing import Any, NamedTuple
 
-from reportlab.platypus import CondPageBreak, Flowable, Spacer, Table
+from reportlab.platypus import CondPageBreak, Flowable, Table
 
 from backfillplanner.words import gettext as _
 from scheduling.reports.charts.palette import GRID, INK, MUTED, NAVY, PAPER, RULE, STRIPE
@@ -52,7 +52,8 @@ def subtitle(text: str) -> Flowable:
 
 def section(text: str, body: Flowable) -> list[Flowable]:
     """A subtitle that is never left alone at the foot of a page, and what it stands over."""
-    return [CondPageBreak(90), subtitle(text), body, Spacer(0, 14)]
+    body.spaceAfter = 14  # a Spacer that does not fit would take a page of its own
+    return [CondPageBreak(90), subtitle(text), body]
 
 
 class Column(NamedTuple):
