@@ -10,8 +10,8 @@ from backfillplanner.errors import InputError
 from backfillplanner.words import gettext as _
 
 # These need no database, so they start without Django. Each is a module here with `run(arguments) -> int`.
-STANDALONE = ("solve", "verify", "report", "fit")
-SEARCHING = ("serve", "qcluster", "solve")
+STANDALONE = ("solve", "verify", "risk", "report", "fit")
+SEARCHING = ("serve", "qcluster", "solve", "risk")
 
 
 def main() -> None:
@@ -83,6 +83,7 @@ def _overview() -> str:
         "qcluster": _("Run a worker alone"),
         "solve": _("Plan a case file"),
         "verify": _("Check a plan against the rules"),
+        "risk": _("Say how risky a plan is"),
         "report": _("Write a plan as PDF or Excel"),
         "fit": _("Fit reliability parameters to life or repair data"),
     }

@@ -36,10 +36,14 @@ STRENGTH_MPA = 1_000
 DAYS = 3_660
 #: The standard deviation of a step's hours over their mean.
 SPREAD = 3
+#: The breakdowns that a unit is expected to have in one step. A replay counts no more.
+FAILURES = 100
 FIRST_YEAR, LAST_YEAR = 1900, 2999
 
 SEARCH_SECONDS = 3_600
 GENERATIONS = 1_000_000
 POPULATION = 10_000
 WORKERS = 256
+#: Replays of one plan.
+RUNS = 1_000_000
 SEED = 2**63 - 1

@@ -41,9 +41,13 @@ class Options:
             "mutation_rate": (0, 1),
         }
         for option, (least, most) in ranges.items():
-            value = getattr(self, option)
-            if value is not None and not least <= value <= most:
-                raise InputError(
-                    _("%(option)s must be from %(least)s to %(most)s, not %(value)s.")
-                    % {"option": option, "least": least, "most": most, "value": str(value).removesuffix(".0")}
-                )
+            if (value := getattr(self, option)) is not None:
+                require_within(option, value, least, most)
+
+
+def require_within(option: str, value: float, least: float, most: float) -> None:
+    if not least <= value <= most:
+        raise InputError(
+            _("%(option)s must be from %(least)s to %(most)s, not %(value)s.")
+            % {"option": option, "least": least, "most": most, "value": str(value).removesuffix(".0")}
+        )

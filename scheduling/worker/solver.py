@@ -70,9 +70,11 @@ def _compile() -> None:
 
 def _compile_everything() -> None:
     from scheduling.engine.proof import pricing
+    from scheduling.engine.risk import assess
 
     _compile()
     pricing.warm_up()
+    assess.warm_up()
 
 
 def _let_pages_go_first() -> None:

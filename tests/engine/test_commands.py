@@ -144,3 +144,42 @@ def test_a_terminal_shows_progress_and_ctrl_c_keeps_the_best_plan(command, tmp_p
             os.close(screen)
     (tmp_path / "case.json").write_bytes(case.read_bytes())
     assert command("verify case.json plan.json")[0] == 0
+
+
+def risky(spread):
+    return case_data(stope("A", due_h=7), stope("B"), steps=[step | {"spread": spread} for step in CASE["steps"]])
+
+
+def test_risk_prints_text_or_json(command):
+    files = {"risky": risky(0.3), "plan": plan_data({"A": 0, "B": 4})}
+    status, out, error = command("risk risky.json plan.json --runs 300 --seed 4 --json", **files)
+    risk = json.loads(out)
+    assert (status, error, risk["runs"], risk["seed"]) == (0, "", 300, 4)
+    assert risk["planned"] < risk["mean"] < risk["p90"]
+    assert [(stope["id"], "on_time" in stope) for stope in risk["stopes"]] == [("A", True), ("B", False)]
+    assert "Replays: 10000. The figures hold if the plan is kept to." in command("risk risky.json plan.json")[1]
+
+
+def test_risk_says_what_a_case_without_any_lacks(command):
+    status, out, error = command("risk sure.json plan.json --json", sure=risky(0), plan=plan_data({"A": 0, "B": 4}))
+    assert (status, json.loads(out)["p90"]) == (0, 4)
+    assert 'Add "spread" to its steps' in error
+    assert error in command("risk sure.json plan.json")[1]
+
+
+@pytest.mark.parametrize(
+    ("spread", "second_start", "flags", "named"),
+    [
+        (-0.1, 4, "", "spread"),
+        (30, 4, "", "spread"),
+        (0.3, 4, "--runs 1000001", "runs must be from 1 to 1000000"),
+        (0.3, 4, "--runs 0", "runs must be from 1"),
+        (0.3, 4, "--seed -1", "seed must be from 0"),
+        (0.3, 1, "", "plan.json: Only a plan that obeys every rule can be replayed. PM-1"),
+    ],
+)
+def test_risk_refuses_by_name(command, spread, second_start, flags, named):
+    plan = plan_data({"A": 0, "B": second_start})
+    status, out, error = command(f"risk risky.json plan.json {flags}", risky=risky(spread), plan=plan)
+    assert (status, out) == (2, "")
+    assert named in error

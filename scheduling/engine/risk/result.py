@@ -1,0 +1,72 @@
+"""What replays say about a plan. This module is quick to import: it compiles nothing."""
+
+from typing import Literal
+
+from scheduling.engine.case import Case, Unit, minutes
+from scheduling.engine.plan import PlanRecord
+
+#: How many runs are made unless the caller says otherwise.
+USUAL_RUNS = 10_000
+
+
+class StopeRisk(PlanRecord):
+    """Of one entry of the case's `stopes`."""
+
+    id: str
+    #: As planned.
+    end_h: float
+    end_p50_h: float
+    end_p90_h: float
+    #: The share of runs in which it ends by its due time, if it has one.
+    on_time: float | None = None
+
+
+class UnitRisk(PlanRecord):
+    """Of a unit that can fail."""
+
+    id: str
+    #: The chance that it fails at least once during a step that places tonnes.
+    breakdown_in_pour: float
+    #: The number to be expected in the whole plan.
+    breakdowns: float
+
+
+class Source(PlanRecord):
+    """The spread of one step, or the breakdowns of one unit."""
+
+    type: Literal["step", "unit"]
+    name: str
+    #: By how much the mean objective would fall without it.
+    saving: float
+
+
+class Risk(PlanRecord):
+    """All figures hold only if the plan is kept to. `p50` is the likely case, and `p90` the bad one."""
+
+    runs: int
+    seed: int
+    #: The objective: as planned, its mean with the standard error of that, and its percentiles.
+    planned: float
+    mean: float
+    error: float
+    p50: float
+    p90: float
+    #: The total delay.
+    delay_mean_h: float
+    delay_p50_h: float
+    delay_p90_h: float
+    stopes: tuple[StopeRisk, ...]
+    units: tuple[UnitRisk, ...]
+    #: Up to three, the largest first.
+    sources: tuple[Source, ...]
+
+
+def repair_minutes(unit: Unit) -> int | None:
+    """What a breakdown costs, or None if the unit never fails."""
+    wear = unit.wear
+    return minutes(wear.repair_h) if wear and wear.repair_h is not None and wear.beta is not None else None
+
+
+def has_risk(case: Case) -> bool:
+    """Whether a replay can differ from the plan."""
+    return any(step.spread for step in case.steps) or any(map(repair_minutes, case.units))
