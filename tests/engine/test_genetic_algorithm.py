@@ -7,6 +7,7 @@ import pytest
 from benchmarks.generate import generated
 from scheduling.engine.case import Case
 from scheduling.engine.faults import NoPlanFound
+from scheduling.engine.figures import figures
 from scheduling.engine.options import Options
 from scheduling.engine.solve import solve
 from tests.cases import case_named
@@ -105,10 +106,15 @@ def test_a_cap_of_no_refills_leaves_the_booked_one():
 
 
 class TestFromAGivenPlan:
-    @pytest.mark.parametrize("seed", range(25))
-    def test_is_never_worse(self, seed):
-        case, start = planned_case(seed)
-        assert solve(case, Options(seconds=0, start=start)).figures.objective <= start.figures.objective
+    @pytest.mark.parametrize("working", [False, True])
+    def test_is_never_worse_and_often_better(self, working):
+        gains = []
+        for seed in range(25):
+            case, start = planned_case(seed, working=working)
+            plan = solve(case, Options(generations=1, seed=seed, start=start))
+            gains.append(figures(case, start).objective - plan.figures.objective)
+        assert min(gains) >= 0
+        assert sum(gain > 0 for gain in gains) >= 5
 
     def test_a_best_plan_stays_as_it_is(self):
         case = case_named("shandong")

@@ -20,7 +20,8 @@ def first_come(encoding: Encoding) -> Table:
 def by_weight_and_date(encoding: Encoding) -> Iterator[Table]:
     """Smith's rule: most weight first, for the time that a stope takes from the busiest kind of unit.
 
-    A due time counts as weight: from the beginning, as in a long queue, or only once it is near.
+    A due time counts as weight: from the beginning, as in a long queue, or only once it is near. One more order
+    goes by due times alone.
     """
     problem, first_stages, dues = encoding.problem, encoding.first_stages, encoding.dues
     jobs, has_due = problem.jobs, dues < ENDLESS // 2
@@ -29,6 +30,7 @@ def by_weight_and_date(encoding: Encoding) -> Iterator[Table]:
     urgent = _ratios(encoding, claims, jobs["weight"] + problem.overdue_weight * has_due)
     yield Queue(encoding, jobs["earliest"]).order(Priorities(urgent))
     if has_due.any() and problem.overdue_weight:
+        yield Queue(encoding, jobs["earliest"]).order(Priorities(dues))
         usual = _ratios(encoding, claims, jobs["weight"])
         usual[jobs["weight"] == 0] = _HUGE * (1 + dues[jobs["weight"] == 0] / ENDLESS)  # the earliest due first
         for look_ahead in encoding.parameters.due_look_aheads:

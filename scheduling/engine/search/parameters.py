@@ -35,8 +35,8 @@ class Parameters:
     exact_backlog_share: float = 0.95
     exact_within: float = 1.001
     #: Its temperatures in usual costs, how far a stope moves in usual lengths, and the share that go anywhere.
-    backlog_hot: float = 0.3
-    backlog_cold: float = 0.005
+    backlog_hot: float = 0.2
+    backlog_cold: float = 0.015
     backlog_reach: float = 4.0
     backlog_far_share: float = 0.1
     #: Its moves for each stope and generation, in a search by generations.
