@@ -170,6 +170,11 @@ class Fill(models.Model):
         return bool(self.stage_name) or self.sequence > 1
 
     @property
+    def is_sized(self) -> bool:
+        """Whether its figures are worked out from the size of the lift."""
+        return bool(self.volume_m3 or self.stope_tonnes)
+
+    @property
     def stages(self) -> FillQuerySet:
         """All fills of its lift, itself included, in order."""
         return Fill.objects.filter(stope=self.stope_id, lift=self.lift).select_related("stope__level")

@@ -96,6 +96,12 @@ class Method(models.Model):
     def is_staged(self) -> bool:
         return len(self.stages.all()) > 1
 
+    @property
+    def final_cure_hours(self) -> float:
+        """From the end of the last pour until a neighbour may start: the last stage's cure, or its recipe's age."""
+        last = list(self.stages.all())[-1]
+        return last.cure_hours or 24 * ((last.recipe and last.recipe.strength_age_days) or 0)
+
     def steps_of(self, stage: "Stage | None") -> list["Step"]:
         """In order. An only stage has them all, and so has a fill that is of no stage."""
         steps = list(self.steps.all())

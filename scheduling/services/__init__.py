@@ -28,8 +28,11 @@ from scheduling.services.stopes import (
     pin_fill,
     release_fill,
     remove_fill,
+    remove_stope,
     split_fill,
+    split_pour,
     update_fill,
+    work_out_again,
 )
 from scheduling.services.upsert import upsert_fills
 from scheduling.services.what_if import ExtraUnit, OtherThreshold, UnitOut, WhatIf
@@ -86,15 +89,18 @@ __all__ = [
     "reject",
     "release_fill",
     "remove_fill",
+    "remove_stope",
     "request_run",
     "review",
     "set_planning_date",
     "settle_match",
     "split_fill",
+    "split_pour",
     "stop_matches",
     "stop_run",
     "unpinned_moves",
     "unrecorded_work",
     "update_fill",
     "upsert_fills",
+    "work_out_again",
 ]

@@ -20,7 +20,7 @@ from scheduling.services.course import Course, all_steps, kinds_needed, recorded
 from scheduling.services.errors import Invalid, WrongState
 from scheduling.services.published import STOP_MODELS, PlannedFill, planned_fills
 from scheduling.services.rests import update_rest
-from scheduling.services.stopes import current, save_revised
+from scheduling.services.revising import current, save_revised
 from scheduling.services.usage import write_usage
 from scheduling.services.writing import create_all, delete_as, save_as, sole_writer
 

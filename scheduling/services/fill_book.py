@@ -2,15 +2,17 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from datetime import datetime
+from typing import Any
 
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from equipment.models import Unit
-from scheduling.models import CureLink, Fill, Level, PinnedUnit, Stope
+from scheduling.models import CureLink, Fill, Level, Method, PinnedUnit, Recipe, Step, Stope
 from scheduling.models.layout import fill_label, natural_key, possible_codes
+from scheduling.services.lifts import Lift
 
 # Beyond this many codes it is quicker to read every stope than to name them.
 _READ_ALL_FROM = 500
@@ -26,17 +28,20 @@ def split_label(label: str) -> tuple[str, int]:
 class FillBook:
     """Rows that are added to it stay unsaved, but later rows of the batch find them."""
 
-    def __init__(self, labels: Collection[str]) -> None:
-        stopes, fills = Stope.objects.order_by(), Fill.objects.order_by("lift", "part")
+    def __init__(self, labels: Collection[str], methods: Collection[Method]) -> None:
+        stopes, fills = Stope.objects.order_by(), Fill.objects.order_by("lift", "sequence", "part")
         if len(labels) < _READ_ALL_FROM:
             codes = {code for label in labels for code in possible_codes(label)}
             stopes, fills = stopes.filter(code__in=codes), fills.filter(stope__code__in=codes)
         self.levels = {level.name: level for level in Level.objects.all()}
         self.units = {unit.code: unit for unit in Unit.objects.select_related("kind").prefetch_related("levels")}
+        self.recipes = {recipe.name: recipe for recipe in Recipe.objects.all()}
+        self.methods = {method.name: method for method in methods}
+        self.stages = {stage.pk: stage for method in methods for stage in method.stages.all()}
+        self._method_by_pk = {method.pk: method for method in methods}
+        self._method_by_pk |= {None: method for method in methods if method.is_default}
         self.stopes = {stope.code: stope for stope in stopes}
-        self.lifts: dict[str, dict[int, Fill]] = defaultdict(dict)
-        #: The later parts of interrupted lifts, by label.
-        self.rests: dict[str, Fill] = {}
+        self.lifts: dict[str, dict[int, Lift]] = defaultdict(dict)
         self.links: dict[int, list[CureLink]] = defaultdict(list)
         self.pins: dict[int, list[PinnedUnit]] = defaultdict(list)
 
@@ -44,62 +49,88 @@ class FillBook:
         by_pk = {stope.pk: stope for stope in self.stopes.values()}
         for stope in by_pk.values():
             stope.level = levels[stope.level_id]
-        for fill in fills:
+        for fill in fills.select_related("recipe"):
             fill.stope = by_pk[fill.stope_id]
-            if fill.part == 1:
-                self.lifts[fill.stope.code][fill.lift] = fill
-            else:
-                self.rests[fill.label] = fill
+            self.lifts[fill.stope.code].setdefault(fill.lift, Lift([])).rows.append(fill)
         for link in CureLink.objects.filter(fill__in=fills).select_related("after__stope"):
             self.links[link.fill_id].append(link)
         for pin in PinnedUnit.objects.filter(fill__in=fills).select_related("unit"):
             self.pins[pin.fill_id].append(pin)
 
-    def labelled(self, label: str) -> Fill | None:
+    @property
+    def default_steps(self) -> list[Step]:
+        return list(self._method_by_pk[None].steps.all())
+
+    def method_of(self, fill: Fill) -> Method:
+        return self._method_by_pk[fill.method_id]
+
+    def lift_of(self, fill: Fill) -> Lift:
+        return self.lifts[fill.stope.code][fill.lift]
+
+    def _lift_labelled(self, label: str) -> Lift | None:
         code, lift = (label, 1) if label in self.stopes else split_label(label)
-        return self.rests.get(label) or self.lifts[code].get(lift)
+        return self.lifts[code].get(lift)
+
+    def _labelled(self, label: str) -> Fill | None:
+        codes = [label] if label in self.stopes else sorted(possible_codes(label) & self.stopes.keys())
+        fills = (fill for code in codes for lift in self.lifts[code].values() for fill in lift.fills)
+        return next((fill for fill in fills if fill.label == label), None)
 
     def awaited(self, label: str) -> Fill | None:
-        """The lift that a cure link names. A bare code whose first lift is not on record means the earliest."""
-        if rest := self.rests.get(label):
-            return self.lifts[rest.stope.code][rest.lift]
+        """The fill that a cure link names, or the last stage of the lift that it names.
+
+        A bare code whose first lift is not on record means the earliest.
+        """
+        if fill := self._labelled(label):
+            return next(each for each in self.lift_of(fill).rows if each.place == fill.place.first_part)
         lifts = self.lifts[label]
-        return self.labelled(label) or (lifts[min(lifts)] if lifts else None)
+        lift = self._lift_labelled(label) or (lifts[min(lifts)] if lifts else None)
+        return lift.stages[-1] if lift else None
 
-    def place(self, code: str, lift: int | None, part: int | None, ready: datetime | None) -> tuple[str, int, int]:
-        """The code, lift and part that a row means. A rest is meant only if the row gives its label or its part."""
-        fill = None if code in self.stopes else self.labelled(code)
-        if fill and (fill.part > 1 or (lift in (None, fill.lift) and not part)):
-            return fill.stope.code, fill.lift, fill.part
-        place = code, lift or self._lift_meant(code, ready), part or 1
-        if place[2] > 1 and fill_label(*place) not in self.rests:
-            message = _("There is no %(stope)s. A further part comes from a record that says the stope is not full.")
-            raise ValidationError(message % {"stope": fill_label(*place)})
-        return place
+    def find(self, row: Mapping[str, Any]) -> tuple[Fill, bool]:
+        """The fill that a row means, and whether the row is of its whole lift. A lift that it lacks is added.
 
-    def fill_at(self, code: str, lift: int, part: int) -> Fill:
-        """A lift that it does not have is added."""
+        One stage, or a rest, is meant only if the row gives its label, or its `stage` or `part`.
+        """
+        code, number, part, stage = row["code"], row.get("lift"), row.get("part"), row.get("stage")
+        if code not in self.stopes and "sequence" not in row:
+            if (fill := self._labelled(code)) and (fill.part > 1 or fill.stage_name):
+                return fill, False
+            if (named := self._lift_labelled(code)) and number in (None, named.first.lift) and not part:
+                code, number = named.first.stope.code, named.first.lift
+        number, part = number or self._lift_meant(code, row.get("ready")), part or 1
+        lift = self.lifts[code].get(number, Lift([]))
+        if "sequence" not in row and not stage and part == 1 and lift.rows and lift.is_staged:
+            own = [fill for fill in lift.stages if fill.stage_name == stage]
+            return (own[0], False) if own else (lift.next, True)
+        for fill in lift.rows:
+            if (fill.stage_name, fill.part) == (stage or "", part):
+                return fill, not fill.is_stage and part == 1
+        label = {"stope": fill_label(code, number, part, stage or "")}
         if part > 1:
-            return self.rests[fill_label(code, lift, part)]
-        if lift not in self.lifts[code]:
-            stope = self.stopes.setdefault(code, Stope(code=code, sort_key=natural_key(code)))
-            self.lifts[code][lift] = Fill(stope=stope, lift=lift)
-        return self.lifts[code][lift]
+            message = _("There is no %(stope)s. A further part comes from a record that says the stope is not full.")
+            raise ValidationError(message % label)
+        if stage and "sequence" not in row:
+            raise ValidationError(_("There is no %(stope)s. A stope takes its stages from its fill method.") % label)
+        stope = self.stopes.setdefault(code, Stope(code=code, sort_key=natural_key(code)))
+        fill = Fill(stope=stope, lift=number, stage_name=stage or "", sequence=row.get("sequence", 1))
+        self.lifts[code].setdefault(number, lift).rows.append(fill)
+        return fill, "sequence" not in row
 
     def _lift_meant(self, code: str, ready: datetime | None) -> int:
-        fills = list(self.lifts[code].values())
-        if not fills:
+        lifts = self.lifts[code]
+        if not lifts:
             return 1
         # A row of an old list must not be taken for the lift that came after it.
-        if done := [fill for fill in fills if fill.finished and fill.ready == ready]:
-            return done[-1].lift
-        rests = [rest for rest in self.rests.values() if rest.stope.code == code]
-        still_open = [fill for fill in fills + rests if fill.status in (Fill.Status.WAITING, Fill.Status.UNDER_WAY)]
+        if done := [number for number, lift in lifts.items() if lift.first.finished and lift.first.ready == ready]:
+            return done[-1]
+        is_open = (Fill.Status.WAITING, Fill.Status.UNDER_WAY)
+        still_open = [number for number, lift in lifts.items() if lift.next.status in is_open]
         if len(still_open) > 1:
             raise ValidationError(_("%(stope)s has several open lifts. Say which lift is meant.") % {"stope": code})
         if still_open:
-            return still_open[0].lift
-        last = max(fills, key=lambda fill: fill.lift)
+            return still_open[0]
+        last = lifts[max(lifts)].last
         return last.lift + 1 if last.finished and ready and ready >= last.finished else last.lift
 
     def add_level(self, name: str) -> Level:

@@ -17,7 +17,7 @@ from scheduling.services.breakdowns import Breakdown, Effect, Work, first_breakd
 from scheduling.services.course import all_steps, recorded_course
 from scheduling.services.errors import Invalid, WrongState
 from scheduling.services.rests import give_amounts, interruption_notes, update_rest
-from scheduling.services.stopes import current
+from scheduling.services.revising import current
 from scheduling.services.writing import sole_writer
 
 #: By the label of a fill: the name of the unit with which it carried on, or "" if it stopped.

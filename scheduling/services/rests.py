@@ -16,7 +16,7 @@ from scheduling.services.breakdowns import cause
 from scheduling.services.course import Course, all_steps, planned_course, recorded_course
 from scheduling.services.errors import Invalid, WrongState
 from scheduling.services.fill_rows import MAX_PART
-from scheduling.services.stopes import discard, save_revised
+from scheduling.services.revising import discard, save_revised
 from scheduling.services.usage import write_usage
 
 #: What a rest takes over from the part before it.

@@ -10,30 +10,22 @@ from django.utils.translation import gettext as _
 
 from scheduling.clock import in_hours
 from scheduling.engine.case import minutes
-from scheduling.models import CureLink, Fill, PinnedUnit, Step
+from scheduling.models import CureLink, Fill, Method, Step, Stope
 from scheduling.models.layout import MAX_HOURS, fill_label
 from scheduling.notes import Note
 from scheduling.services import values
-from scheduling.services.errors import Invalid, StaleEdit, WrongState
+from scheduling.services.errors import Invalid, WrongState
 from scheduling.services.fill_rows import FillRow, Outcome
-from scheduling.services.upsert import stale_message, upsert_fills
+from scheduling.services.course import all_steps
+from scheduling.services.lifts import lift_of
+from scheduling.services.revising import current, discard, save_revised
+from scheduling.services.staging import MOST_STAGES, Restaging, split_drafts
+from scheduling.services.supply import Supply
+from scheduling.services.upsert import upsert_fills
 from scheduling.services.usage import write_usage
-from scheduling.services.writing import delete_as, save_as, sole_writer
+from scheduling.services.writing import create_all, save_as, sole_writer
 
 MOST_LIFTS_OF_A_SPLIT = 20
-
-
-def current(fill: Fill, revision: int | None = None) -> Fill:
-    """The fill as it is now. Call it as the sole writer."""
-    fresh = Fill.objects.select_related("stope__level").filter(pk=fill.pk).first()
-    if fresh is None or revision not in (None, fresh.revision):
-        raise StaleEdit(stale_message(fill))
-    return fresh
-
-
-def save_revised(fill: Fill, user: User | None) -> Fill:
-    fill.revision += 1
-    return save_as(user, fill)
 
 
 def create_fill(row: FillRow, user: User | None, *, create_levels: bool = False) -> Fill:
@@ -58,7 +50,10 @@ def update_fill(fill: Fill, row: FillRow, user: User | None, *, create_levels: b
             raise Invalid({"part": _("The number of a part cannot be changed.")})
         if "code" in row and row["code"] != fill.stope.code:
             _rename(fill, row["code"], user)
-        row = {**row, "code": fill.stope.code, "lift": fill.lift, "part": fill.part, "revision": fill.revision}
+        if row.get("stage", fill.stage_name) != fill.stage_name:
+            raise Invalid({"stage": _("The name of a stage cannot be changed.")})
+        place: FillRow = {"code": fill.stope.code, "lift": fill.lift, "stage": fill.stage_name, "part": fill.part}
+        row = row | place | {"revision": fill.revision}
         return _saved(upsert_fills([row], user, create_levels=create_levels)[0])
 
 
@@ -113,6 +108,14 @@ def remove_fill(fill: Fill, user: User | None, *, revision: int | None = None) -
     """
     with sole_writer():
         fill = _waiting(fill, revision)
+        lift = lift_of(fill)
+        before = lift.before(fill)
+        if after := next((other for other in lift.stages if other.sequence > fill.sequence), None):
+            if fill.part == 1 and not after.started:
+                _take_place_of(fill, after, user)
+        elif before and fill.part == 1 and not before.finished:
+            before.due = before.due or fill.due
+            save_revised(before, user)
         if followers := fill.awaited_by.filter(fill__status=Fill.Status.WAITING).select_related("fill__stope"):
             names = {"stope": fill.label, "others": ", ".join(link.fill.label for link in followers)}
             raise WrongState(_("These stopes wait for %(stope)s: %(others)s. Remove their cure links first.") % names)
@@ -122,23 +125,59 @@ def remove_fill(fill: Fill, user: User | None, *, revision: int | None = None) -
         return discard(fill, user)
 
 
-def discard(fill: Fill, user: User | None) -> bool:
-    """Delete or withdraw a waiting fill, unchecked. True if it is deleted. Call it as the sole writer."""
-    delete_as(user, [*fill.cure_links.all(), *PinnedUnit.objects.filter(fill=fill)])
-    if fill.entries.exists() or fill.awaited_by.exists() or fill.parts.filter(part__gt=fill.part).exists():
-        fill.status, fill.on_hold, fill.hold_reason = Fill.Status.WITHDRAWN, False, ""
-        save_revised(fill, user)
-        return False
-    delete_as(user, [fill])
-    if not fill.stope.fills.exists():
-        delete_as(user, [fill.stope])
-    return True
+def _take_place_of(removed: Fill, stage: Fill, user: User | None) -> None:
+    """The next stage now waits for all that the removed one waited for."""
+    stage.cure_hours = removed.cure_hours
+    stage.not_before = max(filter(None, (stage.not_before, removed.not_before)), default=None)
+    for link in CureLink.objects.filter(fill=removed).exclude(after__in=stage.cure_links.values("after")):
+        link.fill = stage
+        save_as(user, link)
+    save_revised(stage, user)
+
+
+def remove_stope(fill: Fill, user: User | None, *, revision: int | None = None) -> bool:
+    """Remove every waiting stage of the fill's lift. True if all are deleted."""
+    with sole_writer():
+        waiting = _waiting(fill, revision).stages.filter(status=Fill.Status.WAITING).reverse()
+        deleted = [remove_fill(stage, user) for stage in waiting]
+        return all(deleted)
+
+
+def work_out_again(fill: Fill, user: User | None, *, revision: int | None = None) -> Fill:
+    """Give the lift the stages that its method now has. What was set by hand is dropped; what has started stays."""
+    with sole_writer():
+        return update_fill(lift_of(current(fill, revision)).next, {"afresh": True}, user)
+
+
+def split_pour(fill: Fill, user: User | None, pours: int = 2, *, revision: int | None = None) -> list[Fill]:
+    """Pour it in at least so many goes, or as many more as the silos need. They follow each other with no cure."""
+    faults = values.Faults()
+    pours = faults.check("pours", values.whole_number, pours, 2, MOST_STAGES)
+    faults.refuse()
+    with sole_writer():
+        lift = lift_of(_waiting(fill, revision))
+        fill = next(each for each in lift.rows if each.pk == fill.pk)
+        if not fill.total_tonnes or fill.part > 1:
+            raise WrongState(_("%(stope)s has no tonnes to share out.") % {"stope": fill.label})
+        wanted = faults.check("pours", split_drafts, lift, fill, all_steps(), Supply(), pours)
+        faults.refuse()
+        restaging = Restaging(lift, wanted)
+        if taken := Stope.objects.filter(code__in=[each.label for each in lift.fills]).exclude(pk=fill.stope_id):
+            raise WrongState(_("Another stope has the code %(code)s.") % {"code": taken[0].code})
+        goes = [each for each in lift.fills if each is fill or not each.pk]
+        restaging.pass_on(fill, goes[-1])
+        for each in lift.fills:
+            if each.pk and each.sequence >= fill.sequence:
+                save_revised(each, user)
+        create_all(user, goes[1:])
+        restaging.save(user)
+        return goes
 
 
 def doubts_about(fill: Fill, steps: Iterable[Step]) -> list[Note]:
     """What is allowed in a waiting fill, but seldom meant."""
     doubts = {
-        "no_tonnes": not fill.total_tonnes and any(step.pours for step in steps),
+        "no_tonnes": not (fill.total_tonnes or fill.is_stage) and any(step.pours for step in steps),
         "due_before_ready": fill.due and fill.due < fill.ready,
     }
     waiting = fill.status == Fill.Status.WAITING
@@ -169,6 +208,8 @@ def split_fill(
         fill = _waiting(fill, revision)
         if not fill.total_tonnes:
             raise WrongState(_("%(stope)s has no tonnes to share out.") % {"stope": fill.label})
+        if fill.is_stage:
+            raise WrongState(_("A stage cannot be split into lifts. Split its pour instead."))
         # Lifts above it move up to make room, from the top down so that no two ever share a number.
         for above in fill.stope.fills.filter(lift__gt=fill.lift).order_by("-lift"):
             above.lift += lifts - 1
@@ -186,7 +227,8 @@ def split_fill(
 
 
 def _lift_rows(fill: Fill, lifts: int, cure_hours: float) -> list[FillRow]:
-    steps = list(Step.objects.all())
+    method = fill.method or Method.objects.default()
+    steps = list(method.steps.all())
     hours, tonnes = fill.hours_by(steps), fill.tonnes_by(steps)
     rows = []
     for index in range(lifts):
@@ -197,11 +239,20 @@ def _lift_rows(fill: Fill, lifts: int, cure_hours: float) -> list[FillRow]:
             ready=fill.ready,
             priority=fill.priority,
             due=fill.due if index == lifts - 1 else None,
-            hours=[
-                in_hours(max(1, _share(minutes(span), lifts, index))) if placed else span
-                for span, placed in zip(hours, tonnes, strict=True)
-            ],
-            tonnes=[_share(round(placed * 1000), lifts, index) / 1000 for placed in tonnes],
+            # Each lift has its figures as they are given here, and no size to work them out from.
+            sequence=1,
+            volume_m3=None,
+            stope_tonnes=None,
+            method=method.name,
+            recipe=fill.recipe and fill.recipe.name,
+            own_draws=fill.own_draws,
+            work={
+                step.name: {
+                    "hours": in_hours(max(1, _share(minutes(span), lifts, index))) if placed else span,
+                    "tonnes": _share(round(placed * 1000), lifts, index) / 1000,
+                }
+                for step, span, placed in zip(steps, hours, tonnes, strict=True)
+            },
         )
         if index:
             row["after"] = [(fill_label(fill.stope.code, fill.lift + index - 1), cure_hours)]

@@ -8,12 +8,14 @@ from django.utils.translation import gettext as _
 
 from backfillplanner.models import SiteSettings
 from scheduling.clock import written
-from scheduling.engine.case import minutes
-from scheduling.models import CureLink, Fill, PinnedUnit, Step, Stope
-from scheduling.models.layout import fill_label
+from scheduling.models import CureLink, Fill, Method, PinnedUnit, Stope
+from scheduling.models.fills import OF_THE_LIFT
 from scheduling.services import cure
 from scheduling.services.fill_book import FillBook
-from scheduling.services.fill_rows import MAX_LIFT, PLAIN_FIELDS, FillRow, Outcome, clean_row, propose_hours
+from scheduling.services.fill_figures import Figures
+from scheduling.services.fill_rows import MAX_LIFT, METHOD_FIELDS, PLAIN_FIELDS, FillRow, Outcome, clean_row
+from scheduling.services.lifts import Lift
+from scheduling.services.revising import stale_message
 from scheduling.services.usage import write_usage
 from scheduling.services.writing import create_all, delete_as, sole_writer, update_all
 
@@ -39,23 +41,21 @@ def upsert_fills(
         return batch.outcomes
 
 
-def stale_message(fill: Fill) -> str:
-    return _("Somebody else has changed %(stope)s in the meantime. Look at it again before you save.") % {
-        "stope": fill.label
-    }
-
-
 class _Batch:
     """Applies rows to fills in memory, noting faults and changes."""
 
     def __init__(self, rows: Sequence[FillRow], create_levels: bool, as_given: bool) -> None:
         self.create_levels, self.as_given = create_levels, as_given
-        self.steps = list(Step.objects.all())
         self.site = SiteSettings.load()
+        methods = list(Method.objects.in_full())
+        self.steps = [step for method in methods if method.is_default for step in method.steps.all()]
         self.outcomes = [Outcome() for _row in rows]
         cleaned = [clean_row(row, self.steps, outcome.errors) for row, outcome in zip(rows, self.outcomes, strict=True)]
-        self.book = FillBook({label for row in cleaned for label in _labels(row)})
+        self.book = FillBook({label for row in cleaned for label in _labels(row)}, methods)
+        self.figures = Figures(self.book, self.site.pour_rate)
         self.seen: set[str] = set()
+        #: The columns of the stored fills that rows may change, as they were, by primary key.
+        self.stored: dict[int, list[Any]] = {}
         self.levels_given: dict[str, str] = {}
         self.moved: dict[str, Stope] = {}
         self.links: dict[str, list[CureLink]] = {}
@@ -64,10 +64,15 @@ class _Batch:
         pairs = list(zip(cleaned, self.outcomes, strict=True))
         for row, outcome in pairs:
             self._match(row, outcome)
-        # Only now, because a row may wait for a fill further down.
-        for row, outcome in pairs:
-            if outcome.fill:
-                self._apply(row, outcome.fill, outcome)
+        found = [(row, outcome.fill, outcome) for row, outcome in pairs if outcome.fill]
+        for row, fill, outcome in found:
+            self._apply(row, fill, outcome)
+        # Only now, because a row may wait for a stope further down, and for its last stage.
+        for row, fill, outcome in found:
+            if "after" in row and (holder := self._holder("after", fill, outcome)):
+                self._set_links(row["after"], holder, outcome)
+            if "pinned_units" in row:
+                self._set_pins(row["pinned_units"], fill, outcome)
         self._refuse_clashes()
         for outcome in self.outcomes:
             _settle(outcome)
@@ -77,55 +82,107 @@ class _Batch:
         if "code" not in row and "code" not in errors:
             errors.add("code", _("A value is needed here."))
         outcome.label = row.get("code", "")
-        if errors.keys() & {"code", "lift", "part"}:
+        if errors.keys() & {"code", "lift", "part", "stage"}:
             return
-        if not (place := errors.check("lift", self.book.place, *map(row.get, ("code", "lift", "part", "ready")))):
+        if not (found := errors.check("stage" if row.get("stage") else "lift", self.book.find, row)):
             return
-        code, lift, part = place
-        outcome.label = fill_label(code, lift, part)
+        fill, outcome.is_whole = found
+        outcome.label = fill.lift_label if outcome.is_whole else fill.label
         if outcome.label in self.seen:
             errors.add("code", _("%(stope)s appears more than once.") % {"stope": outcome.label})
-        elif lift > MAX_LIFT:
+        elif fill.lift > MAX_LIFT:
             errors.add("lift", _("A stope can have at most %(most)s lifts.") % {"most": MAX_LIFT})
         else:
             self.seen.add(outcome.label)
-            outcome.fill = self.book.fill_at(code, lift, part)
+            outcome.fill = fill
+            self.stored |= {each.pk: _columns(each) for each in self.book.lift_of(fill).rows if each.pk}
 
     def _apply(self, row: dict[str, Any], fill: Fill, outcome: Outcome) -> None:
+        lift = self.book.lift_of(fill)
         if not fill.pk:
             self._require(row, fill, outcome)
         elif row.get("revision") not in (None, fill.revision):
             outcome.errors.add("revision", stale_message(fill))
         if fill.status == Fill.Status.WITHDRAWN:
-            _set(fill, "status", Fill.Status.WAITING, outcome)
-            if fill.part > 1:
-                outcome.errors.add("code", _("This rest is withdrawn. To plan it, record that the stope is not full."))
+            self._revive(fill, lift, outcome)
         if row.get("on_hold") is False:
             row["hold_reason"] = ""
-        for key in PLAIN_FIELDS.keys() & row.keys():
-            _set(fill, key, row[key], outcome)
+        for key in row.keys() & {*PLAIN_FIELDS, *METHOD_FIELDS, "sequence"}:
+            self._set_plain(key, row[key], fill, outcome)
+        if "stope_due" in row and not lift.last.finished:
+            _set(lift.last, "due", row["stope_due"], outcome)
         if fill.on_hold and fill.status == Fill.Status.UNDER_WAY:
             outcome.errors.add("on_hold", _("A stope that has started cannot be put on hold."))
         if "level" in row:
             self._set_level(row["level"], fill, outcome)
-        self._set_steps(row, fill, outcome)
-        if "after" in row:
-            self._set_links(row["after"], fill, outcome)
-        if "pinned_units" in row:
-            self._set_pins(row["pinned_units"], fill, outcome)
-        if not (self.as_given or fill.finished):
-            self._refuse_slips(row, fill, outcome)
+        if self.steps:
+            former = self.book.method_of(fill)
+            self._set_method(row, fill, outcome)
+            self.figures.apply(row, fill, lift, outcome, former)
+            self._set_recipe(row, fill, outcome)
+            if not (self.as_given or fill.finished):
+                self._refuse_slips(row, fill, outcome)
+
+    def _revive(self, fill: Fill, lift: Lift, outcome: Outcome) -> None:
+        """A stope that is withdrawn comes back with all its stages."""
+        for stage in lift.stages if lift.first.status == Fill.Status.WITHDRAWN and not self.as_given else ():
+            _set(stage, "status", Fill.Status.WAITING, outcome)
+        _set(fill, "status", Fill.Status.WAITING, outcome)
+        if fill.part > 1:
+            outcome.errors.add("code", _("This rest is withdrawn. To plan it, record that the stope is not full."))
+
+    def _holder(self, key: str, fill: Fill, outcome: Outcome) -> Fill | None:
+        """None if the value is of a stage that has finished, in a stope that has not."""
+        lift = self.book.lift_of(fill)
+        is_of_the_lift = outcome.is_whole or (key == "ready" and fill.part == 1 and not self.as_given)
+        holder = lift.holder(key) if is_of_the_lift and lift.is_staged else fill
+        return None if holder.finished and not fill.finished else holder
+
+    def _set_plain(self, key: str, value: Any, fill: Fill, outcome: Outcome) -> None:
+        if (holder := self._holder(key, fill, outcome)) is None or getattr(holder, key) == value:
+            return
+        _set(holder, key, value, outcome)
+        if key in (*OF_THE_LIFT, "ready") and not (self.as_given or fill.finished):
+            for other in self.book.lift_of(fill).fills:
+                if not other.finished and (key != "ready" or other.part == holder.part == 1):
+                    setattr(other, key, value)
+
+    def _set_method(self, row: dict[str, Any], fill: Fill, outcome: Outcome) -> None:
+        old = self.book.method_of(fill)
+        if (method := self.book.methods.get(row.get("method", old.name))) is None:
+            outcome.errors.add("method", _("There is no fill method “%(name)s”.") % {"name": row["method"]})
+        elif method != old or not fill.pk:
+            self._set_plain("method", method, fill, outcome)
+            outcome.changes["method"] = (old.name, method.name)
+
+    def _set_recipe(self, row: dict[str, Any], fill: Fill, outcome: Outcome) -> None:
+        """For a stope as a whole, it is the recipe of every stage that places fill."""
+        name, lift = row.get("recipe"), self.book.lift_of(fill)
+        # What was read before the method changed is no choice of a recipe.
+        is_chosen = "recipe" in row and (name or not (fill.is_sized and "method" in outcome.changes))
+        if name and name not in self.book.recipes:
+            outcome.errors.add("recipe", _("There is no recipe “%(name)s”.") % {"name": name})
+        elif is_chosen:
+            pours = [each for each in lift.fills if each.tonnes and not each.finished]
+            for each in pours if outcome.is_whole and lift.is_staged else [fill]:
+                if (old := each.recipe and each.recipe.name) != name:
+                    outcome.changes["recipe"] = (old, name)
+                    each.recipe, each.own_draws = self.book.recipes.get(name or ""), None
+        if "own_draws" in row:
+            _set(fill, "own_draws", row["own_draws"], outcome)
 
     def _refuse_slips(self, row: dict[str, Any], fill: Fill, outcome: Outcome) -> None:
         """Only in what the row itself sets. A ready time may slip past the due time, and hours alone make a stope."""
         errors = outcome.errors
-        if "due" in outcome.changes and "ready" not in errors and fill.due and fill.due < fill.ready:
+        due = outcome.changes.get("due", (None, None))[1]
+        if due and "ready" not in errors and due < fill.ready:
             ready = {"ready": written(fill.ready, self.site.zone)}
-            errors.add("due", _("It cannot be due before it is ready, at %(ready)s.") % ready)
+            errors.add("stope_due" if "stope_due" in row else "due", _("It cannot be due before it is ready, at %(ready)s.") % ready)
         sets_tonnes = any(key.startswith("tonnes") for key in (outcome.changes if fill.pk else row))
         steps_sound = not any(key.startswith(("hours", "tonnes")) for key in errors)
-        pouring = [index for index, step in enumerate(self.steps) if step.pours]
-        if sets_tonnes and steps_sound and pouring and not fill.total_tonnes:
+        pouring = [index for index, step in enumerate(self.book.method_of(fill).steps.all()) if step.pours]
+        sets_tonnes |= not fill.pk and any(each["tonnes"] is not None for each in row.get("work", {}).values())
+        if sets_tonnes and steps_sound and pouring and not (self.book.lift_of(fill).tonnes or fill.is_sized):
             errors.add(f"tonnes_{pouring[0]}", _("Give the tonnes that this stope takes."))
 
     def _require(self, row: dict[str, Any], fill: Fill, outcome: Outcome) -> None:
@@ -135,7 +192,7 @@ class _Batch:
                 outcome.errors.add(key, _("A value is needed here."))
         if not self.steps:
             outcome.errors.add("hours", _("Set up the steps of a fill before you add stopes."))
-        elif not {"hours", "tonnes"} & {*row, *outcome.errors}:
+        elif not {"hours", "tonnes", "work", "volume_m3", "stope_tonnes", "method"} & {*row, *outcome.errors}:
             outcome.errors.add("hours", _("Give the hours of its steps, or its tonnes."))
 
     def _set_level(self, name: str, fill: Fill, outcome: Outcome) -> None:
@@ -155,43 +212,23 @@ class _Batch:
             if stope.pk:
                 self.moved[stope.code] = stope
 
-    def _set_steps(self, row: dict[str, Any], fill: Fill, outcome: Outcome) -> None:
-        unset = [None] * len(self.steps)
-        old = {"hours": fill.hours_by(self.steps), "tonnes": fill.tonnes_by(self.steps)}
-        tonnes = _merged(row.get("tonnes", unset), old["tonnes"])
-        usual = propose_hours(tonnes, self.steps, self.site.pour_rate)
-        if fill.pk:
-            # Hours that came from the tonnes go on following them. Those that somebody chose stay.
-            former = zip(old["hours"], propose_hours(old["tonnes"], self.steps, self.site.pour_rate), strict=True)
-            usual = [now if own == then else own for (own, then), now in zip(former, usual, strict=True)]
-        hours = _merged(row.get("hours", unset), usual)
-        for key, new in (("hours", hours), ("tonnes", tonnes)):
-            setattr(fill, key, {step.key: value for step, value in zip(self.steps, new, strict=True) if value})
-            for index, (before, after) in enumerate(zip(old[key], new, strict=True)):
-                if before != after:
-                    outcome.changes[f"{key}_{index}"] = (before, after)
-        for index, step in enumerate(self.steps):
-            if tonnes[index] and not minutes(hours[index]) and f"hours_{index}" not in outcome.errors:
-                message = _("%(step)s places tonnes, so it needs some hours.") % {"step": step.name}
-                outcome.errors.add(f"hours_{index}", message)
-        if not any(map(minutes, hours)) and not any(key.startswith(("hours", "tonnes")) for key in outcome.errors):
-            outcome.errors.add("hours", _("At least one step needs some hours."))
-
-    def _set_links(self, after: list[tuple[str, float]], fill: Fill, outcome: Outcome) -> None:
+    def _set_links(self, after: list[tuple[str, float | None]], fill: Fill, outcome: Outcome) -> None:
         links: dict[str, CureLink] = {}
+        stored = {link.after.label: link.cure_hours for link in self.book.links[fill.pk]}
         for label, hours in after:
             other = self.book.awaited(label)
             if other is None:
                 outcome.errors.add("after", _("There is no stope “%(stope)s” to wait for.") % {"stope": label})
-            elif (other.stope.code, other.lift) == (fill.stope.code, fill.lift):
+            elif other.lift_label == fill.lift_label and other.sequence >= fill.sequence:
                 outcome.errors.add("after", _("A stope cannot wait for itself."))
             elif other.status == Fill.Status.WITHDRAWN and other.label not in self.seen:
                 outcome.errors.add("after", _("%(stope)s is withdrawn, so nothing can wait for it.") % {"stope": label})
             elif other.label in links:
                 outcome.errors.add("after", _("%(stope)s appears more than once.") % {"stope": label})
             else:
-                links[other.label] = CureLink(fill=fill, after=other, cure_hours=hours)
-        old = sorted((link.after.label, link.cure_hours) for link in self.book.links[fill.pk])
+                usual = stored.get(other.label, self.book.method_of(other).final_cure_hours)
+                links[other.label] = CureLink(fill=fill, after=other, cure_hours=usual if hours is None else hours)
+        old = sorted(stored.items())
         new = sorted((label, link.cure_hours) for label, link in links.items())
         if old != new:
             outcome.changes["after"] = (old, new)
@@ -219,30 +256,47 @@ class _Batch:
 
     def _refuse_clashes(self) -> None:
         """Faults that only show between fills: cure links in a circle, and two fills with one label."""
-        fresh = [outcome.fill for outcome in self.outcomes if outcome.fill and not outcome.fill.pk]
-        circle = cure.circle(self.links, fresh) if self.links else []
-        later_lifts = [fill.label for fill in fresh if fill.lift > 1]
-        taken = set(Stope.objects.values_list("code", flat=True)) if later_lifts else set()
-        taken = taken.union(self.book.stopes).intersection(later_lifts)
+        fills = self._fills()
+        circle = cure.circle(self.links, [fill for fill in fills if not fill.pk]) if self.links else []
+        named = {fill.label: fill.lift_label for fill in fills if fill.label != fill.stope.code}
+        codes = set(Stope.objects.values_list("code", flat=True)).union(self.book.stopes) if named else set()
+        taken = {lift: label for label, lift in named.items() if label in codes}
+        closing = {fill.lift_label for fill in fills if fill.label in circle and fill.label in self.links}
         for outcome in self.outcomes:
-            if outcome.label in circle and outcome.label in self.links:
+            lift = outcome.fill and outcome.fill.lift_label
+            if lift in closing:
                 message = _("These stopes would wait for each other: %(stopes)s.") % {"stopes": " → ".join(circle)}
                 outcome.errors.add("after", message)
-            if outcome.label in taken:
-                outcome.errors.add("lift", _("Another stope has the code %(code)s.") % {"code": outcome.label})
+            if lift in taken:
+                outcome.errors.add("lift", _("Another stope has the code %(code)s.") % {"code": taken[lift]})
+
+    def _fills(self) -> list[Fill]:
+        """Those of the lifts that the rows are about."""
+        lifts = {each.fill.lift_label: self.book.lift_of(each.fill) for each in self.outcomes if each.fill}
+        return [fill for lift in lifts.values() for fill in lift.rows]
 
     def save(self, user: User | None) -> None:
-        new = [outcome.fill for outcome in self.outcomes if outcome.fill and outcome.action == "new"]
-        changed = [outcome.fill for outcome in self.outcomes if outcome.fill and outcome.action == "changed"]
+        actions = {outcome.fill.pk: outcome.action for outcome in self.outcomes if outcome.fill}
+        fills = self._fills()
+        new = [fill for fill in fills if not fill.pk]
+        changed = [
+            fill
+            for fill in fills
+            if fill.pk
+            and actions.get(fill.pk) != "finished"
+            and (actions.get(fill.pk) == "changed" or fill.label in self.links or _columns(fill) != self.stored[fill.pk])
+        ]
         for fill in changed:
             fill.revision += 1
         create_all(user, [level for level in self.book.levels.values() if not level.pk])
         create_all(user, [stope for stope in self.book.stopes.values() if not stope.pk])
         update_all(user, list(self.moved.values()))
-        create_all(user, new)
         update_all(user, changed)
+        create_all(user, new)
         delete_as(user, (link for fill in changed if fill.label in self.links for link in self.book.links[fill.pk]))
         delete_as(user, (pin for fill in changed if fill.label in self.pins for pin in self.book.pins[fill.pk]))
+        for restaging in self.figures.restagings:
+            restaging.save(user)
         create_all(user, [link for fill in new + changed for link in self.links.get(fill.label, [])])
         create_all(user, [pin for fill in new + changed for pin in self.pins.get(fill.label, [])])
         for fill in changed:
@@ -254,8 +308,8 @@ def _labels(row: dict[str, Any]) -> list[str]:
     return [row.get("code", ""), *(label for label, _hours in row.get("after", ()))]
 
 
-def _merged(given: Sequence[float | None], otherwise: Sequence[float]) -> list[float]:
-    return [fallback if value is None else value for value, fallback in zip(given, otherwise, strict=True)]
+def _columns(fill: Fill) -> list[Any]:
+    return [getattr(fill, field.attname) for field in Fill._meta.concrete_fields]
 
 
 def _set(fill: Fill, key: str, value: Any, outcome: Outcome) -> None:
