@@ -42,9 +42,7 @@ class SiteSettings(models.Model):
         validators=[MinValueValidator(0.1), MaxValueValidator(100_000)],
         help_text=_("A new stope proposes its fill hours from its tonnes and this rate."),
     )
-    currency = models.CharField(
-        _("currency"), max_length=200, blank=True, help_text=_("That of the recipes' prices, such as CNY or AUD.")
-    )
+    currency = models.CharField(_("currency"), max_length=200, blank=True, help_text=_("That of the recipes' prices."))
     refills_at_once = models.PositiveSmallIntegerField(
         _("refills at once"), null=True, blank=True, validators=SMALL_COUNT, help_text=_("Empty: no limit.")
     )

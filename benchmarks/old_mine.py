@@ -100,7 +100,7 @@ def _add_ledger(finished: dict[Fill, list[Unit]], random: Random) -> None:
             source=Source.POUR,
         )
         for fill, units in finished.items()
-        for use in uses(fill, planned_course(fill, steps, fill.ready), steps, units)
+        for use in uses(planned_course(fill, steps, fill.ready), steps, units)
     ]
     entries += _other_entries(LEDGER_ROWS - len(entries), random)
     for model in {type(entry) for entry in entries}:

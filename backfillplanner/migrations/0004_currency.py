@@ -11,11 +11,11 @@ class Migration(migrations.Migration):
         migrations.AddField(
             model_name='historicalsitesettings',
             name='currency',
-            field=models.CharField(blank=True, help_text="That of the recipes' prices, such as CNY or AUD.", max_length=200, verbose_name='currency'),
+            field=models.CharField(blank=True, help_text="That of the recipes' prices.", max_length=200, verbose_name='currency'),
         ),
         migrations.AddField(
             model_name='sitesettings',
             name='currency',
-            field=models.CharField(blank=True, help_text="That of the recipes' prices, such as CNY or AUD.", max_length=200, verbose_name='currency'),
+            field=models.CharField(blank=True, help_text="That of the recipes' prices.", max_length=200, verbose_name='currency'),
         ),
     ]

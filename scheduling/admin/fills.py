@@ -69,7 +69,9 @@ class FillAdmin(TrackedAdmin):
         return ["stope", "lift", "by_step", "waits_for", "own_page", *RECORD] if obj else []
 
     def get_fieldsets(self, request: HttpRequest, obj: Fill | None = None) -> Any:
-        steps: list[Any] = [(f"hours_{index}", f"tonnes_{index}") for index in range(Step.objects.count())]
+        steps: list[Any] = [
+            (f"hours_{index}", f"tonnes_{index}") for index in range(Step.objects.of_default_method().count())
+        ]
         if obj and not self.has_change_permission(request, obj):
             steps = ["by_step"]
         fieldsets = [
@@ -82,7 +84,7 @@ class FillAdmin(TrackedAdmin):
         return fieldsets
 
     def get_form(self, request: HttpRequest, obj: Fill | None = None, change: bool = False, **options: Any) -> Any:
-        steps = list(Step.objects.all())
+        steps = list(Step.objects.of_default_method())
         labels = {"hours": gettext("%(step)s, hours"), "tonnes": gettext("%(step)s, tonnes")}
         fields = {
             f"{key}_{index}": forms.FloatField(label=label % {"step": step.name}, required=False, widget=AmountInput)
@@ -118,7 +120,7 @@ class FillAdmin(TrackedAdmin):
         text = gettext("%(step)s: %(hours)s h, %(tonnes)s t")
         return "\n".join(
             text % ({key: number(getattr(fill, key).get(step.key, 0), 2) for key in BY_STEP} | {"step": step.name})
-            for step in Step.objects.all()
+            for step in Step.objects.of_default_method()
         )
 
     @admin.display(description=_("waits for"))

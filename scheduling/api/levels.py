@@ -55,5 +55,5 @@ class StepSerializer(Record):
 class Steps(mixins.ListModelMixin, Resource):
     """The steps of a fill, in the order in which a stope gives its hours and tonnes."""
 
-    queryset = Step.objects.prefetch_related("kinds")
+    queryset = Step.objects.of_default_method().prefetch_related("kinds")
     serializer_class = StepSerializer

@@ -60,7 +60,7 @@ class StopeSerializer(Strict):
 
     @cached_property
     def steps(self) -> list[Step]:
-        return list(Step.objects.all())
+        return list(Step.objects.of_default_method())
 
     def to_representation(self, fill: Fill) -> dict[str, Any]:
         derived = {

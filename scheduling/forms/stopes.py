@@ -86,7 +86,7 @@ class QuickFillForm(RevisionForm):
 
     def __init__(self, data: Any, fill: Fill | None, **options: Any) -> None:
         super().__init__(data, **options)
-        self.steps = list(Step.objects.all())
+        self.steps = list(Step.objects.of_default_method())
         self.pour_rate = SiteSettings.load().pour_rate
         self.initial.update(self._stored(fill) if fill else self._usual())
         for index, step in enumerate(self.steps):

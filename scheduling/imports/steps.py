@@ -19,6 +19,7 @@ from scheduling.services.writing import save_as, sole_writer
 Row = TypeVar("Row", Step, Kind)
 
 CREW, WATER, MIXER, BINDER, PIPELINE = _("crew"), _("water"), _("mixer"), _("binder"), _("pipeline")
+TAILINGS = _("tailings")
 PREPARATION, INDUCTION, CLEANING = _("Preparation"), _("Water induction"), _("Pipeline cleaning")
 BOTTOM, TOP = _("Bottom fill"), _("Top fill")
 
@@ -47,6 +48,7 @@ _ALSO_CALLED = (
     (WATER, "供水", "供水系统"),
     (MIXER, "搅拌机", "搅拌桶", "搅拌系统"),
     (BINDER, "cement", "胶凝材料", "水泥"),
+    (TAILINGS, "thickener", "尾砂", "浓密机"),
     (PIPELINE, "pipe", "管道", "管路", "充填管路"),
 )
 

@@ -162,7 +162,7 @@ class ScheduledFill(models.Model):
 
     schedule = models.ForeignKey(Schedule, models.CASCADE, related_name="entries")
     fill = models.ForeignKey(Fill, models.PROTECT, related_name="entries")
-    label = models.CharField(_("stope"), max_length=110)
+    label = models.CharField(_("stope"), max_length=200)
     revision = models.PositiveIntegerField(_("revision"))
     start = models.DateTimeField(_("start"))
     end = models.DateTimeField(_("end"))

@@ -6,7 +6,8 @@ A service that refuses raises a `Refusal`, and has then saved nothing. Who may c
 from scheduling.services.actuals import Actual, actuals_of, clear_record, proposed_record, record_fill, record_stop
 from scheduling.services.approval import approve, publish, refuse_approver, reject
 from scheduling.services.breakdowns import Breakdown, recorded_breakdowns
-from scheduling.services.case_file import Loaded, export_case, load_case
+from scheduling.services.case_faults import Loaded
+from scheduling.services.case_file import export_case, load_case
 from scheduling.services.comparison import Comparison, compare
 from scheduling.services.cure import held_back
 from scheduling.services.due_work import DueWork, accept_as_planned, unrecorded_work

@@ -79,7 +79,14 @@ class Course:
 
 
 def all_steps() -> list[Step]:
-    return list(Step.objects.prefetch_related("kinds"))
+    """Of every method, as a case lists them."""
+    return list(Step.objects.select_related("method").prefetch_related("kinds"))
+
+
+def case_names(steps: Sequence[Step]) -> list[str]:
+    """A step that has the name of an earlier method's step is told from it by its method."""
+    first = {step.name: step for step in reversed(steps)}
+    return [step.name if first[step.name] is step else f"{step.name} ({step.method.name[:97]})" for step in steps]
 
 
 def planned_course(fill: Fill, steps: Sequence[Step], start: datetime) -> Course:

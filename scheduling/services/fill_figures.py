@@ -53,8 +53,14 @@ class Figures:
             self._set_on_stages(typed, lift, method, outcome)
         else:
             self._set(typed, fill, method, outcome)
-        other_tonnes = any(key.startswith("tonnes_") for key in outcome.changes)
-        if other_tonnes and fill.is_sized and fill.stage_id and fill.part == 1 and not (fill.finished or outcome.errors):
+        other_tonnes = "sequence" not in row and any(key.startswith("tonnes_") for key in outcome.changes)
+        if (
+            other_tonnes
+            and fill.is_sized
+            and fill.stage_id
+            and fill.part == 1
+            and not (fill.finished or outcome.errors)
+        ):
             self._restage(fill, lift, outcome, afresh=False)  # The other stages make up the difference.
         if is_news and (after := _summary(lift)) != before:
             outcome.changes["stages"] = (before, after)
@@ -65,7 +71,10 @@ class Figures:
         """With `only_news`, a value that is merely sent back as it was read overrules nothing."""
         former, method = methods
         named = {step.name: step for each in (former, method) for step in each.steps.all()}
-        stored = {amount: {step.name: getattr(fill, amount).get(step.key, 0) for step in former.steps.all()} for amount in AMOUNTS}
+        stored = {
+            amount: {step.name: getattr(fill, amount).get(step.key, 0) for step in former.steps.all()}
+            for amount in AMOUNTS
+        }
         typed: Typed = {amount: {} for amount in AMOUNTS}
         for amount, values in typed.items():
             listed = [
@@ -151,7 +160,9 @@ class Figures:
         if stage is None:
             return propose_hours(tonnes, list(method.steps.all()), fill.pour_rate or self.pour_rate)
         steps = zip(method.steps.all(), tonnes, strict=True)
-        return [size.hours(stage, placed) if placed else 0 if step.pours else step.usual_hours for step, placed in steps]
+        return [
+            size.hours(stage, placed) if placed else 0 if step.pours else step.usual_hours for step, placed in steps
+        ]
 
 
 def _summary(lift: Lift) -> list[tuple[str, float, float]]:

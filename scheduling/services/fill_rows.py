@@ -124,19 +124,23 @@ METHOD_FIELDS = {
 def clean_row(row: FillRow, steps: Sequence[Step], faults: Faults) -> dict[str, Any]:
     """The row's values that are right in themselves. The faults of the others are noted."""
     given: dict[str, Any] = dict(row)
-    checks: dict[str, Any] = PLAIN_FIELDS | METHOD_FIELDS | {
-        "code": partial(values.name, most=100),
-        "level": partial(values.name, most=100),
-        "lift": lambda lift: None if lift is None else values.whole_number(lift, 1, MAX_LIFT),
-        "part": lambda part: None if part is None else values.whole_number(part, 1, MAX_PART),
-        "pinned_units": lambda names: sorted({values.name(name, 200) for name in names}),
-        "after": lambda links: [(values.name(label, 200), _figure(0, MAX_HOURS)(h)) for label, h in links],
-        "stage": partial(values.text, most=MAX_STAGE_NAME),
-        "method": partial(values.name, most=100),
-        "recipe": lambda name: values.text(name, 200) or None,
-        "stope_due": values.optional_time,
-        **dict.fromkeys(("revision", "sequence", "afresh", "own_draws"), lambda value: value),
-    }
+    checks: dict[str, Any] = (
+        PLAIN_FIELDS
+        | METHOD_FIELDS
+        | {
+            "code": partial(values.name, most=100),
+            "level": partial(values.name, most=100),
+            "lift": lambda lift: None if lift is None else values.whole_number(lift, 1, MAX_LIFT),
+            "part": lambda part: None if part is None else values.whole_number(part, 1, MAX_PART),
+            "pinned_units": lambda names: sorted({values.name(name, 200) for name in names}),
+            "after": lambda links: [(values.name(label, 200), _figure(0, MAX_HOURS)(h)) for label, h in links],
+            "stage": partial(values.text, most=MAX_STAGE_NAME),
+            "method": partial(values.name, most=100),
+            "recipe": lambda name: values.text(name, 200) or None,
+            "stope_due": values.optional_time,
+            **dict.fromkeys(("revision", "sequence", "afresh", "own_draws"), lambda value: value),
+        }
+    )
     clean = {key: faults.check(key, check, given[key]) for key, check in checks.items() if key in given}
     for key, most in AMOUNTS.items():
         if key in given:

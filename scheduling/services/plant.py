@@ -59,8 +59,8 @@ def _stop_data(stop: Stop, origin: datetime) -> Data:
 
 
 def largest_pours() -> dict[int, float]:
-    """By level, the most tonnes that the silos can give to one fill. A level that no silo limits is left out."""
-    needed = Step.objects.values("kinds")
+    """By level, the most tonnes that refilled silos can give to one fill. A level that no silo limits is left out."""
+    needed = Step.objects.of_default_method().values("kinds")
     units = Unit.objects.in_service(SiteSettings.load().now()).filter(kind__in=needed).select_related("silo")
     reach = set(Level.units.through.objects.values_list("level_id", "unit_id"))
     largest = {}
@@ -68,7 +68,8 @@ def largest_pours() -> dict[int, float]:
         by_kind: dict[int, float] = defaultdict(float)
         for unit in units:
             if unit.reaches_every_level or (level, unit.pk) in reach:
-                gives = unit.silo.capacity_t - unit.silo.reserve_t if unit.has_silo else float("inf")
+                refilled = unit.has_silo and not unit.silo.is_fed
+                gives = unit.silo.capacity_t - unit.silo.reserve_t if refilled else float("inf")
                 by_kind[unit.kind_id] = max(by_kind[unit.kind_id], gives)
         if (most := min(by_kind.values(), default=float("inf"))) < float("inf"):
             largest[level] = most

@@ -165,7 +165,7 @@ def _assumed(now: datetime, schedule: Schedule, snapshot: Snapshot, plan: Plan) 
         if not snapshot.jobs[stope.id].course and (start := moment(snapshot.origin, stope.start_h)) < now:
             fill = snapshot.jobs[stope.id].fill
             course = planned_course(fill, snapshot.steps, start)
-            for use in uses(fill, course, snapshot.steps, [units[code] for code in stope.units.values()]):
+            for use in uses(course, snapshot.steps, [units[code] for code in stope.units.values()], fill):
                 yield Usage(unit=use.unit, start=use.start, end=use.end, tonnes=use.tonnes, hours=None)  # type: ignore[misc]
     for booking in (stop for state in snapshot.plant for stop in state.stops):
         if booking.status == Stop.Status.BOOKED and booking.end <= now:

@@ -13,7 +13,7 @@ from scheduling.engine.case import Case
 from scheduling.engine.files import parse_case
 from scheduling.models import Fill, Step
 from scheduling.notes import Note
-from scheduling.services.course import Course, kinds_needed, planned_course
+from scheduling.services.course import Course, case_names, kinds_needed, planned_course
 from scheduling.services.plant import Data, case_hours, units_data
 from scheduling.services.recipes import draws, recipes_data
 
@@ -110,7 +110,10 @@ class Snapshot:
             **({"site": site.name} if site.name else {}),
             "origin": self.origin.astimezone(site.zone).isoformat(),
             "time_zone": site.time_zone,
-            "steps": [{"name": step.name, "needs": [kind.name for kind in step.kinds.all()]} for step in self.steps],
+            "steps": [
+                {"name": name, "needs": [kind.name for kind in step.kinds.all()]}
+                for name, step in zip(case_names(self.steps), self.steps, strict=True)
+            ],
             "units": units_data(self.plant, self.origin),
             "at_once": {type: cap for type, cap in caps.items() if cap is not None},
             "overdue_weight": site.overdue_weight,

@@ -14,9 +14,9 @@ from scheduling.models import CureLink, Fill, Method, Step, Stope
 from scheduling.models.layout import MAX_HOURS, fill_label
 from scheduling.notes import Note
 from scheduling.services import values
+from scheduling.services.course import all_steps
 from scheduling.services.errors import Invalid, WrongState
 from scheduling.services.fill_rows import FillRow, Outcome
-from scheduling.services.course import all_steps
 from scheduling.services.lifts import lift_of
 from scheduling.services.revising import current, discard, save_revised
 from scheduling.services.staging import MOST_STAGES, Restaging, split_drafts

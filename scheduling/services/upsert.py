@@ -177,7 +177,10 @@ class _Batch:
         due = outcome.changes.get("due", (None, None))[1]
         if due and "ready" not in errors and due < fill.ready:
             ready = {"ready": written(fill.ready, self.site.zone)}
-            errors.add("stope_due" if "stope_due" in row else "due", _("It cannot be due before it is ready, at %(ready)s.") % ready)
+            errors.add(
+                "stope_due" if "stope_due" in row else "due",
+                _("It cannot be due before it is ready, at %(ready)s.") % ready,
+            )
         sets_tonnes = any(key.startswith("tonnes") for key in (outcome.changes if fill.pk else row))
         steps_sound = not any(key.startswith(("hours", "tonnes")) for key in errors)
         pouring = [index for index, step in enumerate(self.book.method_of(fill).steps.all()) if step.pours]
@@ -284,7 +287,9 @@ class _Batch:
             for fill in fills
             if fill.pk
             and actions.get(fill.pk) != "finished"
-            and (actions.get(fill.pk) == "changed" or fill.label in self.links or _columns(fill) != self.stored[fill.pk])
+            and (
+                actions.get(fill.pk) == "changed" or fill.label in self.links or _columns(fill) != self.stored[fill.pk]
+            )
         ]
         for fill in changed:
             fill.revision += 1

@@ -25,7 +25,7 @@ def write_usage(fill: Fill, user: User | None) -> None:
         units = list(Unit.objects.filter(fills=fill).select_related("silo"))
         for breakdown in first_breakdowns([] if fill.finished else [Work(fill, course, units)], steps):
             course = course.until(breakdown.at)
-        found = list(uses(fill, course, steps[: course.preparing] if fill.awaiting_pour else steps, units))
+        found = list(uses(course, steps[: course.preparing] if fill.awaiting_pour else steps, units, fill))
     with acting_as(user):
         record_pour(f"fill:{fill.pk}", found, fill.label)
 
@@ -36,9 +36,9 @@ def follow_downtime(raw: bool = False, **_signal: object) -> None:
         write_usage(fill, None)
 
 
-def uses(fill: Fill, course: Course, steps: Sequence[Step], units: Iterable[Unit]) -> Iterator[Use]:
+def uses(course: Course, steps: Sequence[Step], units: Iterable[Unit], fill: Fill | None = None) -> Iterator[Use]:
     """Each unit's hold over these steps. A silo is drawn on step by step, so its stock is right in mid-pour too."""
-    times, own = course.times, draws(fill, steps, course)
+    times, own = course.times, draws(fill, steps, course) if fill else {}
     for unit in units:
         if not (held := course.held(steps, unit.kind_id)):
             continue

@@ -119,7 +119,7 @@ def stope(request: Request, pk: int) -> HttpResponse:
 @needs("view_fill")
 def proposed_hours(request: Request) -> HttpResponse:
     """For the tonnes typed so far, the hours of each step that has tonnes."""
-    steps = list(Step.objects.all())
+    steps = list(Step.objects.of_default_method())
     tonnes = [0.0] * len(steps)
     for index in range(len(steps)):
         with suppress(ValidationError):

@@ -18,7 +18,14 @@ from scheduling.imports.importer import Importer
 from scheduling.imports.kinds.stope_notes import too_many_to_plan
 from scheduling.imports.preview import Action, Change, Line, Preview
 
-WHAT = {"site": _("Site"), "step": _("Step"), "level": _("Level"), "unit": _("Unit"), "stope": _("Stope")}
+WHAT = {
+    "site": _("Site"),
+    "step": _("Step"),
+    "recipe": _("Recipe"),
+    "level": _("Level"),
+    "unit": _("Unit"),
+    "stope": _("Stope"),
+}
 
 
 class CaseFile(Importer):

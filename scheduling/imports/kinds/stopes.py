@@ -50,7 +50,7 @@ class Stopes(TableImporter):
 
     @cached_property
     def steps(self) -> list[Step]:
-        return list(Step.objects.all())
+        return list(Step.objects.of_default_method())
 
     @cached_property
     def columns(self) -> list[Column]:
