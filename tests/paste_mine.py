@@ -14,7 +14,7 @@ PLANT = {
         {"id": "Crew", "kind": "crew", "capacity": 2},
         {"id": "Mixer", "kind": "mixer"},
         {"id": "Line", "kind": "pipeline"},
-        {"id": "Thickener", "kind": "tailings", "silo": {"capacity_t": 3000, "refill_h": 8}},
+        {"id": "Thickener", "kind": "tailings", "silo": {"capacity_t": 30_000, "refill_h": 8}},
         {"id": "Binder", "kind": "binder", "silo": {"capacity_t": 800, "refill_h": 4}},
     ]
 }
@@ -23,9 +23,6 @@ PLANT = {
 def load_paste():
     bare = {"origin": HOUR_0.isoformat(), "steps": [{"name": "Any", "needs": []}], "stopes": []}
     services.load_case(parse_case(PLANT | bare), None)
-    silo = Mine().unit("Thickener").silo
-    silo.refill_h, silo.feed_tph = None, 100
-    silo.save()
     Method.objects.all().delete()
     add_ready_made("paste", None)
 

@@ -14,7 +14,7 @@ from scheduling.clock import moment
 from scheduling.engine import case as engine
 from scheduling.engine.case import TOLERANCE, Case
 from scheduling.engine.compiled import compile_case
-from scheduling.engine.stages import SEPARATORS, stope_names
+from scheduling.engine.stages import stope_names
 from scheduling.models import Fill, Method, Recipe, Step, Stope
 from scheduling.models.layout import Place, fill_label
 from scheduling.models.methods import POUR_RATE, STAGE_NAME_LENGTH
@@ -124,9 +124,9 @@ def _names(case: Case, chains: Sequence[Chain]) -> dict[str, str]:
 def _stage_names(name: str, chain: Chain) -> list[str]:
     """Such that a fill's label is the entry's id, if that is the stope's name, a space and more."""
     names = [
-        stope.id.removeprefix(name).lstrip(SEPARATORS if stope.id[len(name) :][:1] != " " else " ")
-        if stope.id.startswith(name)
-        else stope.stage or stope.id
+        stope.id[len(name) + 1 :]
+        if f"{stope.id} ".startswith(f"{name} ")
+        else stope.stage or stope.id.removeprefix(name).strip(" -_/.:")
         for stope in chain
     ]
     return names if len(set(names)) == len(names) else [stope.id for stope in chain]

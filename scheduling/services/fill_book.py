@@ -39,7 +39,7 @@ class FillBook:
         self.methods = {method.name: method for method in methods}
         self.stages = {stage.pk: stage for method in methods for stage in method.stages.all()}
         self._method_by_pk = {method.pk: method for method in methods}
-        self._method_by_pk |= {None: method for method in methods if method.is_default}
+        self._default = next((method for method in methods if method.is_default), None)
         self.stopes = {stope.code: stope for stope in stopes}
         self.lifts: dict[str, dict[int, Lift]] = defaultdict(dict)
         self.links: dict[int, list[CureLink]] = defaultdict(list)
@@ -59,10 +59,12 @@ class FillBook:
 
     @property
     def default_steps(self) -> list[Step]:
-        return list(self._method_by_pk[None].steps.all())
+        return list(self._default.steps.all()) if self._default else []
 
     def method_of(self, fill: Fill) -> Method:
-        return self._method_by_pk[fill.method_id]
+        method = self._method_by_pk.get(fill.method_id or 0, self._default)
+        assert method
+        return method
 
     def lift_of(self, fill: Fill) -> Lift:
         return self.lifts[fill.stope.code][fill.lift]

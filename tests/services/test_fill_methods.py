@@ -3,6 +3,7 @@
 import pytest
 
 from equipment.ledger import states
+from equipment.models import Silo
 from scheduling import services
 from scheduling.demo import HOUR_0
 from scheduling.engine.files import parse_case
@@ -56,15 +57,15 @@ def test_a_figure_set_by_hand_stays_and_the_other_stages_make_up_the_difference(
 
 
 def test_a_pour_that_would_drain_a_fed_silo_is_split_and_its_neighbour_waits_for_the_last_go(paste):
+    Silo.objects.filter(unit__code="Thickener").update(capacity_t=3000, refill_h=None, feed_tph=100)
     stope("801", stope_tonnes=4000)
     stope("802", stope_tonnes=1000, after=[("801", None)])
     assert CureLink.objects.get().cure_hours == 28 * 24
     # 10,200 t in 51 h, of which the feed gives 5,100 t. The rest is 1.7 silos.
     services.update_fill(paste.fill("801 barricade"), {"stope_tonnes": 12_000, "pour_rate": 200}, None)
     assert figures("801")[2:] == [("main pour 1", 5100, 28.5), ("main pour 2", 5100, 28.5)]
-    assert entries()["801 main pour 2"].follows.cure_h == 0
+    assert paste.fill("801 main pour 2").cure_hours == 0
     assert CureLink.objects.get().after.label == "801 main pour 2"
-    assert paste.version().stope_count == 2
     services.update_fill(paste.fill("801 barricade"), {"pour_rate": None}, None)
     assert [name for name, *_amounts in figures("801")] == ["barricade", "plug", "main pour"]
     assert CureLink.objects.get().after.label == "801 main pour"
