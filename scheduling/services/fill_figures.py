@@ -37,30 +37,22 @@ class Figures:
         method, before = self.book.method_of(fill), _summary(lift)
         is_news = bool(row.get("afresh") or outcome.changes.keys() & {*SIZE, "method"})
         typed = self._typed(row, fill, (former, method), outcome, only_news=is_news)
-        if outcome.errors.keys() & {*SIZE, "method", "ready", "level"} or (outcome.errors and fill.is_sized):
+        if "sequence" in row or fill.finished:
+            self._set(typed, fill, method, outcome)
             return
-        by_method = "sequence" not in row and (method != former if fill.pk else method.is_staged)
-        if (by_method or row.get("afresh")) and not fill.is_sized:
-            self._size_from_tonnes(fill, lift, sum(typed["tonnes"].values()) or (lift.tonnes if fill.pk else 0))
-        if by_method and not (fill.is_sized or outcome.errors):
-            outcome.errors.add("volume_m3", _("Give the volume of the stope, or its tonnes."))
-            return
-        if (is_news or by_method) and fill.is_sized and not (fill.finished or "sequence" in row):
-            self._restage(fill, lift, outcome, afresh=bool(row.get("afresh")) or method != former)
-        if outcome.errors and fill.is_sized:
+        afresh = bool(row.get("afresh")) or (method != former if fill.pk else method.is_staged)
+        if afresh and not (fill.is_sized or outcome.errors):
+            _size_by_tonnes(lift, sum(typed["tonnes"].values()) or lift.tonnes, outcome)
+        if is_news and fill.is_sized and not outcome.errors:
+            self._restage(fill, lift, outcome, afresh=afresh)
+        if outcome.errors and (fill.is_sized or afresh or outcome.errors.keys() & {*SIZE, "method"}):
             return
         if outcome.is_whole and lift.is_staged:
             self._set_on_stages(typed, lift, method, outcome)
         else:
             self._set(typed, fill, method, outcome)
-        other_tonnes = "sequence" not in row and any(key.startswith("tonnes_") for key in outcome.changes)
-        if (
-            other_tonnes
-            and fill.is_sized
-            and fill.stage_id
-            and fill.part == 1
-            and not (fill.finished or outcome.errors)
-        ):
+        other_tonnes = any(key.startswith("tonnes_") for key in outcome.changes)
+        if other_tonnes and fill.is_sized and fill.stage_id and fill.part == 1 and not outcome.errors:
             self._restage(fill, lift, outcome, afresh=False)  # The other stages make up the difference.
         if is_news and (after := _summary(lift)) != before:
             outcome.changes["stages"] = (before, after)
@@ -97,11 +89,6 @@ class Figures:
                     message = _("The fill method %(method)s has no step “%(step)s”.")
                     outcome.errors.add("work", message % {"method": method.name, "step": name})
         return typed
-
-    @staticmethod
-    def _size_from_tonnes(fill: Fill, lift: Lift, tonnes: float) -> None:
-        for each in (fill, *lift.fills):
-            each.stope_tonnes = tonnes or None
 
     def _restage(self, fill: Fill, lift: Lift, outcome: Outcome, *, afresh: bool) -> None:
         method = self.book.method_of(fill)
@@ -163,6 +150,14 @@ class Figures:
         return [
             size.hours(stage, placed) if placed else 0 if step.pours else step.usual_hours for step, placed in steps
         ]
+
+
+def _size_by_tonnes(lift: Lift, tonnes: float, outcome: Outcome) -> None:
+    """For a stope that must be worked out, though nobody has given its size."""
+    for fill in lift.fills:
+        fill.stope_tonnes = tonnes or None
+    if not tonnes:
+        outcome.errors.add("volume_m3", _("Give the volume of the stope, or its tonnes."))
 
 
 def _summary(lift: Lift) -> list[tuple[str, float, float]]:
