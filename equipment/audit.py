@@ -14,7 +14,7 @@ from equipment.models import EquipmentType, Kind, Member, Silo, Unit
 from equipment.wording import number, site_time
 
 MODELS: dict[str, Any] = {model.__name__.lower(): model for model in (Kind, EquipmentType, Unit, Member, Silo)} | KINDS
-UNSHOWN = {"id", "entered_at", "source_key", "pour"}
+UNSHOWN = {"id", "entered_at", "source_key", "pour", "generated_repair_h"}
 
 
 class Difference(NamedTuple):

@@ -135,6 +135,15 @@ class WearParameters(Audited):
         validators=between(0, MOST_HOURS),
         help_text=_("The service age that a partial maintenance leaves. 0 is as good as new."),
     )
+    repair_h = models.FloatField(
+        _("repair time (h)"),
+        null=True,
+        blank=True,
+        validators=between(0, LONGEST_STOP_H),
+        help_text=_("The hours that a breakdown costs on average. It is used for a version's risk, with β and η."),
+    )
+    # What the demonstration made up. The repair time is marked as generated for as long as it equals this.
+    generated_repair_h = models.FloatField(null=True, blank=True, editable=False)
 
     class Meta:
         abstract = True
@@ -143,6 +152,15 @@ class WearParameters(Audited):
             rule("threshold_a_share", threshold__gt=0, threshold__lt=1),
             rule("hours_not_negative", gamma_h__gte=0, maintenance_h__gte=0, age_after_h__gte=0),
         ]
+
+    @property
+    def repair_is_generated(self) -> bool:
+        return bool(self.repair_h) and self.repair_h == self.generated_repair_h
+
+
+def repair_from(*layers: WearParameters | None) -> float | None:
+    """The repair time in force. A unit whose own is 0 never fails in a replay, whatever its type says."""
+    return _first_given("repair_h", layers) or None
 
 
 def check_wear(name: str, members: int, *layers: WearParameters | None) -> None:

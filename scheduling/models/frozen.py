@@ -35,6 +35,8 @@ class FrozenCase(models.Model):
     what_if = models.BooleanField(_("what-if"), default=False)
     what_if_data = models.JSONField(_("what-if changes"), default=list, blank=True)
     warning_data = models.JSONField(_("warnings"), default=list, blank=True)
+    # Whether any spread or repair time of the case was made up for the demonstration.
+    risk_is_generated = models.BooleanField(default=False, editable=False)
     created_at = models.DateTimeField(_("created"), default=timezone.now)
     created_by = user_field(_("author"))
     created_by_name = models.CharField(_("author"), max_length=310, blank=True)

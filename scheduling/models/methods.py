@@ -143,6 +143,11 @@ class Step(models.Model):
         help_text=_("Empty: round the clock, with no breaks."),
     )
     in_breaks = models.CharField(_("at a break"), max_length=16, choices=InBreaks, default=InBreaks.PAUSE)
+    spread = figure(
+        _("spread"), 0, limits.SPREAD, _("How much its hours vary, for a version's risk. Write 20% as 0.2.")
+    )
+    # What the demonstration made up. The spread is marked as generated for as long as it equals this.
+    generated_spread = models.FloatField(null=True, blank=True, editable=False)
     history = HistoricalRecords(m2m_fields=[kinds])
 
     objects = StepQuerySet.as_manager()
@@ -172,6 +177,10 @@ class Step(models.Model):
     def key(self) -> str:
         """Its key in a fill's hours and tonnes."""
         return str(self.pk)
+
+    @property
+    def spread_is_generated(self) -> bool:
+        return bool(self.spread) and self.spread == self.generated_spread
 
     def needs(self, kind_pk: int) -> bool:
         return any(kind.pk == kind_pk for kind in self.kinds.all())

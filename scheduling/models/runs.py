@@ -21,7 +21,8 @@ class RunQuerySet(models.QuerySet["Run"]):
 
     def listed(self) -> "RunQuerySet":
         """Without the large columns, but with the version that it made, and with whether it has gone `silent`."""
-        large = ["case_data", "start_plan_data", "sources", "schedule__case_data", "schedule__plan_data"]
+        large = ["case_data", "start_plan_data", "sources"]
+        large += ["schedule__case_data", "schedule__plan_data", "schedule__risk_data"]
         silent = Q(status=Run.Status.RUNNING, heartbeat_at__lt=Now() - SILENCE)
         return self.select_related("schedule").defer(*large).annotate(silent=silent)
 
@@ -76,6 +77,11 @@ class Run(FrozenCase):
     @property
     def active(self) -> bool:
         return self.status in (self.Status.QUEUED, self.Status.RUNNING)
+
+    @property
+    def robust(self) -> bool:
+        """Whether it prefers a safer plan."""
+        return bool(self.solver_settings.get("robust"))
 
     @property
     def faults(self) -> list[Note]:

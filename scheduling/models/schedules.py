@@ -10,6 +10,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from scheduling.engine.plan import Figures, Plan
+from scheduling.engine.risk.result import Risk
 from scheduling.models.fills import Fill
 from scheduling.models.frozen import FrozenCase, user_field
 from scheduling.models.runs import Run
@@ -20,7 +21,7 @@ _STATE_COLUMNS = {"status", "rejection_reason"} | {
     f"{step}_{fact}" for step in ("approved", "rejected", "published", "superseded") for fact in ("at", "by", "by_name")
 }
 #: What the worker finds out about the plan after it is stored.
-FOLLOW_UP_COLUMNS = {"lower_bound", "traditional_data"}
+FOLLOW_UP_COLUMNS = {"lower_bound", "traditional_data", "risk_data"}
 
 
 class ScheduleQuerySet(models.QuerySet["Schedule"]):
@@ -33,8 +34,8 @@ class ScheduleQuerySet(models.QuerySet["Schedule"]):
         raise TypeError(_NEVER_CHANGES)
 
     def listed(self) -> "ScheduleQuerySet":
-        """Without the case and the plan, which are large."""
-        return self.defer("case_data", "plan_data")
+        """Without the case, the plan and its risk, which are large."""
+        return self.defer("case_data", "plan_data", "risk_data")
 
     def published(self) -> "Schedule | None":
         return self.filter(status=Schedule.Status.PUBLISHED).first()
@@ -72,6 +73,8 @@ class Schedule(FrozenCase):
     lower_bound = models.FloatField(_("lower bound"), null=True, blank=True)
     # Null if the traditional mode cannot plan the case.
     traditional_data = models.JSONField(_("figures of the traditional mode"), null=True, blank=True)
+    # Null if nothing can go wrong in the case.
+    risk_data = models.JSONField(_("risk"), null=True, blank=True)
     # Those of `FOLLOW_UP_COLUMNS` that are still being worked out or, once the run has ended, could not be.
     unfinished = models.JSONField(default=list, blank=True)
 
@@ -134,6 +137,10 @@ class Schedule(FrozenCase):
     @property
     def traditional(self) -> Figures | None:
         return Figures.model_validate(self.traditional_data) if self.traditional_data else None
+
+    @property
+    def risk(self) -> Risk | None:
+        return Risk.model_validate(self.risk_data) if self.risk_data else None
 
     @property
     def saving_share(self) -> float | None:

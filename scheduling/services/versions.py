@@ -17,7 +17,16 @@ from scheduling.models import Fill, Run, Schedule, ScheduledFill, ScheduledUnit
 from scheduling.notes import note_data, on_the_calendar
 from scheduling.services.queue import announce
 
-_INHERITED = ("name", "origin", "frozen_at", "case_data", "what_if", "what_if_data", "warning_data")
+_INHERITED = (
+    "name",
+    "origin",
+    "frozen_at",
+    "case_data",
+    "what_if",
+    "what_if_data",
+    "warning_data",
+    "risk_is_generated",
+)
 
 
 class BrokenPlan(RuntimeError):
