@@ -35,7 +35,7 @@ class MachineCodeCache(NullCache):
         self._function = function
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
-        target_context.refresh()
+        # numba would first load all that it needs for compiling. Finished code needs none of that, and starts sooner.
         with suppress(Exception):  # whatever is wrong with the file, compiling again mends it
             content = self._path(sig, target_context.codegen()).read_bytes()
             digest, code = content[:_DIGEST_BYTES], content[_DIGEST_BYTES:]
