@@ -99,9 +99,8 @@ class Parameters:
     tidying: float = 0.03
 
     # Annealing
-    #: This share of the overdue weight counts in the usual cost, and in the queue beyond a window, for late jobs.
-    overdue_heat: float = 0
-    overdue_queue: float = 0
+    #: For the jobs that are late, this share of the overdue weight counts in the usual weight.
+    overdue_heat: float = 0.5
     #: In usual costs.
     hot: float = 0.15
     cold: float = 0.025

@@ -101,10 +101,7 @@ class Windows:
         jobs, last_start = problem.jobs, self._starts[self._order[first:end]].max()
         waiting = beyond[(jobs["earliest"][beyond] < last_start) & (jobs["next_stage"][beyond] == NONE)]
         late = self._starts[waiting] + jobs["length"][waiting] > jobs["due"][waiting]
-        weight = float(
-            jobs["weight"][waiting].sum()
-            + self._encoding.parameters.overdue_queue * problem.overdue_weight * late.sum()
-        )
+        weight = float(jobs["weight"][waiting].sum() + problem.overdue_weight * late.sum())
         return max(0.0, weight - self._encoding.parameters.short_queue * self._scale.weight)
 
     def _knock_on(self, first: int, end: int) -> Table:
