@@ -2,8 +2,8 @@
 
     python -m benchmarks.rival [CASE ...] [--seconds 60]
 
-Holds and stops are optional intervals, and each unit gets a capped number of stops. It runs on eight workers and starts
-from no plan. The cap makes it a heuristic: it proves nothing. It takes only format 1, with no work under way.
+Holds and stops are optional intervals. Each unit gets a capped number of stops, and each stope a capped wait, so the
+model proves nothing. It runs on eight workers and starts from no plan. It takes only format 1, with no work under way.
 """
 
 import argparse
@@ -25,8 +25,10 @@ from scheduling.engine.plan import Plan, PlannedStope, Progress, Stop
 from scheduling.engine.proof.horizon import common_divisor
 
 WORKERS = 8
-#: A unit gets this many times the stops that an even share of the work would need, and one more.
-SPARE_STOPS = 1.5
+#: A unit may make this many times the stops that an even share of the work would need, and one more.
+SPARE_STOPS = 3
+#: No stope waits longer. A wider window slows the search a great deal.
+LONGEST_WAIT = 5 * 24 * 60
 #: Tonnes and weights are counted in tenths.
 SCALE = 10
 
@@ -48,24 +50,29 @@ class Rival:
         if case.format != "backfill-case/1" or has_facts:
             raise ValueError("The rival takes only cases of format 1, with no work under way and no booked stop.")
         self.cp, self.grain = cp_model.CpModel(), common_divisor(compiled)
-        self.horizon = (max(compiled.soonest_starts) + sum(job.work for job in compiled.jobs)) // self.grain
+        self.horizon = (max(compiled.soonest_starts) + LONGEST_WAIT) // self.grain
         self.starts = [self._start(job) for job in compiled.jobs]
         self.uses: dict[int, list[Use]] = defaultdict(list)
         self.stops: list[tuple[Resource, Budget, IntVar, IntVar]] = []
+        self._choices: dict[Job, list[IntVar]] = defaultdict(list)
         self._stops_by_type: dict[str, list[IntervalVar]] = defaultdict(list)
         for job in compiled.jobs:
             self._add_job(job)
         for unit in compiled.units:
             self._add_unit(unit)
-        self._add_kinds()
+        self._add_shared_places()
         for type, stops in self._stops_by_type.items():
             if (cap := getattr(case.at_once, type)) is not None:
                 self.cp.add_cumulative(stops, [1] * len(stops), cap)
+        # One of the workers follows this order: first come, first served.
+        for job in sorted(compiled.jobs, key=lambda job: compiled.soonest_starts[job.index]):
+            self.cp.add_decision_strategy([self.starts[job.index]], cp_model.CHOOSE_FIRST, cp_model.SELECT_MIN_VALUE)
+            self.cp.add_decision_strategy(self._choices[job], cp_model.CHOOSE_FIRST, cp_model.SELECT_MAX_VALUE)
         self.cp.minimize(sum(map(self._cost, compiled.jobs)))
 
     def _start(self, job: Job) -> IntVar:
         soonest = self.compiled.soonest_starts[job.index] // self.grain
-        return self.cp.new_int_var(soonest, self.horizon if job.pinned_start is None else soonest, "")
+        return self.cp.new_int_var(soonest, soonest + (job.pinned_start is None) * LONGEST_WAIT // self.grain, "")
 
     def _add_job(self, job: Job) -> None:
         start = self.starts[job.index]
@@ -75,6 +82,7 @@ class Rival:
         for hold in job.holds:
             choices = {unit: self.cp.new_bool_var("") for unit in hold.candidates}
             self.cp.add_exactly_one(choices.values())
+            self._choices[job] += choices.values()
             for unit, chosen in choices.items():
                 self.uses[unit].append(Use(job, hold, times[hold.first_step], times[hold.end_step], chosen))
 
@@ -91,40 +99,49 @@ class Rival:
             self.cp.add_cumulative(holds + out, [1] * len(holds) + [places] * len(out), places)
 
     def _add_stops(self, unit: Resource, budget: Budget) -> list[IntervalVar]:
-        """The stops cut the unit's time into stretches. Each hold lies in one, and each has one filling to give."""
-        cp, uses, length = self.cp, self.uses[unit.index], budget.stop_minutes // self.grain
+        """One stop may begin in each of some equal windows. Each hold draws on what is left after the one before it."""
+        cp, uses = self.cp, self.uses[unit.index]
         if sum(budget.use(use.hold) for use in uses) <= budget.opening:
             return []
         share = sum(budget.use(use.hold) / len(use.hold.candidates) for use in uses)
-        count = ceil(SPARE_STOPS * max(0, share - budget.opening) / budget.restored) + 1
-        starts = [cp.new_int_var(0, self.horizon, "") for _ in range(count)]
+        window = ceil(self.horizon / (ceil(SPARE_STOPS * share / budget.restored) + 1))
+        starts = [cp.new_int_var(first, first + window - 1, "") for first in range(0, self.horizon, window)]
         made = [cp.new_bool_var("") for _ in starts]
-        for number in range(1, count):
-            cp.add_implication(made[number], made[number - 1])
-            cp.add(starts[number] >= starts[number - 1] + length)
-        within = [[cp.new_bool_var("") for _ in range(count + 1)] for _ in uses]
-        for use, stretches in zip(uses, within, strict=True):
-            cp.add(sum(stretches) == use.chosen)
-            for number, (start, is_made) in enumerate(zip(starts, made, strict=True)):
-                cp.add(use.end <= start).only_enforce_if(stretches[number])
-                cp.add(use.begin >= start + length).only_enforce_if(stretches[number + 1])
-                cp.add_implication(stretches[number + 1], is_made)
-        for number, amount in enumerate([budget.opening] + [budget.restored] * count):
-            amounts = (ceil(budget.use(use.hold) * SCALE - 1e-6) for use in uses)
-            used = sum(each * stretches[number] for each, stretches in zip(amounts, within, strict=True))
-            cp.add(used <= max(0, floor(amount * SCALE)))
+        used: list[LinearExprT] = [0] * (len(starts) + 1)
+        for use in uses:
+            soonest = self.compiled.soonest_starts[use.job.index]
+            first, last = (
+                max(0, at) // self.grain // window for at in (soonest, soonest + LONGEST_WAIT + use.job.work)
+            )
+            after = {stops: cp.new_bool_var("") for stops in range(first, min(last + 1, len(starts)) + 1)}
+            cp.add(sum(after.values()) == use.chosen)
+            self._choices[use.job] += after.values()
+            for stops, is_after in after.items():
+                if stops:
+                    cp.add(use.begin >= starts[stops - 1]).only_enforce_if(is_after)
+                if stops < len(starts):
+                    cp.add(use.begin < starts[stops]).only_enforce_if(is_after)
+                used[stops] += ceil(budget.use(use.hold) * SCALE - 1e-6) * is_after
+        opening, restored = (max(0, floor(amount * SCALE)) for amount in (budget.opening, budget.restored))
+        left = [cp.new_int_var(0, max(opening, restored), "") for _ in used]
+        cp.add(left[0] == opening - used[0])
+        for before, now, use_now, is_made in zip(left, left[1:], used[1:], made, strict=False):
+            cp.add(now <= restored - use_now).only_enforce_if(is_made)
+            cp.add(now <= before - use_now).only_enforce_if(~is_made)
         self.stops += [(unit, budget, start, is_made) for start, is_made in zip(starts, made, strict=True)]
         stops = [self._interval(at, budget.stop_minutes, is_made) for at, is_made in zip(starts, made, strict=True)]
         self._stops_by_type[budget.stop] += stops
         return stops
 
-    def _add_kinds(self) -> None:
-        """The usual redundant constraint: all holds of a kind share all its places."""
-        for kind in self.compiled.case.kinds:
-            holds = {use.job: use for uses in self.uses.values() for use in uses if use.hold.kind == kind}
-            intervals = [self._interval(use.begin, use.hold.service) for use in holds.values()]
-            places = sum(unit.capacity for unit in self.compiled.case.units if unit.kind == kind)
-            self.cp.add_cumulative(intervals, [1] * len(intervals), places)
+    def _add_shared_places(self) -> None:
+        """The usual redundant constraint: the holds that only some units can serve share all their places."""
+        uses = {(use.job, use.hold.kind): use for uses in self.uses.values() for use in uses}.values()
+        for units in {frozenset(use.hold.candidates) for use in uses}:
+            holds = [
+                self._interval(use.begin, use.hold.service) for use in uses if units.issuperset(use.hold.candidates)
+            ]
+            places = sum(self.compiled.units[unit].unit.capacity for unit in units)
+            self.cp.add_cumulative(holds, [1] * len(holds), places)
 
     def _cost(self, job: Job) -> LinearExprT:
         cost: LinearExprT = round(job.weight * SCALE) * self.starts[job.index]
@@ -172,6 +189,9 @@ def solve(case: Case, seconds: float, seed: int = 1) -> Plan | None:
     solver.parameters.max_time_in_seconds = seconds
     solver.parameters.num_workers = WORKERS
     solver.parameters.random_seed = seed
+    # These would take much of the time, and find nothing.
+    solver.parameters.cp_model_probing_level = solver.parameters.symmetry_level = 0
+    solver.parameters.linearization_level = 0
     solver.solve(rival.cp, collector)
     if not collector.found:
         return None

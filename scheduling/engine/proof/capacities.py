@@ -61,25 +61,28 @@ def _groups(compiled: CompiledCase, jobs: Sequence[Job]) -> Iterator[tuple[list[
 
 
 def _free_places(compiled: CompiledCase, units: list[Resource], holds: Holds, at: Minutes) -> Floats:
-    places = {unit.index: np.full(len(at), float(unit.unit.capacity)) for unit in units}
-    for job in compiled.jobs:
-        for hold in job.holds if job.under_way else ():
-            if hold.fact and hold.candidates[0] in places:
-                span = hold_span(job, hold, job.course(job.pinned_start or 0))
-                places[hold.candidates[0]][_between(at, span.start, span.end)] -= 1
+    facts = [(job, hold) for job in compiled.jobs if job.under_way for hold in job.holds if hold.fact]
     # A unit may be held through its own break only while a step pauses.
     none_pauses = np.ones(len(at), bool)
     for calendar in {step.pauses_in for job, hold in holds for step in job.steps[hold.first_step : hold.end_step]}:
         none_pauses &= is_open(calendar, at)
+    total = np.zeros(len(at))
     for unit in units:
-        free = places[unit.index]
-        free[none_pauses & ~is_open(unit.calendar, at)] = 0
+        free = np.full(len(at), unit.unit.capacity)
+        held = (
+            hold_span(job, hold, job.course(job.pinned_start or 0)) for job, hold in facts if unit.index in hold.allowed
+        )
+        for span in held:
+            free[_between(at, span.start, span.end)] -= 1
+        if unit.calendar:
+            free[none_pauses & ~is_open(unit.calendar, at)] = 0
         for span in unit.blocked:
             free[_between(at, span.start, span.end)] = 0
         for budget in unit.budgets:
             if all(budget.use(hold) > budget.opening + TOLERANCE for _, hold in holds):
                 free[_between(at, 0, first_restored(unit, budget))] = 0
-    return np.maximum(0, list(places.values())).sum(axis=0)
+        total += np.maximum(0, free)
+    return total
 
 
 def first_restored(unit: Resource, budget: Budget) -> int:

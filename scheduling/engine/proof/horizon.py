@@ -11,10 +11,16 @@ from scheduling.engine.faults import BadCase
 from scheduling.engine.limits import NEVER
 
 
-@lru_cache(maxsize=1)
+def course_divisor(compiled: CompiledCase) -> int:
+    """Every step's work, and every edge of a break, is a multiple of this many minutes. 0 if there is none."""
+    breaks = (row for rows in (compiled.case.calendars or {}).values() for row in rows)
+    edges = (minutes(hours) for row in breaks for hours in (*row.off_h, row.every_h or 0))
+    return gcd(*edges, *(step.work for job in compiled.jobs for step in job.steps))
+
+
 def common_divisor(compiled: CompiledCase) -> int:
     """Every time and every length that the case states is a multiple of this many minutes."""
-    return gcd(*_stated_minutes(compiled)) or 1
+    return gcd(course_divisor(compiled), *_stated_minutes(compiled)) or 1
 
 
 def grain(compiled: CompiledCase) -> int:
@@ -81,10 +87,7 @@ def calendars_in_use(compiled: CompiledCase) -> Iterator[Calendar]:
 def _stated_minutes(compiled: CompiledCase) -> Iterator[int]:
     for job in compiled.jobs:
         yield from (job.earliest, job.pinned_start or 0, job.due or 0, minutes(job.stope.ready_h or 0))
-        yield from (step.work for step in job.steps)
         yield from (link.cure for link in (*job.links, job.follows) if link)
     for unit in compiled.units:
         yield from (edge for span in unit.blocked for edge in (span.start, span.end))
         yield from (budget.stop_minutes for budget in unit.budgets)
-    for breaks in (compiled.case.calendars or {}).values():
-        yield from (minutes(hours) for row in breaks for hours in (*row.off_h, row.every_h or 0))

@@ -5,7 +5,7 @@ the price of all the room, is a lower bound. The volume algorithm (Barahona and 
 """
 
 from collections.abc import Iterator
-from math import isfinite
+from math import inf, isfinite
 from typing import Protocol
 
 import numpy as np
@@ -15,8 +15,10 @@ from scheduling.engine.proof.time_index import TimeIndex
 
 #: A step is this share of one that would close the gap if the bound rose evenly. The search ends below the least.
 FIRST_STEP, LARGEST_STEP, LEAST_STEP = 0.1, 2, 2e-4
+#: A plan may lie far above all that can be proved, so the gap counts as at most so many times the bound.
+WIDEST_GAP = 5
 #: The step grows after a gain, and shrinks after `PATIENCE` iterations without one.
-GROWTH, SHRINKAGE, PATIENCE = 1.1, 0.66, 40
+GROWTH, SHRINKAGE, PATIENCE = 1.2, 0.66, 25
 #: The weight of the newest overload in the running mean that gives the direction. It falls with the step.
 FIRST_WEIGHT, LEAST_WEIGHT, WEIGHT_DECAY = 0.05, 0.01, 0.8
 #: The share of a bound that is given up for the error of floats.
@@ -42,7 +44,8 @@ def rising_bounds(dual: Dual, known: float | None) -> Iterator[float]:
     while isfinite(bound):  # else the pins leave no plan
         yield bound * (1 - FLOAT_ERROR)
         direction = np.where((prices > 0) | (mean_overload > 0), mean_overload, 0)
-        length, gap = dot(direction, direction), bound + dual.dearest if known is None else known - bound
+        length = dot(direction, direction)
+        gap = min(WIDEST_GAP * (bound + dual.dearest), inf if known is None else known - bound)
         if step < LEAST_STEP or length < 1e-9 or gap <= 0:
             return
         trial = np.maximum(0, prices + step * gap / length * direction)

@@ -7,7 +7,7 @@ minutes are one option, at the cost of the first. So the relaxation is valid for
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from itertools import accumulate
-from math import ceil, inf
+from math import ceil, gcd, inf
 from typing import NamedTuple
 
 import numpy as np
@@ -16,13 +16,15 @@ from scheduling.engine.compiled import Job, Link
 from scheduling.engine.limits import NEVER
 from scheduling.engine.proof.capacities import Capacity
 from scheduling.engine.proof.deadline import Deadline
-from scheduling.engine.proof.horizon import common_divisor
+from scheduling.engine.proof.horizon import common_divisor, course_divisor
 from scheduling.engine.proof.objective import Objective
 from scheduling.engine.proof.pricing import Floats, Indices, Tables
 from scheduling.engine.proof.working_time import Minutes, courses
 
 #: Finer cells than this many to the average hold add little, so only a small model gets them.
 CELLS_TO_A_HOLD = 40
+#: Rather follow the jobs for a shorter time than have fewer.
+FEWEST_CELLS_TO_A_HOLD = 8
 #: A model is small up to this share of the limits below.
 SMALL_SHARE = 0.05
 # These keep memory and the time of one iteration within bounds. Beyond them the bound is only weaker.
@@ -30,7 +32,7 @@ MOST_OPTIONS = 2_000_000
 MOST_OPTION_TIMES = 16_000_000
 MOST_LOADS = 300_000
 MOST_PRICES = 1_000_000
-MOST_STARTS_TRIED = 200_000
+MOST_STARTS_TRIED = 20_000_000
 
 
 class Options(NamedTuple):
@@ -50,8 +52,11 @@ class TimeIndex:
         """The options of a job reach to `wait` minutes after its soonest start."""
         self._objective, compiled, chosen = objective, objective.compiled, {job.index for job in jobs}
         self.jobs = [job for job in compiled.cure_order if job.index in chosen]
-        self._divisor = common_divisor(compiled)
+        self._course_divisor = course_divisor(compiled)
         limits = list(_first_loads(capacities, deadline))
+        services = [hold.service for job in jobs for hold in job.holds] or [0]
+        self._usual_hold = sum(services) / len(services)
+        wait = min(wait, ceil(self._usual_hold / FEWEST_CELLS_TO_A_HOLD * MOST_OPTIONS / len(jobs)))
         origin = max(0, min(compiled.soonest_starts[job.index] for job in jobs))
         end = max(job.end(self._last_start(job, wait)) for job in jobs)
         end = min(end, max(objective.soonest_ends[job.index] for job in jobs) + 2 * wait)
@@ -75,10 +80,12 @@ class TimeIndex:
         return self._objective.compiled.soonest_starts[job.index] + (wait if job.pinned_start is None else 0)
 
     def _cell(self, limits: list[Capacity], wait: int, span: int) -> int:
-        services = [hold.service for job in self.jobs for hold in job.holds] or [0]
         fitting = max(wait * len(self.jobs) / MOST_OPTIONS, span * len(limits) / MOST_PRICES)
-        least = max(fitting, min(sum(services) / len(services) / CELLS_TO_A_HOLD, fitting / SMALL_SHARE))
-        return self._divisor * max(1, ceil(least / self._divisor))
+        least = max(fitting, min(self._usual_hold / CELLS_TO_A_HOLD, fitting / SMALL_SHARE))
+        # Little is lost if holds begin and end where cells do.
+        is_coarse = 0 < self._course_divisor < 2 * least
+        divisor = self._course_divisor if is_coarse else common_divisor(self._objective.compiled)
+        return divisor * max(1, ceil(least / divisor))
 
     def _options(self, job: Job, last_start: int, last_end: int) -> Options:
         starts = self._turning_points(job, last_start)
@@ -100,10 +107,10 @@ class TimeIndex:
         """Starts such that from one to the next no time of the course changes its cell, and no break is met or left."""
         first = self._objective.compiled.soonest_starts[job.index]
         if job.has_calendar:
-            period, offsets = self._divisor, [0, 1]
+            period, offsets = gcd(self.cell, self._course_divisor), [0, 1]
         else:
             period, offsets = self.cell, [-time for time in job.course(0)]
-        last = min(last, first + MOST_STARTS_TRIED * period // len(offsets))
+        last = min(last, first + MOST_STARTS_TRIED // max(len(self.jobs), 100) * period // len(offsets))
         points = [np.arange(first + (offset - first) % period, last + 1, period) for offset in offsets]
         return np.unique(np.concatenate([[first, last + 1], *points]))
 
