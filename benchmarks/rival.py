@@ -13,7 +13,7 @@ from time import perf_counter
 from typing import NamedTuple
 
 from ortools.sat.python import cp_model
-from ortools.sat.python.cp_model import IntervalVar, IntVar, LinearExprT
+from ortools.sat.python.cp_model import IntervalVar, IntVar, LinearExpr
 
 from benchmarks.generate import CASES
 from scheduling.engine.case import Case
@@ -38,8 +38,8 @@ class Use(NamedTuple):
 
     job: Job
     hold: Hold
-    begin: LinearExprT
-    end: LinearExprT
+    begin: LinearExpr | int
+    end: LinearExpr | int
     chosen: IntVar
 
 
@@ -86,7 +86,7 @@ class Rival:
             for unit, chosen in choices.items():
                 self.uses[unit].append(Use(job, hold, times[hold.first_step], times[hold.end_step], chosen))
 
-    def _interval(self, begin: LinearExprT, length: int, is_there: IntVar | bool = True) -> IntervalVar:
+    def _interval(self, begin: LinearExpr | int, length: int, is_there: IntVar | bool = True) -> IntervalVar:
         return self.cp.new_optional_fixed_size_interval_var(begin, length // self.grain, is_there, "")
 
     def _add_unit(self, unit: Resource) -> None:
@@ -107,7 +107,7 @@ class Rival:
         window = ceil(self.horizon / (ceil(SPARE_STOPS * share / budget.restored) + 1))
         starts = [cp.new_int_var(first, first + window - 1, "") for first in range(0, self.horizon, window)]
         made = [cp.new_bool_var("") for _ in starts]
-        used: list[LinearExprT] = [0] * (len(starts) + 1)
+        used: list[LinearExpr | int] = [0] * (len(starts) + 1)
         for use in uses:
             soonest = self.compiled.soonest_starts[use.job.index]
             first, last = (
@@ -129,9 +129,9 @@ class Rival:
             cp.add(now <= restored - use_now).only_enforce_if(is_made)
             cp.add(now <= before - use_now).only_enforce_if(~is_made)
         self.stops += [(unit, budget, start, is_made) for start, is_made in zip(starts, made, strict=True)]
-        stops = [self._interval(at, budget.stop_minutes, is_made) for at, is_made in zip(starts, made, strict=True)]
-        self._stops_by_type[budget.stop] += stops
-        return stops
+        intervals = [self._interval(at, budget.stop_minutes, is_made) for at, is_made in zip(starts, made, strict=True)]
+        self._stops_by_type[budget.stop] += intervals
+        return intervals
 
     def _add_shared_places(self) -> None:
         """The usual redundant constraint: the holds that only some units can serve share all their places."""
@@ -143,8 +143,8 @@ class Rival:
             places = sum(self.compiled.units[unit].unit.capacity for unit in units)
             self.cp.add_cumulative(holds, [1] * len(holds), places)
 
-    def _cost(self, job: Job) -> LinearExprT:
-        cost: LinearExprT = round(job.weight * SCALE) * self.starts[job.index]
+    def _cost(self, job: Job) -> LinearExpr | int:
+        cost: LinearExpr | int = round(job.weight * SCALE) * self.starts[job.index]
         if job.due is None:
             return cost
         overdue = self.cp.new_int_var(0, self.horizon + abs(job.work - job.due), "")

@@ -34,7 +34,7 @@ _SEARCH: dict[str, Any] = {"num_workers": 1, "optimize_with_core": True, "linear
 def lower_bound(case: Case, seconds: float, cancel: Event | None = None, plan: Plan | None = None) -> float:
     """No plan of the case has a lower objective. A valid `plan` makes the search quicker, and ends it once proved best.
 
-    The first call on a machine also compiles for a few seconds, which do not count.
+    The first call on a machine also compiles for a few seconds. Those do not count, and cannot be cancelled.
     """
     cancel = cancel or Event()
     if seconds and not cancel.is_set():

@@ -11,7 +11,7 @@ from itertools import pairwise
 from math import ceil
 from typing import NamedTuple
 
-from ortools.sat.python.cp_model import IntVar, LinearExprT
+from ortools.sat.python.cp_model import IntVar, LinearExpr
 
 from scheduling.engine.calendars import Calendar
 from scheduling.engine.case import TOLERANCE
@@ -46,7 +46,7 @@ class FedSilo:
         self._last = model.problem.end + 1
         self._stated: set[Window] = set()
         self._tables: dict[Calendar, Piecewise] = {}
-        self._worked_by: dict[tuple[Calendar, Edge | int], LinearExprT] = {}
+        self._worked_by: dict[tuple[Calendar, Edge | int], LinearExpr | int] = {}
         rates = [feed.rate, *(rate for request in pool.requests for rate in request.hold.rates)]
         self._scale = scale_for(
             [*rates, feed.capacity, feed.opening], 1e15 / (1 + feed.capacity + sum(rates) * self._last)
@@ -131,12 +131,12 @@ class FedSilo:
                 cp.add(drawing >= last - first).only_enforce_if(self.model.serves[request, self.pool])
                 yield rate, drawing
 
-    def _time(self, edge: Edge | IntVar) -> LinearExprT:
+    def _time(self, edge: Edge | IntVar) -> LinearExpr | int:
         if not isinstance(edge, Edge):
             return edge
         return edge.minutes if edge.job is None else self.model.courses[edge.job][edge.step] + edge.minutes
 
-    def _worked(self, calendar: Calendar, edge: Edge | IntVar) -> LinearExprT:
+    def _worked(self, calendar: Calendar, edge: Edge | IntVar) -> LinearExpr | int:
         """As `Calendar.worked`."""
         time = self._time(edge)
         if isinstance(time, int):

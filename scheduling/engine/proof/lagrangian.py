@@ -5,7 +5,7 @@ the price of all the room, is a lower bound. The volume algorithm (Barahona and 
 """
 
 from collections.abc import Iterator
-from math import inf, isfinite
+from math import isfinite
 from typing import Protocol
 
 import numpy as np
@@ -13,8 +13,10 @@ import numpy as np
 from scheduling.engine.proof.pricing import Choice, Floats, choose_starts
 from scheduling.engine.proof.time_index import TimeIndex
 
-#: A step is this share of one that would close the gap if the bound rose evenly. The search ends below the least.
+#: A step is this share of one that would close the gap if the bound rose evenly. A round ends below the least.
 FIRST_STEP, LARGEST_STEP, LEAST_STEP = 0.1, 2, 2e-4
+#: Another round follows one that has raised the bound by this share.
+LEAST_GAIN = 1e-3
 #: A plan may lie far above all that can be proved, so the gap counts as at most so many times the bound.
 WIDEST_GAP = 5
 #: The step grows after a gain, and shrinks after `PATIENCE` iterations without one.
@@ -41,11 +43,15 @@ def rising_bounds(dual: Dual, known: float | None) -> Iterator[float]:
     prices = np.zeros(dual.size)
     bound, mean_overload = dual.at(prices)
     step, weight, failures = FIRST_STEP, FIRST_WEIGHT, 0
+    before_round = bound
     while isfinite(bound):  # else the pins leave no plan
         yield bound * (1 - FLOAT_ERROR)
         direction = np.where((prices > 0) | (mean_overload > 0), mean_overload, 0)
         length = dot(direction, direction)
-        gap = min(WIDEST_GAP * (bound + dual.dearest), inf if known is None else known - bound)
+        guess = bound + dual.dearest
+        gap = guess if known is None else min(WIDEST_GAP * guess, known - bound)
+        if step < LEAST_STEP and bound > before_round * (1 + LEAST_GAIN):
+            step, before_round = FIRST_STEP / 10, bound
         if step < LEAST_STEP or length < 1e-9 or gap <= 0:
             return
         trial = np.maximum(0, prices + step * gap / length * direction)
