@@ -11,7 +11,7 @@ from django.contrib import admin, messages
 from django.contrib.auth import admin as auth_admin
 from django.contrib.auth.models import Group, User
 from django.core.exceptions import PermissionDenied
-from django.db.models import QuerySet
+from django.db.models import DateTimeField, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect
 from django.urls import URLPattern
@@ -21,6 +21,7 @@ from django_q import admin as queue_admin
 from simple_history.admin import SimpleHistoryAdmin
 
 from backfillplanner import roles
+from backfillplanner.forms import MomentField
 from backfillplanner.models import Preference, SiteSettings
 
 # The roles are fixed, and the Run row says all there is to know of a task. A scheduled task could call any function.
@@ -48,6 +49,7 @@ class SiteSettingsForm(forms.ModelForm):
 @admin.register(SiteSettings)
 class SiteSettingsAdmin(SimpleHistoryAdmin):
     form = SiteSettingsForm
+    formfield_overrides = {DateTimeField: {"form_class": MomentField, "widget": MomentField.widget}}
     object_history_template = "admin/settings_history.html"  # The library's own has inline style.
     fieldsets = [
         (None, {"fields": ["name", "time_zone", "planning_date"]}),

@@ -12,5 +12,5 @@ class SchedulingConfig(AppConfig):
 
         # The ledger knows nothing of fills, so it cannot call this itself.
         for signal in (post_save, post_delete):
-            for model in ("equipment.Failure", "equipment.Outage"):
+            for model in ("equipment.Failure", "equipment.Outage", "equipment.Maintenance"):
                 signal.connect(follow_downtime, sender=model)

@@ -49,7 +49,7 @@ _WARNINGS = {
         "Stope %(stope)s ends before its preparation could have. Record when its pour started, so that the ledger "
         "charges the right hours."
     ),
-    "frozen": gettext_noop("Until %(end)s the published schedule is kept as it is. Stopes pinned for this: %(count)s."),
+    "frozen": gettext_noop("Until %(end)s the published schedule is kept as it is. Stopes frozen: %(count)s."),
     "frozen_out": gettext_noop("These stopes are ready before then, but are kept out of those hours: %(stopes)s."),
     "frozen_unit_given_up": gettext_noop(
         "Stope %(stope)s keeps its published start, but can no longer count on %(units)s."
@@ -81,6 +81,11 @@ _BREAKDOWNS = {
     "unit_failed": gettext_noop("%(unit)s broke down at %(start)s."),
     "unit_failed_because": gettext_noop("%(unit)s broke down at %(start)s (%(mode)s)."),
     "unit_went_out": gettext_noop("%(unit)s went out of service at %(start)s."),
+    "unit_in_maintenance": gettext_noop("%(unit)s was stopped for maintenance at %(start)s."),
+    "downtime_unknown": gettext_noop(
+        "%(cause)s No downtime is entered, so work in stope %(stope)s is taken to have carried on. "
+        "If it stopped, have the downtime entered."
+    ),
     "start_prevented": gettext_noop("%(cause)s Stope %(stope)s is taken not to have started."),
     "pour_prevented": gettext_noop("%(cause)s The pour of stope %(stope)s is taken not to have begun."),
     "preparation_stopped": gettext_noop(
@@ -155,6 +160,9 @@ _REFUSED_MOVES = {
 
 _STOPES = {
     "no_tonnes": gettext_noop("Stope %(stope)s has no tonnes, so plans draw nothing from a silo for it."),
+    "pinned_too_early": gettext_noop(
+        "Stope %(stope)s is pinned to a time before it may start, so no schedule can be made. Change or remove the pin."
+    ),
     "due_before_ready": gettext_noop("Stope %(stope)s is due before it is ready, so every plan has it overdue."),
 }
 

@@ -1,7 +1,9 @@
 """The rows below the header that are no data: totals, comments, signatures and the header printed again."""
 
+import math
 import re
-from collections.abc import Collection, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Iterator, Sequence
 from itertools import takewhile
 
 from backfillplanner.tabular import numbers
@@ -21,7 +23,8 @@ def asides(lines: Sequence[Line], header: Header, keys: Collection[int], prose: 
     """Their numbers. `keys` are the places of the columns that every record fills, and `prose` those of remarks."""
     footers = takewhile(_is_footer, reversed(lines))
     others = (line for line in lines if _is_aside(line, header) or _is_total(line, keys, prose))
-    return {line.number for line in (*footers, *others)}
+    found = {line.number for line in (*footers, *others)}
+    return found.union(_unlabelled_totals([line for line in lines if line.number not in found], keys))
 
 
 def _is_footer(line: Line) -> bool:
@@ -52,6 +55,35 @@ def _is_total(line: Line, keys: Collection[int], prose: Collection[int]) -> bool
             if all(_is_figure(own[later]) for later in own if later > place and later not in prose):
                 return True
     return False
+
+
+def _unlabelled_totals(lines: Sequence[Line], keys: Collection[int]) -> Iterator[int]:
+    """Rows without a key that hold only sums: of all the records above, or of those since the last such row."""
+    if not keys or all(line.cells.keys() & keys for line in lines):
+        return
+    overall: dict[int, float] = defaultdict(float)
+    group: dict[int, float] = defaultdict(float)
+    for line in lines:
+        figures = {place: _figure(cell) for place, cell in line.cells.items() if not is_blank(cell)}
+        if not line.cells.keys() & keys and any(_are_sums(figures, sums) for sums in (group, overall)):
+            group.clear()
+            yield line.number
+            continue
+        for place in figures.keys() & line.own.keys():
+            overall[place] += figures[place]
+            group[place] += figures[place]
+
+
+def _are_sums(figures: dict[int, float], sums: dict[int, float]) -> bool:
+    """The cells of a text file may each have been rounded."""
+    return any(figures.values()) and all(math.isclose(figures[place], sums[place], rel_tol=1e-3) for place in figures)
+
+
+def _figure(cell: Cell) -> float:
+    """Its number, with a decimal point if it can be read in two ways. What is no number equals no sum."""
+    if isinstance(cell, float):
+        return cell
+    return next(iter(numbers.readings(shown(cell)).values()), math.nan)
 
 
 def _is_figure(cell: Cell) -> bool:

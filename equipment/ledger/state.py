@@ -30,6 +30,10 @@ class Span(NamedTuple):
         return self.start <= moment and (self.end is None or moment < self.end)
 
 
+class InMaintenance(Span):
+    """A time in which the whole unit was being maintained."""
+
+
 @dataclass
 class MemberState:
     member: Member | None  # None for a unit that is a single machine
@@ -157,10 +161,13 @@ def states(
 
 
 def downtimes(units: Iterable[Unit], since: datetime) -> dict[int, list[Span]]:
-    """By unit, the failures and outages that end after `since` and leave it no member to work with."""
+    """By unit, what leaves it no member to work with after `since`: failures, outages and maintenance done."""
     found = {unit.pk: UnitState(unit, since, since) for unit in units}
     prefetch_related_objects([state.unit for state in found.values()], "members")
     _add_outages(found, since)
+    done = Maintenance.objects.filter(unit__in=list(found), member=None, status=Stop.Status.DONE, end__gt=since)
+    for unit, start, end in done.values_list("unit", "start", "end"):
+        found[unit].outages.append(InMaintenance(start, end))
     return {pk: state.outages for pk, state in found.items()}
 
 

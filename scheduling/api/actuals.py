@@ -66,7 +66,6 @@ class StopMatchSerializer(serializers.Serializer):
     done = Time(source="work.start")
     expected = Time(source="expected.start", help_text="The start that was planned or booked.")
     text = serializers.CharField(source="note.text")
-    breakdown = NoteSerializer(source="breakdown.note", allow_null=True, help_text="It is accepted only up to this.")
 
 
 class SettleStopSerializer(Strict):

@@ -1,13 +1,13 @@
-"""Finding the fills that lost a unit while they needed it, to a failure or an outage. `interruptions` records them."""
+"""Finding the fills that lost a unit while they needed it. `interruptions` records them."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from datetime import datetime, tzinfo
+from datetime import datetime, timedelta, tzinfo
 from enum import Enum
 from typing import NamedTuple
 
 from backfillplanner.models import SiteSettings
-from equipment.ledger import Span, downtimes
+from equipment.ledger import InMaintenance, Span, downtimes
 from equipment.models import Failure, Unit
 from scheduling.clock import to_minute, written
 from scheduling.models import Fill, Step
@@ -83,6 +83,8 @@ class Breakdown:
 def cause(unit: Unit, outage: Span, zone: tzinfo) -> Note:
     params = {"unit": unit.code, "start": written(outage.start, zone)}
     failure = Failure.objects.filter(unit=unit, at=outage.start).first()
+    if isinstance(outage, InMaintenance) and not failure:
+        return Note("unit_in_maintenance", params)
     if failure and failure.mode:
         return Note("unit_failed_because", params | {"mode": failure.mode})
     return Note("unit_failed" if failure else "unit_went_out", params)
@@ -99,6 +101,19 @@ def recorded_breakdowns(fills: Iterable[Fill]) -> list[Breakdown]:
         if not fill.interrupted:
             work.append(Work(fill, course, list(fill.units_used.all())))
     return happened(first_breakdowns(work, steps), now)
+
+
+def failures_of_unknown_downtime(fills: Sequence[Fill], steps: Sequence[Step], zone: tzinfo) -> Iterator[Note]:
+    """Those that would have stopped one of these started fills, had they lasted any time."""
+    if not (starts := [fill.started for fill in fills if fill.started]):
+        return
+    for failure in Failure.objects.filter(at__gt=min(starts), downtime_h=None, member=None).select_related("unit"):
+        unit, instant = failure.unit, Span(failure.at, failure.at + timedelta(minutes=1))
+        for fill in fills:
+            if unit in fill.units_used.all() and not fill.interrupted:
+                found = _breakdown(Work(fill, recorded_course(fill, steps), [unit]), steps, unit, instant)
+                if found:
+                    yield Note("downtime_unknown", {"cause": cause(unit, instant, zone).to_data(), "stope": fill.label})
 
 
 def happened(breakdowns: Iterable[Breakdown], now: datetime) -> list[Breakdown]:
@@ -124,6 +139,8 @@ def _breakdown(work: Work, steps: Sequence[Step], unit: Unit, outage: Span) -> B
         return None
     times, fails = course.times, to_minute(outage.start)
     at = max(fails, times[held[0]])
+    if isinstance(outage, InMaintenance) and fails <= times[held[0]]:
+        return None  # Maintenance that runs late only delays the work, and the record gets a warning.
     if at >= times[held[-1] + 1] or (outage.end and to_minute(outage.end) <= at):
         return None
     placed, prepares = round(sum(course.until(at).tonnes), 1), held[0] < course.preparing

@@ -7,7 +7,7 @@ from django.db.models import Q
 
 from equipment.models import Failure, MeterReading, SiloReading, Usage
 from scheduling.engine import case as engine
-from scheduling.engine.case import Case
+from scheduling.engine.case import Case, minutes
 from scheduling.models import Fill, Schedule
 from scheduling.notes import Note
 from scheduling.services.comparison import unit_pks
@@ -121,7 +121,7 @@ class Changes:
         for code, outages in (("outage_added", added), ("outage_gone", gone)):
             for start, end in sorted(outages):
                 yield Note(code, who | {"start": self._time(start), "end": self._time(end)})
-        if old.booked != new.booked:
+        if _booked_times(old) != _booked_times(new):
             yield Note("booked_changed", who)
         yield from _of_silo(old.silo, new.silo, new.id)
         yield from _of_wear(old.wear, new.wear, new.id)
@@ -135,6 +135,13 @@ class Changes:
         ]
         units = {pk for rows in entries for pk in rows.values_list("unit", flat=True)}
         yield from (Note("ledger_entries", {"unit": row.code}) for pk, row in self.snapshot.rows.items() if pk in units)
+
+
+def _booked_times(unit: engine.Unit) -> set[tuple[str, int, int]]:
+    """In minutes. Format 1 states a long stop as an outage that ends with a stop of the usual length."""
+    outage_starts = {minutes(end): minutes(start) for start, end in unit.outages_h}
+    stops = ((stop.type, minutes(stop.start_h), unit.booked_end(stop)) for stop in unit.booked)
+    return {(type, max(0, min(start, outage_starts.get(end, start))), end) for type, start, end in stops}
 
 
 def _of_silo(old: engine.Silo | None, new: engine.Silo | None, unit: str) -> Iterator[Note]:

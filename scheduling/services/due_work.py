@@ -21,6 +21,7 @@ from scheduling.services.breakdowns import Breakdown, Effect, Work, first_breakd
 from scheduling.services.course import all_steps, kinds_needed, planned_course, recorded_course
 from scheduling.services.interruptions import Answers, settle_in_turn
 from scheduling.services.published import STOP_MODELS, outstanding_stops, planned_fills
+from scheduling.services.stop_matching import stop_matches
 from scheduling.services.writing import sole_writer
 
 
@@ -90,8 +91,12 @@ def _stops(site: SiteSettings, published: Schedule | None, units: dict[int, Unit
         # One that was over before the published schedule began has been asked about already.
         for entry in passed.filter(end__gt=published.origin) if published else passed:
             stops.append((booking_key(entry), entry.type, entry.unit_id, entry.start, entry.end))
+    # To accept a stop that may have been done at another time would record it twice.
+    perhaps_done = {match.expected_key for match in stop_matches()} if stops else set()
     for key, type, pk, start, end in stops:
         unit = units[pk]
+        if key in perhaps_done:
+            continue
         if (type != "refill" or unit.has_silo) and not (unit.retired_at and unit.retired_at <= start):
             note = Note(f"{type}_unrecorded", {"unit": unit.code, "start": written(start, site.zone)})
             yield DueWork(key, type, start, end, note, unit=unit)

@@ -13,7 +13,15 @@ from scheduling.clock import to_minute
 from scheduling.models import Fill, Schedule
 from scheduling.notes import Note
 from scheduling.services.actuals import BLANK, store_record
-from scheduling.services.breakdowns import Breakdown, Effect, Work, first_breakdowns, happened, recorded_breakdowns
+from scheduling.services.breakdowns import (
+    Breakdown,
+    Effect,
+    Work,
+    failures_of_unknown_downtime,
+    first_breakdowns,
+    happened,
+    recorded_breakdowns,
+)
 from scheduling.services.course import all_steps, recorded_course
 from scheduling.services.errors import Invalid, WrongState
 from scheduling.services.rests import give_amounts, interruption_notes, update_rest
@@ -37,7 +45,7 @@ def open_breakdowns() -> list[Breakdown]:
 
 
 def open_interruptions() -> list[Note]:
-    """Why each open rest is one, which prepared stopes lack a unit for their pour, and which pours will lose one."""
+    """Why each open rest is one, which pours lack a unit or will lose one, and which may have stopped."""
     site, steps = SiteSettings.load(), all_steps()
     fills, work, prepared = Fill.objects.open().select_related("stope"), [], set()
     for fill in fills.filter(status=Fill.Status.UNDER_WAY).prefetch_related("units_used"):
@@ -48,7 +56,11 @@ def open_interruptions() -> list[Note]:
     found = list(first_breakdowns(work, steps))
     prevented = [each for each in happened(found, site.now()) if each.fill in prepared and not each.splits]
     ahead = [each for each in found if each.at > site.now() and each.fill not in prepared and each.splits]
-    return [*interruption_notes(fills.filter(part__gt=1), site.zone), *(each.note for each in prevented + ahead)]
+    return [
+        *interruption_notes(fills.filter(part__gt=1), site.zone),
+        *(each.note for each in prevented + ahead),
+        *failures_of_unknown_downtime(recorded_lately(), steps, site.zone),
+    ]
 
 
 def record_breakdown(fill: Fill, user: User | None, carried_on_with: str = "", *, revision: int | None = None) -> None:

@@ -30,6 +30,7 @@ from scheduling.services.published import PlannedFill, carried_over, planned_fil
 from scheduling.services.queue import enqueue
 from scheduling.services.snapshot import Snapshot
 from scheduling.services.snapshot_reading import read_snapshot
+from scheduling.services.stop_matching import stop_matches
 from scheduling.services.versions import draft_of, store
 from scheduling.services.what_if import WhatIf, try_out
 from scheduling.services.writing import name_of, signed, sole_writer
@@ -103,7 +104,8 @@ def request_run(
     if failure:
         run.status, run.fault_data, run.finished_at = Status.FAILED, note_data(failure), timezone.now()
     else:
-        warnings = [*open_interruptions(), *broken_facts(recorded_lately()), *warnings]
+        questions = [match.note for match in stop_matches()]
+        warnings = [*open_interruptions(), *broken_facts(recorded_lately()), *questions, *warnings]
         if published and not afresh:
             run.start_plan_data = carried_over(published, snapshot).to_data()
     run.origin, run.frozen_at, run.sources = snapshot.origin, frozen_at, snapshot.sources()

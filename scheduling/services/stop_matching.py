@@ -24,9 +24,12 @@ class StopMatch:
     expected: Stop | PlannedStop
 
     @property
+    def expected_key(self) -> str:
+        return bookings.booking_key(self.expected) if isinstance(self.expected, Stop) else self.expected.key
+
+    @property
     def key(self) -> str:
-        stop = bookings.booking_key(self.expected) if isinstance(self.expected, Stop) else self.expected.key
-        return f"{stop}:{self.work.pk}"
+        return f"{self.expected_key}:{self.work.pk}"
 
     @property
     def note(self) -> Note:

@@ -31,7 +31,7 @@ def write_usage(fill: Fill, user: User | None) -> None:
 
 
 def follow_downtime(raw: bool = False, **_signal: object) -> None:
-    """Call it when failures or outages have changed, since they decide how far the fills under way have come."""
+    """Call it when a unit's downtimes have changed, since they decide how far the fills under way have come."""
     for fill in () if raw else Fill.objects.filter(status=Fill.Status.UNDER_WAY).select_related("stope"):
         write_usage(fill, None)
 

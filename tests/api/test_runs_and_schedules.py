@@ -6,6 +6,7 @@ import openpyxl
 import pytest
 
 from backfillplanner.models import SiteSettings
+from equipment.models import Outage, Unit
 from scheduling.engine.check import broken_rules
 from scheduling.engine.files import parse_case, parse_plan
 from scheduling.models import Run
@@ -33,6 +34,14 @@ def test_from_a_run_to_the_published_schedule(as_planner, demo):
     later = demo.published("traditional")
     assert as_planner.listed("schedules/", "id", status="superseded") == [version.pk]
     assert as_planner.get("schedules/published/")["id"] == later.pk
+
+
+def test_a_stope_that_fits_no_gap_is_warned_of(as_planner, demo):
+    for crew in Unit.objects.filter(kind__name="crew"):
+        for day in range(3):
+            Outage.objects.create(unit=crew, start=demo.at(24 * day + 1), end=demo.at(24 * day + 24))
+    warnings = as_planner.get(f"schedules/{demo.version().pk}/")["warnings"]
+    assert any("1-1" in each["text"] and "fits no gap between the outages" in each["text"] for each in warnings)
 
 
 def test_cancel(as_planner, demo):

@@ -122,6 +122,14 @@ def test_a_subtotal_that_counts_its_stopes(demo):
     assert stopes(load("stopes", content("subtot_update.csv").replace(b"3,Subtotal", b"Subtotal,1"))) == [A1]
 
 
+def test_totals_without_a_label(demo):
+    text = "Stope,Level,Ready,Bottom fill (t)\n" + "A{},3,2027-03-04,900\nB{},3,2027-03-04,800.5\n,,,1700.5\n" * 2
+    preview = load("stopes", text.format(1, 1, 2, 2) + ",,,3401\n", dry_run=True)
+    assert (actions(preview), preview.notes[0][-17:]) == (["new"] * 4, "ignored: 4, 7, 8.")
+    (fault,) = faults(load("stopes", text.format(1, 1, 2, 2) + ",,,3000\n"))
+    assert "The cell is empty" in fault
+
+
 def test_a_cure_time_is_not_dropped_for_a_strange_heading(demo):
     with pytest.raises(Undecided, match="--column after=Behind"):
         load("stopes", content("cure_nolink.csv").replace(b"Predecessors", b"Behind"))

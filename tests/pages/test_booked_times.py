@@ -2,7 +2,7 @@
 
 import pytest
 
-from equipment.models import Maintenance, Outage
+from equipment.models import Maintenance, Member, Outage
 from scheduling import services
 from scheduling.engine.files import parse_case
 from tests.mine import MIXER, SMALL
@@ -35,6 +35,25 @@ def test_page_documents_and_api_give_the_booked_times(demo, as_viewer, hours, en
         ("2027-03-04T08:00", end.replace(" ", "T"))
     ]
     assert services.review(version) == services.Review()
+
+
+def test_work_on_one_member_is_on_the_day_sheet(demo, as_viewer):
+    member = Member.objects.filter(unit__code="Water").first()
+    Maintenance.objects.create(unit=member.unit, member=member, start=demo.at(72), end=demo.at(80))
+    sheet = as_viewer.get("download", demo.version().pk, "day", only="2027-03-04")
+    assert "Water 2027-03-04 08:00 2027-03-04 16:00" in " ".join(pdf_pages(sheet))
+
+
+def test_a_long_booking_in_a_version_of_format_1_has_not_changed(small):
+    booking, version = book(small, "M1", 72, 120), small.version()
+    stored = version.case_data
+    (mixer,) = [unit for unit in stored["units"] if unit["id"] == "M1"]
+    mixer |= {"outages_h": [[72, 120]], "booked": [{"type": "maintenance", "start_h": 108}]}
+    version.case = parse_case(stored | {"format": "backfill-case/1"})
+    assert services.review(version) == services.Review()
+    booking.end = small.at(121)
+    booking.save()
+    assert "booked_changed" in [note.code for note in services.review(version).changes]
 
 
 def test_a_unit_works_again_as_soon_as_a_short_booking_ends(small):

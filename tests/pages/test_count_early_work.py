@@ -3,7 +3,7 @@
 from equipment.models import Maintenance, MeterReading
 from scheduling import services
 from tests.pages.screen import Screen, Visitor
-from tests.services.looks import unit
+from tests.services.looks import codes, unit
 
 YES, NO = "Yes, count it as that one", "No, it was extra"
 
@@ -35,10 +35,20 @@ def test_planned_maintenance_that_was_done_early_is_no_longer_asked_for(small, a
     (planned,) = [stop for stop in small.published().plan.stops if stop.type == "maintenance"]
     maintain(small, planned.start_h - 48)
     small.set_clock(120)
-    assert "maintenance" in [due.type for due in services.unrecorded_work()]
+    services.accept_as_planned(None)
     as_planner.visit("record").press(YES)
     assert "maintenance" not in [due.type for due in services.unrecorded_work()]
     assert Maintenance.objects.count() == 1
+
+
+def test_a_stop_in_question_is_not_accepted_until_the_work_is_called_extra(small, as_planner):
+    book(small, 60)
+    maintain(small, 12)
+    small.set_clock(80)
+    assert codes(small.version(unrecorded="as_planned").warnings) == ["maintenance_perhaps_done"]
+    assert Maintenance.objects.filter(status="done").count() == 1
+    as_planner.visit("record").press(NO).press("As planned")
+    assert Maintenance.objects.filter(status="done").count() == 2
 
 
 def test_extra_work_leaves_the_booking_and_is_asked_about_once(small, as_planner):

@@ -96,8 +96,8 @@ def test_only_a_working_unit_of_the_kind_can_have_taken_over(pouring, unit):
 
 
 def test_what_does_not_stop_a_pour(pouring):
-    """A failure without downtime, one that was over in time, one of two members, an outage still to come."""
-    pouring.fail("M1", 6, downtime_h=None)
+    """A failure of no downtime, one that was over in time, one of two members, an outage still to come."""
+    pouring.fail("M1", 6, downtime_h=0)
     pouring.fail("M1", 1, downtime_h=3)
     first, _second = (Member.objects.create(unit=pouring.unit("M1"), name=name) for name in "12")
     pouring.fail("M1", 7, member=first)
@@ -106,6 +106,35 @@ def test_what_does_not_stop_a_pour(pouring):
     assert texts(services.open_interruptions()) == [
         "Stope A will have to stop at 2027-03-01 17:00, because Team is then out of service. Plan again when it has."
     ]
+
+
+def test_a_failure_of_unknown_downtime_is_warned_of(pouring):
+    pouring.fail("M1", 2, downtime_h=None)  # The preparation needs no mixer.
+    pouring.fail("M1", 6, downtime_h=None)
+    assert texts(pouring.version().warnings) == [
+        "M1 broke down at 2027-03-01 14:00. No downtime is entered, so work in stope A is taken to have carried on. "
+        "If it stopped, have the downtime entered."
+    ]
+
+
+def test_maintenance_in_mid_pour_stops_it(pouring):
+    services.record_stop(pouring.unit("M1"), "maintenance", None, start=pouring.at(7))
+    assert stock_and_age("M1") == (700, 103)
+    assert pouring.version().warnings[0].text.startswith("M1 was stopped for maintenance at 2027-03-01 15:00.")
+    assert parts(pouring) == [(0, 7, 300), (None, None, 500)]
+
+
+def test_maintenance_that_ran_into_the_pour_is_only_warned_of(pouring):
+    services.record_stop(pouring.unit("M1"), "maintenance", None, start=pouring.at(-7))
+    assert (codes(pouring.version().warnings), parts(pouring)) == (["broken_fact"], [(0, None, 800)])
+
+
+def test_a_retirement_in_mid_pour_is_warned_of(pouring):
+    mixer = pouring.unit("M1")
+    mixer.retired_at = pouring.at(7)
+    mixer.save()
+    (warning,) = texts(pouring.version().warnings)
+    assert "M1 serves stope A at 2027-03-01 15:00, during an outage" in warning
 
 
 def test_frozen_hours_do_not_keep_the_rest_out(small):

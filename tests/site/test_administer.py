@@ -36,9 +36,19 @@ def test_a_new_site_opens_its_settings_at_once_and_saves_them(client):
 def test_the_planning_date_is_read_in_the_zone_that_is_saved_with_it(client, zone_before):
     SiteSettings(pk=1, time_zone=zone_before).save()
 
-    client.post(SETTINGS, SOUND | {"planning_date_0": "2027-03-04", "planning_date_1": "08:00"})
+    client.post(SETTINGS, SOUND | {"planning_date": "2027-03-04T08:00"})
 
     assert SiteSettings.load().now() == datetime(2027, 3, 4, 0, 0, tzinfo=UTC)
+
+
+def test_a_planning_date_that_comes_twice_is_asked_about(client):
+    SiteSettings(pk=1, time_zone="Europe/Stockholm").save()
+    form = SOUND | {"time_zone": "Europe/Stockholm", "planning_date": "2027-10-31T02:30"}
+    assert "After the clocks go back (CET)" in client.post(SETTINGS, form).text
+
+    client.post(SETTINGS, form | {"planning_date_which": "2027-10-31T02:30+01:00"})
+
+    assert SiteSettings.load().now() == datetime(2027, 10, 31, 1, 30, tzinfo=UTC)
 
 
 @pytest.mark.parametrize(
@@ -50,8 +60,8 @@ def test_the_planning_date_is_read_in_the_zone_that_is_saved_with_it(client, zon
         ("overdue_weight", {"overdue_weight": "-1"}),
         ("refills_at_once", {"refills_at_once": "20000"}),
         ("stale_after_days", {"stale_after_days": "9" * 18}),
-        ("planning_date", {"planning_date_0": "0001-01-01", "planning_date_1": "00:00"}),
-        ("planning_date", {"planning_date_0": "9999-12-31", "planning_date_1": "23:59"}),
+        ("planning_date", {"planning_date": "0001-01-01T00:00"}),
+        ("planning_date", {"planning_date": "9999-12-31T23:59"}),
     ],
 )
 def test_nonsense_in_the_settings_is_refused_at_its_field(client, field, nonsense):
