@@ -48,6 +48,10 @@ def pgettext(context: str, message: str) -> str:
     return _catalogue(language()).pgettext(context, message)
 
 
+def in_each_language(message: str) -> tuple[str, ...]:
+    return message, _catalogue("zh").gettext(message)
+
+
 def gettext_noop(message: str) -> str:
     """Mark a message that is translated later, when it is shown."""
     return message

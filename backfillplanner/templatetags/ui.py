@@ -9,6 +9,7 @@ from django.utils import timezone
 from django.utils.html import format_html
 from django.utils.translation import gettext as _
 
+from backfillplanner import words
 from backfillplanner.wall_clock import wall_time
 
 register = template.Library()
@@ -26,19 +27,20 @@ def number(value: float | str | None, places: int = 1) -> str:
 
 
 @register.filter
-def signed(change: float | None) -> str:
-    """+2.5 or −2.5, and a dash for no change."""
-    return ("+" if change > 0 else "−") + number(abs(change), 2) if change else NOTHING
-
-
-@register.filter
 def negated(value: float) -> float:
     return -value
 
 
 @register.filter
 def hours(value: float | None, places: int = 2) -> str:
+    """As an hour meter counts them, such as 17.5 h."""
     return NOTHING if value is None else _("%(number)s h") % {"number": number(value, places)}
+
+
+@register.filter
+def duration(value: float | None) -> str:
+    """As a planner counts hours, such as 17 h 30 min."""
+    return NOTHING if value is None else words.duration(value)
 
 
 @register.filter

@@ -9,6 +9,7 @@ from django.db.models import F, Q
 from django.urls import reverse
 from django.utils.translation import gettext_lazy as _
 
+from backfillplanner.offered_names import shown_name
 from equipment.models.base import (
     LONGEST_STOP_H,
     MOST_TONNES,
@@ -42,7 +43,7 @@ class Kind(Audited):
         ordering = ["id"]
 
     def __str__(self) -> str:
-        return self.name
+        return shown_name(self.name)
 
 
 class EquipmentType(WearParameters):

@@ -66,7 +66,7 @@ class StepAdmin(TrackedAdmin):
 
     @admin.display(description=_("needs"))
     def needs(self, step: Step) -> str:
-        return ", ".join(kind.name for kind in step.kinds.all())
+        return ", ".join(map(str, step.kinds.all()))
 
 
 @admin.register(Stope)

@@ -45,7 +45,7 @@ class Levels(Records):
 
 
 class StepSerializer(Record):
-    kinds: serializers.ListSerializer[str] = serializers.ListSerializer(child=serializers.CharField())
+    kinds: Any = serializers.SlugRelatedField("name", many=True, read_only=True)
 
     class Meta:
         model = Step

@@ -18,9 +18,13 @@ from scheduling.models import Fill
 class FillRecordForm(RevisionForm, UnitsByKind):
     started = SiteTimeField(label=_("Started"), help_text=_("When its first step began."))
     finished = SiteTimeField(
-        label=pgettext_lazy("time", "Finished"), required=False, help_text=_("Empty: it is still under way.")
+        label=pgettext_lazy("time", "Finished"),
+        required=False,
+        help_text=_("Leave it empty if the stope is still under way."),
     )
-    tonnes_placed = AmountField(label=_("Tonnes placed"), required=False, help_text=_("Empty: as many as planned."))
+    tonnes_placed = AmountField(
+        label=_("Tonnes placed"), required=False, help_text=_("Leave it empty if the planned tonnes were placed.")
+    )
     full = forms.TypedChoiceField(
         label=_("Is the stope full?"),
         required=False,
@@ -35,10 +39,14 @@ class FillRecordForm(RevisionForm, UnitsByKind):
         help_text=_("The next plan may then choose the time and the units of the pour."),
     )
     pour_started = SiteTimeField(
-        label=_("Pour started"), required=False, help_text=_("Only if it did not follow the preparation at once.")
+        label=_("Pour started"),
+        required=False,
+        help_text=_("Give this only if the pour did not begin straight after the preparation."),
     )
     expected_finish = SiteTimeField(
-        label=_("Expected to finish"), required=False, help_text=_("Only if it runs longer or shorter than planned.")
+        label=_("Expected to finish"),
+        required=False,
+        help_text=_("Give this only if the work takes more or less time than planned."),
     )
 
     def __init__(self, data: Any, fill: Fill) -> None:

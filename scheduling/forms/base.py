@@ -11,6 +11,7 @@ from django.utils.text import capfirst
 
 from backfillplanner.errors import InputError
 from backfillplanner.forms import AmountInput, MomentField
+from backfillplanner.offered_names import shown_name
 from scheduling.services import values
 from scheduling.services.errors import Conflict, Invalid, StaleEdit
 
@@ -86,7 +87,7 @@ class UnitsByKind(ServiceForm):
         chosen = set(chosen)
         for field, kind in self.kinds.items():
             choices = [("", nothing), *((name, name) for name in by_kind[kind])]
-            self.fields[field] = forms.ChoiceField(label=capfirst(kind), required=False, choices=choices)
+            self.fields[field] = forms.ChoiceField(label=capfirst(shown_name(kind)), required=False, choices=choices)
             self.initial[field] = next((name for name in by_kind[kind] if name in chosen), "")
 
     def unit_fields(self) -> list[forms.BoundField]:

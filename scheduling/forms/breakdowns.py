@@ -46,7 +46,9 @@ class BreakdownForm(RevisionForm, BreakdownQuestions):
 
 def _choices(breakdown: services.Breakdown) -> dict[str, str]:
     choices = {"": _("Leave its record as it is")} if breakdown.fill.finished else {}
-    choices[STOPPED] = _("It stopped: plan the rest") if breakdown.splits else _("It did not begin: plan it anew")
+    choices[STOPPED] = (
+        _("The work stopped: plan the rest") if breakdown.splits else _("The work did not begin: plan it again")
+    )
     same, other = _("It carried on when %(unit)s was back"), _("It carried on with %(unit)s")
     for unit in breakdown.stand_ins():
         choices[CARRIED_ON + unit.code] = (same if unit == breakdown.unit else other) % {"unit": unit.code}

@@ -27,27 +27,30 @@ PAPER_SETTINGS = ("population", "crossover_rate", "mutation_rate")
 SOLVER_ADVICE = {
     "ga": _("The usual choice. It improves the plan for as long as you let it."),
     "exact": _("Also says how far the plan can be from the best possible. Give it a minute."),
-    "paper": _("For comparison: the method as it was published."),
+    "paper": _("For comparison: the method as Liu et al. (2024) describe it."),
     "traditional": _("For comparison: mixers work in pairs, and there is no search."),
-    "dispatch": _("An answer at once, with no search."),
+    "dispatch": _("Gives a plan at once, with no search."),
 }
 
 
 class GenerateForm(BreakdownQuestions):
     name = forms.CharField(label=_("Name"), required=False, max_length=200, help_text=_("Optional, such as: Week 12."))
-    start = SiteTimeField(label=_("Plan from"), help_text=_("Now, or later. Until then, only published work goes on."))
+    start = SiteTimeField(
+        label=_("Plan from"),
+        help_text=_("Choose now or a later time. Before that time, only the published work goes on."),
+    )
     seconds = AmountField(
         label=_("Search time (seconds)"),
         initial=Options.seconds,
         max_value=limits.SEARCH_SECONDS,
-        help_text=_("A hundred stopes or more gain from a minute."),
+        help_text=_("With a hundred stopes or more, 60 seconds usually give a better plan."),
     )
     freeze_hours = AmountField(
         label=_("Freeze the next (hours)"),
         required=False,
         help_text=_("Published stopes that start within these hours keep their start and units."),
     )
-    solver = forms.ChoiceField(label=_("Solver"), initial=Options.solver, widget=forms.RadioSelect)
+    solver = forms.ChoiceField(label=_("Search method"), initial=Options.solver, widget=forms.RadioSelect)
     unrecorded = forms.ChoiceField(
         label=_("Was it done?"),
         required=False,
@@ -58,22 +61,36 @@ class GenerateForm(BreakdownQuestions):
         },
     )
 
-    extra_unit = forms.ChoiceField(label=_("One more unit like"), required=False)
+    extra_unit = forms.ChoiceField(label=_("Add one more unit like"), required=False)
     threshold_of = forms.ChoiceField(label=_("Another reliability threshold for"), required=False)
     threshold = AmountField(label=_("Threshold (per cent)"), required=False, min_value=0.1, max_value=99.99)
 
     afresh = forms.BooleanField(
-        label=_("Start afresh"), required=False, help_text=_("The search ignores the published plan, so more may move.")
+        label=_("Start afresh"),
+        required=False,
+        help_text=_("The search ignores the published plan, so more stopes may get a new start."),
     )
     seed = forms.IntegerField(
-        label=_("Seed"), initial=Options.seed, required=False, help_text=_("Another seed may find another plan.")
+        label=_("Number for random choices"),
+        initial=Options.seed,
+        required=False,
+        help_text=_("The search makes random choices. With another number it may find another plan."),
     )
     generations = forms.IntegerField(
-        label=_("Generations"), required=False, help_text=_("Replaces the search time; the run can then be repeated.")
+        label=_("Rounds of the search"),
+        required=False,
+        help_text=_("If you give this, it replaces the search time. The same settings then always give the same plan."),
     )
-    population = forms.IntegerField(label=_("Population"), initial=Options.population, required=False)
-    crossover_rate = AmountField(label=_("Crossover rate"), initial=Options.crossover_rate, required=False)
-    mutation_rate = AmountField(label=_("Mutation rate"), initial=Options.mutation_rate, required=False)
+    population = forms.IntegerField(label=_("Plans kept in each round"), initial=Options.population, required=False)
+    crossover_rate = AmountField(
+        label=_("Chance that two plans are mixed"),
+        initial=Options.crossover_rate,
+        required=False,
+        help_text=_("From 0 to 1."),
+    )
+    mutation_rate = AmountField(
+        label=_("Chance of a random change"), initial=Options.mutation_rate, required=False, help_text=_("From 0 to 1.")
+    )
 
     def __init__(self, data: Any, again: Run | None = None) -> None:
         """`again` is a run that made no version. The form proposes what it asked for."""
@@ -127,7 +144,7 @@ class GenerateForm(BreakdownQuestions):
         kinds = {unit.kind: [other.code for other in units if other.kind == unit.kind] for unit in units}
         every = gettext("%(kind)s: all units")
         groups = {
-            f"kind-{k.pk}": (every % {"kind": capfirst(k.name)}, codes) for k, codes in kinds.items() if codes[1:]
+            f"kind-{k.pk}": (every % {"kind": capfirst(str(k))}, codes) for k, codes in kinds.items() if codes[1:]
         }
         return groups | {f"unit-{unit.pk}": (unit.code, [unit.code]) for unit in units}
 
@@ -145,8 +162,8 @@ class GenerateForm(BreakdownQuestions):
 
     def settings_are_used(self) -> bool:
         if not self.is_bound:
-            return self.initial.get("generations") is not None
-        names = {"afresh", "seed", "generations", *PAPER_SETTINGS}
+            return self.initial.get("generations") is not None or self["solver"].initial != Options.solver
+        names = {"solver", "afresh", "seed", "generations", *PAPER_SETTINGS}
         return bool(names & {*self.changed_data, *self.errors})
 
     def clean(self) -> dict[str, Any]:

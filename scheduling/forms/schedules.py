@@ -42,7 +42,7 @@ class ChartForm(forms.Form):
 
 
 class MoveForm(UnitsByKind):
-    start = SiteTimeField(label=_("Start"), required=False, help_text=_("Empty: only its units are fixed."))
+    start = SiteTimeField(label=_("Start"), required=False, help_text=_("Leave it empty to fix only the units."))
 
     def __init__(self, data: Any, schedule: Schedule, label: str) -> None:
         stope = next(stope for stope in schedule.case.stopes if stope.id == label)

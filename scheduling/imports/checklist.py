@@ -56,7 +56,7 @@ def _site(user: User | AnonymousUser) -> Task:
 
 
 def _steps(user: User | AnonymousUser) -> Task:
-    names = list(Step.objects.values_list("name", flat=True))
+    names = [str(step) for step in Step.objects.all()]
     return Task(
         _("Steps of a fill"),
         " → ".join(names) or _("Five usual steps are offered. Keep them, or change them to your own."),
@@ -83,7 +83,7 @@ def _levels(user: User | AnonymousUser) -> Task:
 
 def _units(user: User | AnonymousUser) -> Task:
     count = Unit.objects.count()
-    lacking = list(Kind.objects.exclude(steps=None).filter(units=None).values_list("name", flat=True))
+    lacking = [str(kind) for kind in Kind.objects.exclude(steps=None).filter(units=None)]
     text = _("In the ledger: %(count)s.") % {"count": count} if count else str(KINDS["units"].summary)
     if count and lacking:
         text = _("The steps also need units of these kinds: %(kinds)s.") % {"kinds": some(lacking)}

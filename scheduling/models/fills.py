@@ -107,10 +107,16 @@ class Fill(models.Model):
         _("the pour has not begun"), default=False, help_text=_("It is still being prepared, or waits for its pour.")
     )
     pour_started = models.DateTimeField(
-        _("pour started"), null=True, blank=True, help_text=_("Only if it did not follow the preparation at once.")
+        _("pour started"),
+        null=True,
+        blank=True,
+        help_text=_("Give this only if the pour did not begin straight after the preparation."),
     )
     expected_finish = models.DateTimeField(
-        _("expected to finish"), null=True, blank=True, help_text=_("Only if it runs longer or shorter than planned.")
+        _("expected to finish"),
+        null=True,
+        blank=True,
+        help_text=_("Give this only if the work takes more or less time than planned."),
     )
     finished = models.DateTimeField(_("finished"), null=True, blank=True, db_index=True)
     tonnes_placed = models.FloatField(_("tonnes placed"), null=True, blank=True)

@@ -12,6 +12,7 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 from simple_history.models import HistoricalRecords
 
+from backfillplanner.offered_names import shown_name
 from equipment.models.base import TEXT, between
 from scheduling.engine import limits
 from scheduling.models.layout import MAX_HOURS
@@ -163,7 +164,7 @@ class Step(models.Model):
         ]
 
     def __str__(self) -> str:
-        return self.name
+        return shown_name(self.name)
 
     def save(self, *args: Any, **kwargs: Any) -> None:
         self.clean()

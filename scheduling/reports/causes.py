@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping
 from typing import Literal, NamedTuple
 
+from backfillplanner.offered_names import shown_name
 from backfillplanner.words import duration, gettext, gettext_noop
 from scheduling.engine.faults import Clock
 from scheduling.engine.plan import Reason
@@ -35,7 +36,7 @@ class VersionLimits(NamedTuple):
     def sentence(self, reason: Reason, clock: Clock) -> str:
         if limit := self._behind(reason):
             return gettext(_SENTENCES[limit]) % {"time": duration(reason.delay_h)}
-        return sentence(reason, clock)
+        return sentence(reason.model_copy(update={"kind": reason.kind and shown_name(reason.kind)}), clock)
 
     def delay_by_cause(self, reasons: Iterable[Reason]) -> dict[str, float]:
         """Hours of delay under the label of each cause that occurs."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
+from backfillplanner.offered_names import shown_name
 from scheduling.engine.calendars import Calendar
 from scheduling.engine.case import Case, Recipe
 from scheduling.engine.compiled import Draw
@@ -25,7 +26,13 @@ def stope_row(case: Case, placed: PlacedJob, clock: Clock, part_of: str, reasons
         first, end = holds[kind].first_step, holds[kind].end_step
         paused = [pause for of_step in pauses[first:end] for pause in of_step]
         return HoldRow(
-            moment(placed.times[first]), moment(placed.times[end]), kind, units[kind], job.id, part_of, paused
+            moment(placed.times[first]),
+            moment(placed.times[end]),
+            shown_name(kind),
+            units[kind],
+            job.id,
+            part_of,
+            paused,
         )
 
     return StopeRow(
@@ -69,9 +76,9 @@ def _steps(case: Case, placed: PlacedJob, clock: Clock, units: dict[str, str]) -
             start, at = at, clock.moment(placed.times[place + 1])
             needed = {kind: unit for kind, unit in units.items() if kind in step.needs}
             pauses = pauses_between(placed.job.steps[place].pauses_in, start.minute, at.minute)
-            yield StepRow(start, at, number + 1, step.name, tonnes, needed, placed.stretches(place), pauses)
+            yield StepRow(start, at, number + 1, shown_name(step.name), tonnes, needed, placed.stretches(place), pauses)
         elif tonnes:
-            yield StepRow(at, at, number + 1, step.name, tonnes, {}, (), ())
+            yield StepRow(at, at, number + 1, shown_name(step.name), tonnes, {}, (), ())
 
 
 def _draws(steps: Iterable[StepRow], placed: PlacedJob) -> Iterator[Draw]:

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from functools import cached_property
 
+from backfillplanner.offered_names import shown_name
 from backfillplanner.words import gettext as _
 from scheduling.engine.case import Case, StopType
 from scheduling.engine.compiled import Span as UnitSpan
@@ -106,8 +107,8 @@ class Timetable:
     def units(self) -> list[UnitRow]:
         """Kind by kind, as the steps need them."""
         kinds = {kind: place for place, kind in enumerate(self.case.kinds)}
-        rows = map(self._unit_row, unit_use(self.case, self.plan))
-        return sorted(rows, key=lambda row: kinds.get(row.kind, len(kinds)))
+        uses = sorted(unit_use(self.case, self.plan), key=lambda use: kinds.get(use.unit.kind, len(kinds)))
+        return list(map(self._unit_row, uses))
 
     @cached_property
     def crews(self) -> list[str]:
@@ -168,7 +169,7 @@ class Timetable:
             remarks.append(_("Left in need of a refill."))
         return UnitRow(
             id=unit.id,
-            kind=unit.kind,
+            kind=shown_name(unit.kind),
             capacity=unit.capacity,
             outages=[OutageRow(moment(outage.start), moment(outage.end), unit.id) for outage in line.outages],
             stopes=len({self._stope_names[hold.name] for hold in line.holds}),

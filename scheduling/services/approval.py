@@ -69,7 +69,7 @@ def _in_state(schedule: Schedule, status: str, rule: str) -> Schedule:
 def _refuse_what_if(schedule: Schedule) -> None:
     if schedule.what_if:
         raise WrongState(
-            _("A what-if version rests on changes that are not real, so it cannot be approved or published.")
+            _("A what-if version is based on changes that are not real, so it cannot be approved or published.")
         )
 
 

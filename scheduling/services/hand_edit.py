@@ -112,7 +112,9 @@ def _movable(schedule: Schedule, label: str) -> Stope:
     if stope is None:
         raise Invalid({"stope": _("This version has no such stope.")})
     if stope.under_way or schedule.entries.filter(label=label, fill__started__isnull=False).exists():
-        raise WrongState(_("Stope %(stope)s has started, so its start and units are facts.") % {"stope": label})
+        raise WrongState(
+            _("Stope %(stope)s has started, so its start and units can no longer be changed.") % {"stope": label}
+        )
     return stope
 
 

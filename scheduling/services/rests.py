@@ -62,7 +62,9 @@ def update_rest(fill: Fill, user: User | None, *, amounts: bool = True) -> Fill 
     steps = all_steps()
     left = left_of(fill, steps)
     if not any(left.tonnes if fill.total_tonnes else left.spans):
-        message = _("That leaves nothing of the plan to pour. Give the tonnes placed so far, or say that it is full.")
+        message = _(
+            "With these tonnes, nothing is left to pour. Give the tonnes placed so far, or say that the stope is full."
+        )
         raise Invalid({"tonnes_placed": message})
     if rest is None or rest.status == Fill.Status.WITHDRAWN:
         rest = rest or Fill(stope=fill.stope, lift=fill.lift, part=_next_part(fill), revision=0)

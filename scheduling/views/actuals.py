@@ -93,7 +93,11 @@ def _saved(request: Request, fill: Fill) -> HttpResponse:
     messages.success(request, _("The record of stope %(stope)s is saved.") % {"stope": fill})
     if (rest := fill.rest) and not rest.started:
         facts = {"tonnes": tonnes(rest.total_tonnes), "rest": rest}
-        messages.info(request, _("The other %(tonnes)s wait as %(rest)s. Generate a schedule to plan them.") % facts)
+        messages.info(
+            request,
+            _("The other %(tonnes)s are now a further pour, called %(rest)s. Generate a schedule to plan them.")
+            % facts,
+        )
     _warn_of_broken_rules(request, fill.parts.filter(part__gte=fill.part))
     return redirect("record")
 
@@ -133,7 +137,9 @@ def planning_date(request: Request) -> HttpResponse:
         with form.showing_refusals():
             chosen = None if "real" in request.POST else form.cleaned_data["planning_date"]
             services.set_planning_date(chosen, request.user)
-            messages.success(request, _("The planning date is set.") if chosen else _("The real time applies."))
+            messages.success(
+                request, _("The planning date is set.") if chosen else _("The site now uses the real time.")
+            )
             return redirect("overview")
     return render(request, "scheduling/record/planning_date.html", {"form": form})
 

@@ -1,11 +1,13 @@
 """Two versions side by side."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 from django.http import HttpResponse
 from django.shortcuts import render
 from django.utils.translation import gettext as _
 
+from backfillplanner.templatetags.ui import NOTHING, duration, number
 from scheduling import services
 from scheduling.access import Request, needs
 from scheduling.engine.figures import utilisation
@@ -21,10 +23,23 @@ class Pair(NamedTuple):
     after: float | None
     #: Whether the lower of the two is the better.
     judged: bool = False
+    write: Callable[[float | None], str] = number
 
     @property
     def change(self) -> float | None:
         return None if self.before is None or self.after is None else round(self.after - self.before, 2)
+
+    @property
+    def before_text(self) -> str:
+        return self.write(self.before)
+
+    @property
+    def after_text(self) -> str:
+        return self.write(self.after)
+
+    @property
+    def change_text(self) -> str:
+        return ("+" if self.change > 0 else "−") + self.write(abs(self.change)) if self.change else NOTHING
 
 
 @needs("view_schedule")
@@ -63,16 +78,16 @@ def _pairs(before: Schedule, after: Schedule, comparison: services.Comparison) -
     alike = _same_work(before, after, comparison)
     shares = [utilisation(schedule.case, schedule.plan) for schedule in (before, after)]
     old_share, new_share = (None if share is None else round(100 * share, 1) for share in shares)
-    delays = [Pair(_("Total delay (h)"), before.total_delay_h, after.total_delay_h, alike)]
+    delays = [Pair(_("Total delay"), before.total_delay_h, after.total_delay_h, alike, duration)]
     if comparison.added or comparison.dropped:
-        delays.append(Pair(_("Delay of the stopes in both (h)"), *comparison.shared_delay_h, judged=True))
+        delays.append(Pair(_("Delay of the stopes in both"), *comparison.shared_delay_h, judged=True, write=duration))
     if any(schedule.objective != schedule.total_delay_h for schedule in (before, after)):
-        delays.append(Pair(_("Weighted delay (h)"), before.objective, after.objective, alike))
+        delays.append(Pair(_("Delay, weighted by priorities"), before.objective, after.objective, alike, duration))
     return [
         Pair(_("Stopes"), before.stope_count, after.stope_count),
         *delays,
-        Pair(_("Past due times (h)"), before.overdue_h, after.overdue_h, alike),
-        Pair(_("Makespan (h)"), before.makespan_h, after.makespan_h, alike),
+        Pair(_("Time past due times"), before.overdue_h, after.overdue_h, alike, duration),
+        Pair(_("Length of the plan"), before.makespan_h, after.makespan_h, alike, duration),
         Pair(_("Utilisation (per cent)"), old_share, new_share),
         Pair(_("Refills"), before.refills, after.refills, alike),
         Pair(_("Maintenances"), before.maintenances, after.maintenances, alike),

@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST
 
 from backfillplanner.repeats import ignores_double_click
-from backfillplanner.templatetags.ui import hours
+from backfillplanner.templatetags.ui import duration
 from scheduling import services
 from scheduling.access import Request, needs
 from scheduling.forms.base import posted, refusal_text
@@ -32,7 +32,7 @@ def move(request: Request, pk: int) -> HttpResponse:
             facts = {"number": draft.number, "stope": label, "count": len(others)}
             done = _("Saved as version %(number)s. Stopes that moved besides %(stope)s: %(count)s.")
             cost = _("The total delay was %(old)s, and is now %(new)s.")
-            delays = {"old": hours(schedule.total_delay_h), "new": hours(draft.total_delay_h)}
+            delays = {"old": duration(schedule.total_delay_h), "new": duration(draft.total_delay_h)}
             messages.success(request, f"{done % facts} {cost % delays}")
             return redirect("schedule", draft.pk)
     return render(request, "scheduling/schedules/move.html", {"schedule": schedule, "stope": label, "form": form})

@@ -6,7 +6,8 @@ from typing import NamedTuple
 
 from django.utils.translation import gettext as _
 
-from backfillplanner.templatetags.ui import hours, percent
+from backfillplanner.offered_names import shown_name
+from backfillplanner.templatetags.ui import duration, percent
 from scheduling.engine.figures import unit_use
 from scheduling.engine.reasons import by_kind
 from scheduling.models import Run, Schedule
@@ -40,7 +41,7 @@ def verdict_on(schedule: Schedule) -> Verdict:
     pending = bool(schedule.unfinished) and Run.objects.active().filter(schedule=schedule).exists()
     return Verdict(
         causes=[Part(label, delay, delay / total) for label, delay in causes.items()],
-        kinds=[Part(kind, delay, delay / total) for kind, delay in by_kind(reasons).items()],
+        kinds=[Part(shown_name(kind), delay, delay / total) for kind, delay in by_kind(reasons).items()],
         sentences=[*_weights(schedule), _bound(schedule, pending), _saving(schedule, pending), *_units_left(schedule)],
         proved_best=_is_proved_best(schedule),
         pending=pending,
@@ -49,10 +50,13 @@ def verdict_on(schedule: Schedule) -> Verdict:
 
 def _weights(schedule: Schedule) -> Iterator[str]:
     if schedule.overdue_h:
-        yield _("In all, stopes end %(time)s after their due times.") % {"time": hours(schedule.overdue_h)}
+        yield _("In all, stopes end %(time)s after their due times.") % {"time": duration(schedule.overdue_h)}
     if schedule.objective != schedule.total_delay_h:
-        weighted = _("Weighted by priorities and due times, its delay is %(time)s. That is what the search lowers.")
-        yield weighted % {"time": hours(schedule.objective)}
+        weighted = _(
+            "When priorities and due times are counted, its delay is %(time)s. The search makes this figure as "
+            "small as it can."
+        )
+        yield weighted % {"time": duration(schedule.objective)}
 
 
 def _is_proved_best(schedule: Schedule) -> bool:
@@ -63,15 +67,21 @@ def _bound(schedule: Schedule, pending: bool) -> str:
     if pending and "lower_bound" in schedule.unfinished:
         return _("How close it is to the best possible plan is still being worked out.")
     if schedule.lower_bound is None:
-        return _("No lower bound is known. The exact search gives one.")
+        return _(
+            "It is not known how close this is to the best possible plan. To find out, choose the exact search "
+            "under “Details of the search” when you generate."
+        )
     if telling_bound(schedule.lower_bound, schedule.objective) is None:
         return _("How close it is to the best possible plan could not be proved. That does not mean that it is poor.")
     gap = schedule.objective - schedule.lower_bound
-    facts = {"bound": hours(schedule.lower_bound), "gap": hours(gap)}
+    facts = {"bound": duration(schedule.lower_bound), "gap": duration(gap)}
     if _is_proved_best(schedule):
-        return _("It is proved to be the best possible: no plan can go below %(bound)s.") % facts
+        return _("It is proved to be the best possible: no plan can have less delay than %(bound)s.") % facts
     facts["share"] = percent(schedule.gap)
-    return _("No plan can go below %(bound)s, so it is within %(gap)s (%(share)s) of the best possible.") % facts
+    return (
+        _("No plan can have less delay than %(bound)s, so it is within %(gap)s (%(share)s) of the best possible.")
+        % facts
+    )
 
 
 def _saving(schedule: Schedule, pending: bool) -> str:
@@ -80,11 +90,11 @@ def _saving(schedule: Schedule, pending: bool) -> str:
             return _("The comparison with the traditional mode is still being worked out.")
         return _("The comparison with the traditional mode could not be worked out for this version.")
     if (traditional := schedule.traditional) is None:
-        return _("The traditional mode, one operating and one standby, cannot plan this case.")
+        return _("The traditional mode (one mixer operating, one on standby) cannot plan this work.")
     saved = traditional.total_delay_h - schedule.total_delay_h
-    facts = {"difference": hours(abs(saved)), "delay": hours(traditional.total_delay_h)}
+    facts = {"difference": duration(abs(saved)), "delay": duration(traditional.total_delay_h)}
     if abs(saved) < NEGLIGIBLE_H:
-        return _("The traditional mode, one operating and one standby, gives the same delay.")
+        return _("The traditional mode (one mixer operating, one on standby) gives the same delay.")
     if saved < 0:
         return _("It has %(difference)s more delay than the traditional mode, which gives %(delay)s.") % facts
     facts["share"] = percent(schedule.saving_share, 0)

@@ -24,8 +24,8 @@ def follow(within, name):
 
 def generate(page, number, generations=3):
     """From the Generate form to the version's page. A count of generations gives the same plan on any machine."""
-    page.get_by_text("Search settings").click()
-    page.get_by_label("Generations").fill(str(generations))
+    page.get_by_text("Details of the search").click()
+    page.get_by_label("Rounds of the search").fill(str(generations))
     press(page, "Generate")
     expect_version(page, number)
 

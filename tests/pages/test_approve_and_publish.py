@@ -43,7 +43,7 @@ def test_a_version_that_now_breaks_a_rule_is_refused_with_an_offer_to_replan(dem
     review = as_planner.visit("publish", services.approve(demo.version(), None).pk)
     Outage.objects.create(unit=demo.unit("SC-3"), start=demo.at(0), end=demo.at(100))
     refused = review.press("Publish")
-    assert "It now breaks a rule" in refused
+    assert "can no longer be carried out" in refused
     assert "SC-3 is now out of service" in refused
     assert "Publish" not in refused.controls
     assert refused.follow("Plan again").path == "/schedules/generate/"

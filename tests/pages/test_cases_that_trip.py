@@ -43,7 +43,7 @@ def test_no_stope_waiting(demo, as_planner):
     as_planner.visit("record").press("Accept the ticked as planned")
     overview = as_planner.visit("overview")
     assert "No stope is waiting" in overview
-    assert "It has no work left" in overview
+    assert "schedule has no work left" in overview
     assert "there is nothing to plan" in as_planner.visit("generate")
     assert "The run failed" in generated(demo, as_planner)
 
@@ -89,6 +89,10 @@ def test_typing_an_hour_that_comes_twice_or_never(demo, stockholm, as_planner):
 def test_a_schedule_named_week_3_4(demo, as_planner):
     page = generated(demo, as_planner, name="Week 3/4")
     assert "Version 1: Week 3/4" in page.all("h1")[0]
-    for link, extension in (("Schedule (PDF)", "pdf"), ("Workbook (Excel)", "xlsx"), ("Plan file (JSON)", "json")):
+    for link, extension in (
+        ("Schedule (PDF)", "pdf"),
+        ("Workbook (Excel)", "xlsx"),
+        ("The starts and units that were chosen (plan file)", "json"),
+    ):
         assert page.open(link)["Content-Disposition"].endswith(f'v1 Week 3-4.{extension}"')
     assert "Week 3/4" in pdf_pages(page.open("Schedule (PDF)"))[0]

@@ -1,3 +1,4 @@
+from backfillplanner.words import duration
 from scheduling import services
 
 
@@ -11,7 +12,7 @@ def test_it_lists_what_moved_was_added_dropped_or_changed_units(demo, as_viewer)
     demo.version()
 
     page = as_viewer.visit("schedules").follow("Compare versions")
-    assert page.part("figures").row("Makespan (h)").text.endswith(f"308 +{308 - before.makespan_h:g}")
+    assert page.part("figures").row("Length of the plan").text.endswith(f"308 h +{duration(308 - before.makespan_h)}")
     assert "2027-03-09 16:00" in page.part("moved").row("9-2")
     assert f"{mixer} → {other}" in page.part("changed-units").row("9-2")
     assert page.part("added").text == "Added 1-9 2027-03-13 20:00 – 2027-03-14 04:00"
@@ -31,8 +32,8 @@ def test_a_revision_is_compared_on_the_stopes_that_both_versions_have(small, as_
     services.pin_fill(small.fill("D"), None, small.at(45))
     small.version(unrecorded="as_planned")
     figures = as_viewer.visit("compare").part("figures")
-    assert figures.row("Total delay (h)").text.endswith(" 2 5 +3")
-    assert figures.row("Delay of the stopes in both (h)").text.endswith(" 0 5 +5")
+    assert figures.row("Total delay").text.endswith(" 2 h 5 h +3 h")
+    assert figures.row("Delay of the stopes in both").text.endswith(" 0 h 5 h +5 h")
 
 
 def test_a_what_if_is_set_against_a_real_version_with_the_same_beginning(small, as_viewer):

@@ -12,8 +12,10 @@ def test_a_viewer_gets_every_document(demo, as_viewer):
     assert "Day sheet: 2027-03-01" in pdf_pages(page.open("Day sheets (PDF)"))[0]
     assert "Shift sheet: 2027-03-01 Mon, Day shift" in pdf_pages(page.open("Shift sheets (PDF)"))[0]
     assert "Crew sheet: Team 1" in pdf_pages(page.open("Crew sheets (PDF)"))[0]
-    assert len(json.loads(page.open("Case file (JSON)").getvalue())["stopes"]) == 27
-    assert json.loads(page.open("Plan file (JSON)").getvalue())["figures"]["total_delay_h"] == version.total_delay_h
+    case_link = "The stopes and units that were planned (case file)"
+    plan_link = "The starts and units that were chosen (plan file)"
+    assert len(json.loads(page.open(case_link).getvalue())["stopes"]) == 27
+    assert json.loads(page.open(plan_link).getvalue())["figures"]["total_delay_h"] == version.total_delay_h
     (sheet,) = pdf_pages(page.part("stopes").row("7-1").open("Pour sheet"))
     assert "Pour sheet: 7-1" in sheet
 

@@ -28,7 +28,9 @@ def test_with_no_worker_alive_the_page_says_so(run, as_planner):
 def test_progress_shows_the_best_delay_so_far(run, as_viewer):
     searching(run)
     page = as_viewer.visit("overview").follow(str(run))
-    assert "Best delay so far 47.5 h Seconds 4 / 10 Generation 12" in page
+    assert "Best delay so far 47 h 30 min Seconds searched 4 / 10" in page
+    assert page.part("search").text.endswith("Rounds of the search 12")
+    assert as_viewer.visit("run", run.pk, headers=POLL).part("rounds").text == "12"
     assert "Cancel the run" not in page.controls
 
 

@@ -23,9 +23,9 @@ def test_each_delayed_stope_says_why_and_the_causes_add_up(demo, as_viewer):
 @pytest.mark.parametrize(
     ("columns", "sentence"),
     [
-        ({"lower_bound": None}, "No lower bound is known. The exact search gives one."),
-        ({"lower_bound": 50}, "It is proved to be the best possible: no plan can go below 50 h."),
-        ({"lower_bound": 40}, "No plan can go below 40 h, so it is within 10 h (20%) of the best possible."),
+        ({"lower_bound": None}, "It is not known how close this is to the best possible plan."),
+        ({"lower_bound": 50}, "It is proved to be the best possible: no plan can have less delay than 50 h."),
+        ({"lower_bound": 40}, "No plan can have less delay than 40 h, so it is within 10 h (20%) of the best"),
         (
             {"lower_bound": 15},
             "How close it is to the best possible plan could not be proved. That does not mean that it is poor.",
@@ -95,7 +95,7 @@ def test_whoever_reads_a_version_learns_that_it_no_longer_holds(demo, as_viewer)
     assert as_viewer.client.get(address).text.strip() == ""
     Outage.objects.create(unit=demo.unit("SC-3"), start=demo.at(0), end=demo.at(100))
     assert "The published schedule no longer holds" in as_viewer.visit("schedule-alerts", published.pk)
-    assert "It now breaks a rule" in as_viewer.visit("schedule-alerts", draft.pk)
+    assert "can no longer be carried out" in as_viewer.visit("schedule-alerts", draft.pk)
 
 
 def test_a_stope_leads_to_its_page_even_when_renamed(demo, as_viewer):

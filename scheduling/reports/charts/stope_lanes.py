@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import cache, partial
 from typing import NamedTuple
 
+from backfillplanner.offered_names import shown_name
 from backfillplanner.words import duration
 from backfillplanner.words import gettext as _
 from scheduling.engine.case import minutes
@@ -40,7 +41,7 @@ def stope_chart(timetable: Timetable, stages: Sequence[StopeRow], actuals: Mappi
             items += [_actual_item(stage, actuals[stage.id]) for stage in own if stage.id in actuals]
             delay = sum(stage.delay_h for stage in own)
             lanes.append(Lane(stope.name, level, items, place > 0, f"+{duration(delay)}" if delay else "", shades))
-    legend = [(timetable.case.steps[step - 1].name, paint) for step, paint in paints.items()]
+    legend = [(shown_name(timetable.case.steps[step - 1].name), paint) for step, paint in paints.items()]
     if any(stage.follows and stage.follows.cure_h for stage in stages):
         legend.append((_("Curing"), palette.CURE))
     legend.append((_("Waiting"), palette.WAITING))
