@@ -13,7 +13,7 @@ from scheduling.services.version_limits import limits_of
 
 
 def timetable_of(schedule: Schedule) -> Timetable:
-    return Timetable(schedule.case, schedule.plan, limits_of(schedule))
+    return Timetable(schedule.case, schedule.plan, limits_of(schedule), schedule.risk, schedule.risk_is_generated)
 
 
 def heading_of(schedule: Schedule) -> Heading:

@@ -19,7 +19,7 @@ from equipment.models import EquipmentType
 from equipment.models.wear import PARAMETERS, WearParameters, check_wear, wear_from
 from equipment.wording import number
 
-PARAMETER_FIELDS = (*PARAMETERS, "what_they_mean")
+PARAMETER_FIELDS = (*PARAMETERS, "repair_h", "what_they_mean")
 
 
 def explain(own: WearParameters, inherited: EquipmentType | None, members: int) -> tuple[list[str], bool]:
@@ -53,7 +53,8 @@ class TrialForm(forms.Form):
         inherited = self.cleaned_data["equipment_type"]
         own = EquipmentType(**{name: self.cleaned_data[name] for name in PARAMETERS})
         texts, refused = explain(own, inherited, self.cleaned_data["members"] or 1)
-        values = {name: getattr(inherited, name, None) for name in PARAMETERS}
+        values = {"repair_h": getattr(inherited, "repair_h", None)}
+        values |= {name: getattr(inherited, name, None) for name in PARAMETERS}
         shown = {name: "" if value is None else number(value, 4) for name, value in values.items()}
         return {"texts": texts, "refused": refused, "inherited": shown}
 

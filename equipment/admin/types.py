@@ -13,6 +13,7 @@ from backfillplanner.models import SiteSettings
 from equipment import charts, proposals
 from equipment.admin.base import PlantAdmin, counted_uses, links_to
 from equipment.admin.parameters import PARAMETER_FIELDS, ParametersAdmin, TrialForm, places
+from equipment.admin.threshold_panel import threshold_panels
 from equipment.ledger import states
 from equipment.models import EquipmentType, Failure, Kind, Source, Unit
 from equipment.wording import number
@@ -55,6 +56,7 @@ class EquipmentTypeAdmin(ParametersAdmin):
             "plant": plant,
             "fits": row.fits.defer("data")[:FITS_SHOWN],
             "curve": row.wear and charts.reliability_chart(row.wear, places(plant)),
+            "thresholds": threshold_panels(row, plant),
             "pareto": charts.pareto_charts(proposals.failure_modes(row, now)),
             "generated": Failure.objects.filter(unit__equipment_type=row, source=Source.GENERATED).exists(),
         }

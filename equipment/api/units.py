@@ -36,7 +36,7 @@ class EquipmentTypeSerializer(Record):
 
     class Meta:
         model = EquipmentType
-        fields = ["id", "name", "kind", *PARAMETERS, "note"]
+        fields = ["id", "name", "kind", *PARAMETERS, "repair_h", "note"]
 
 
 class EquipmentTypes(mixins.ListModelMixin, Resource):
@@ -83,7 +83,7 @@ class UnitSerializer(Record):
         model = Unit
         fields = [
             *("id", "code", "kind", "equipment_type", "capacity", "reaches_every_level", "order", "retired_at"),
-            *(*PARAMETERS, "silo", "members", "note", "state"),
+            *(*PARAMETERS, "repair_h", "silo", "members", "note", "state"),
         ]
 
     @extend_schema_field(UnitStateSerializer)

@@ -27,6 +27,7 @@ class NewRunSerializer(Strict):
     start = Time(required=False, allow_null=True, help_text="Now, unless a later time is given.")
     freeze_hours = Number(required=False, help_text="Keep this many hours of the published schedule as they are.")
     afresh = serializers.BooleanField(required=False, help_text="Do not start the search from the published plan.")
+    robust = serializers.BooleanField(required=False, help_text="Prefer a safer plan. For the solver `ga` only.")
     unrecorded = serializers.ChoiceField(
         ["ask", "as_planned", "not_done"],
         required=False,
@@ -46,6 +47,7 @@ class ProgressSerializer(serializers.Serializer):
 class RunSerializer(Record):
     schedule = serializers.IntegerField(source="schedule.pk", allow_null=True, help_text="Its version, once stored.")
     start = Time(source="origin", help_text="Hour 0 of its case.")
+    robust = serializers.BooleanField(help_text="It prefers a safer plan.")
     author = serializers.CharField(source="created_by_name")
     progress = ProgressSerializer(allow_null=True)
     faults = NoteSerializer(many=True, help_text="Why it failed.")
@@ -55,7 +57,7 @@ class RunSerializer(Record):
         model = Run
         fields = [
             *("id", "status", "schedule", "name", "solver", "seconds", "generations", "seed", "start", "what_if"),
-            *("author", "created_at", "started_at", "finished_at", "progress", "faults", "warnings"),
+            *("author", "created_at", "started_at", "finished_at", "progress", "faults", "warnings", "robust"),
         ]
 
 

@@ -19,6 +19,7 @@ from backfillplanner.api.fields import Record, Strict, Time
 from backfillplanner.errors import InputError
 from scheduling import documents, services
 from scheduling.api.base import NoteSerializer, ServiceResource
+from scheduling.api.risk import RiskSerializer
 from scheduling.engine.files import to_json
 from scheduling.models import Schedule
 from scheduling.reports.documents import MEDIA_TYPES
@@ -70,9 +71,14 @@ class ScheduleSerializer(ScheduleSummarySerializer):
     warnings = NoteSerializer(many=True)
     stopes = PlannedStopeSerializer(source="timetable.stopes", many=True)
     stops = PlannedStopSerializer(source="timetable.stops", many=True)
+    risk = RiskSerializer(
+        source="timetable.risk",
+        allow_null=True,
+        help_text="Null if its case has no spread and no repair time. It may also be null until its run is `done`.",
+    )
 
     class Meta(ScheduleSummarySerializer.Meta):
-        fields = [*ScheduleSummarySerializer.Meta.fields, "warnings", "stopes", "stops"]
+        fields = [*ScheduleSummarySerializer.Meta.fields, "warnings", "stopes", "stops", "risk"]
 
     def to_representation(self, instance: Any) -> dict[str, Any]:
         instance.timetable = documents.timetable_of(instance)

@@ -6,12 +6,16 @@ from zoneinfo import ZoneInfo
 
 from django.utils.translation import gettext as _
 
+from equipment.repairs import propose_repair_times, set_repair_time
 from scheduling import services
 from scheduling.engine.case import Case
 from scheduling.engine.files import read_case
+from scheduling.models import Step
 
 ZONE = ZoneInfo("Asia/Shanghai")
 HOUR_0 = datetime(2027, 3, 1, 8, tzinfo=ZONE)
+#: Made up: a pour runs at the plant's rate, and work by hand varies more.
+SPREAD_OF_POURS, SPREAD_OF_OTHER_WORK = 0.1, 0.25
 
 
 def load_mine() -> None:
@@ -19,6 +23,15 @@ def load_mine() -> None:
     case = _translated(read_case(Path(__file__).with_name("shandong.json")))
     on_the_calendar = {"site": _("Shandong metal mine (demo)"), "origin": HOUR_0, "time_zone": ZONE.key}
     services.load_case(case.model_copy(update=on_the_calendar), None)
+
+
+def add_risk_figures() -> None:
+    """Spreads, and the repair times of the generated failures. Both are marked as generated."""
+    for step in Step.objects.all():
+        step.spread = step.generated_spread = SPREAD_OF_POURS if step.pours else SPREAD_OF_OTHER_WORK
+        step.save()
+    for proposal in propose_repair_times():
+        set_repair_time(proposal.equipment_type, proposal.repair_h)
 
 
 def _translated(case: Case) -> Case:

@@ -143,6 +143,11 @@ class Schedule(FrozenCase):
         return Risk.model_validate(self.risk_data) if self.risk_data else None
 
     @property
+    def is_safer(self) -> bool:
+        """Whether its search preferred a safer plan."""
+        return self.plan.expected_objective is not None
+
+    @property
     def saving_share(self) -> float | None:
         delay = self.traditional.total_delay_h if self.traditional else 0
         return 1 - self.total_delay_h / delay if delay else None

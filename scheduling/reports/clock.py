@@ -47,6 +47,10 @@ class Moment:
         """Without the date, where that is plain from the context."""
         return str(self).partition(" ")[2] if self.at else str(self)
 
+    @property
+    def with_weekday(self) -> str:
+        return f"{weekday(self.at)} {self}" if self.at else str(self)
+
     def __str__(self) -> str:
         return wall_time(self.at) if self.at else duration(self.hour)
 

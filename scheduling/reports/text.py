@@ -37,6 +37,13 @@ def percent(share: float) -> str:
     return f"{share:.1%}"
 
 
+def chance(share: float | None) -> str:
+    """In whole per cent. Replays never show that a thing is certain, or that it cannot happen."""
+    if share is None:
+        return ""
+    return "< 1%" if share < 0.01 else "> 99%" if share > 0.99 else f"{share:.0%}"
+
+
 def capitalised(text: str) -> str:
     return text[:1].upper() + text[1:]
 

@@ -12,10 +12,12 @@ from scheduling.engine.figures import UnitUse, figures, unit_use
 from scheduling.engine.plan import Figures, Plan, Reason
 from scheduling.engine.reasons import gap_warnings, reasons
 from scheduling.engine.replay import PlacedJob, Replay
+from scheduling.engine.risk.result import Risk
 from scheduling.engine.stages import stope_names
 from scheduling.engine.timeline import Timeline
 from scheduling.reports.causes import VersionLimits
 from scheduling.reports.clock import DAY, Clock, Day
+from scheduling.reports.risk import RiskReport
 from scheduling.reports.rows import (
     HoldRow,
     OutageRow,
@@ -35,8 +37,16 @@ _IDLE_SHOWN = 2 * DAY
 class Timetable:
     """The rows of a plan that has passed the rule check. Each list is made when it is first read."""
 
-    def __init__(self, case: Case, plan: Plan, limits: VersionLimits | None = None) -> None:
+    def __init__(
+        self,
+        case: Case,
+        plan: Plan,
+        limits: VersionLimits | None = None,
+        risk: Risk | None = None,
+        risk_is_generated: bool = False,
+    ) -> None:
         self.case, self.plan, self.limits = case, plan, limits or VersionLimits()
+        self._risk, self._risk_is_generated = risk, risk_is_generated
         self.replay = Replay(case, plan)
         stops = [stop for line in self.replay.timelines.values() for stop in line.stops]
         starts = [placed.start for placed in self.replay.jobs] + [stop.start for stop in stops]
@@ -76,6 +86,12 @@ class Timetable:
     @property
     def has_stages(self) -> bool:
         return len(self.whole_stopes) < len(self.stopes)
+
+    @cached_property
+    def risk(self) -> RiskReport | None:
+        if self._risk is None:
+            return None
+        return RiskReport(self._risk, self._risk_is_generated, self.figures, self.whole_stopes, self.clock)
 
     @cached_property
     def late_stopes(self) -> list[WholeStope]:
@@ -147,6 +163,13 @@ class Timetable:
         start = self.clock.day_of(awake).start if awake > _IDLE_SHOWN else min(0, first)
         end = max([0, *(row.end.minute for row in work)])
         return start, end if end > start else start + DAY
+
+    @cached_property
+    def end_with_whiskers(self) -> int:
+        """The end of `span`, put off for the stopes' bad-case ends. The work keeps at least two thirds of a chart."""
+        start, end = self.span
+        latest = max([end, *(row.bad.minute for row in self.risk.stopes)]) if self.risk else end
+        return min(latest, end + (end - start) // 2)
 
     @cached_property
     def _stope_names(self) -> dict[str, str]:

@@ -19,7 +19,7 @@ from scheduling.services.hand_moves import pin_moves, unpinned_moves
 from scheduling.services.interruptions import open_breakdowns, open_interruptions, record_breakdown
 from scheduling.services.plant import largest_pours
 from scheduling.services.reviewing import Review, review
-from scheduling.services.runs import cancel_run, fail_run, finish_run, request_run, stop_run
+from scheduling.services.runs import cancel_run, fail_run, finish_run, request_run, stop_run, try_threshold
 from scheduling.services.site import set_planning_date
 from scheduling.services.stop_matching import StopMatch, settle_match, stop_matches
 from scheduling.services.stopes import (
@@ -99,6 +99,7 @@ __all__ = [
     "split_pour",
     "stop_matches",
     "stop_run",
+    "try_threshold",
     "unpinned_moves",
     "unrecorded_work",
     "update_fill",

@@ -1,5 +1,6 @@
 """Moving one stope of a draft by hand."""
 
+import logging
 from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime
 from typing import Any
@@ -14,6 +15,8 @@ from scheduling.engine.case import Case, Stope, minutes
 from scheduling.engine.files import parse_case
 from scheduling.engine.options import Options
 from scheduling.engine.plan import Plan, PlannedStope
+from scheduling.engine.risk.forecast import forecast
+from scheduling.engine.risk.result import has_risk
 from scheduling.engine.solve import solve
 from scheduling.models import Fill, Schedule
 from scheduling.notes import Note, note_data, on_the_calendar
@@ -23,8 +26,10 @@ from scheduling.services.errors import Conflict, Invalid, WrongState
 from scheduling.services.facts import stopes_named
 from scheduling.services.snapshot_reading import read_snapshot
 from scheduling.services.version_limits import limits_of
-from scheduling.services.versions import draft_of, store
+from scheduling.services.versions import add_follow_up, draft_of, store
 from scheduling.services.writing import signed, sole_writer
+
+log = logging.getLogger(__name__)
 
 REPAIR_SECONDS = 0.5
 #: To the engine a move is a pin. These notes say the same as its faults, to a planner who has set none.
@@ -83,13 +88,26 @@ def move_stope(
         based_on=schedule,
         edit_data=schedule.edit_data + note_data(edits),
         traditional_data=schedule.traditional_data,
-        unfinished=schedule.unfinished,
+        unfinished=sorted({*schedule.unfinished, "risk_data"}) if has_risk(case) else schedule.unfinished,
         **signed("created", user),
     )
     entries = schedule.entries.values_list("label", "fill_id", "revision")
     sources = {"fills": {label: (pk, revision) for label, pk, revision in entries}, "units": unit_pks(schedule)}
     with sole_writer():
-        return store(draft, sources)
+        store(draft, sources)
+    if has_risk(case):
+        _add_risk(draft)
+    return draft
+
+
+def _add_risk(version: Schedule) -> None:
+    """As after a run, a failure here costs only the Risk section, which then says so."""
+    try:
+        risk = forecast(version.case, version.plan)
+    except Exception:
+        log.exception("Version %s goes without its risk", version.number)
+    else:
+        add_follow_up(version, "risk_data", risk.to_data())
 
 
 def _in_the_way(schedule: Schedule, label: str, faults: Sequence[engine.Fault]) -> Iterator[Note]:

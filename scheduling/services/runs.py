@@ -16,23 +16,24 @@ from scheduling.clock import moment, written
 from scheduling.engine import faults as engine
 from scheduling.engine import limits
 from scheduling.engine.plan import Figures, Plan
+from scheduling.engine.risk.result import has_risk
 from scheduling.engine.solve import SOLVERS
 from scheduling.models import Run, Schedule
 from scheduling.models.layout import MAX_HOURS
 from scheduling.notes import Note, note_data, on_the_calendar
 from scheduling.services import values
 from scheduling.services.due_work import accept_as_planned, unrecorded_work
-from scheduling.services.errors import UnrecordedWork, WrongState
+from scheduling.services.errors import Invalid, UnrecordedWork, WrongState
 from scheduling.services.facts import broken_facts, fit_round_facts
 from scheduling.services.freezing import freeze
-from scheduling.services.interruptions import Answers, open_interruptions, recorded_lately, settle_open
+from scheduling.services.interruptions import Answers, open_breakdowns, open_interruptions, recorded_lately, settle_open
 from scheduling.services.published import PlannedFill, carried_over, planned_fills
 from scheduling.services.queue import enqueue
 from scheduling.services.snapshot import Snapshot
 from scheduling.services.snapshot_reading import read_snapshot
 from scheduling.services.stop_matching import stop_matches
 from scheduling.services.versions import draft_of, store
-from scheduling.services.what_if import WhatIf, try_out
+from scheduling.services.what_if import OtherThreshold, WhatIf, try_out
 from scheduling.services.writing import name_of, signed, sole_writer
 
 log = logging.getLogger(__name__)
@@ -62,16 +63,21 @@ def request_run(
     unrecorded: Unrecorded = "ask",
     afresh: bool = False,
     breakdowns: Answers | None = None,
+    robust: bool = False,
 ) -> Run:
     """Freeze the mine's true state as a case, and queue a search. A case that is not fit for one is a failed run.
 
     The search starts from the published plan, unless `afresh`. `unrecorded` answers for work whose time has passed
     without a record; with "ask", any such work raises `UnrecordedWork`. A pour that has met a breakdown is recorded
-    as stopped there, unless `breakdowns` names the unit with which it carried on.
+    as stopped there, unless `breakdowns` names the unit with which it carried on. `robust` prefers a safer plan.
     """
     site, published = SiteSettings.load(), Schedule.objects.published()
     faults = values.Faults()
     search = _search(solver, seconds, generations, seed, solver_settings or {}, faults)
+    if robust:
+        search["solver_settings"]["robust"] = True
+        if solver != "ga":
+            faults.add("robust", _("Only the usual search method can look for a safer plan."))
     run = Run(
         name=faults.check("name", values.text, name, 200), based_on=published, **search, **signed("created", user)
     )
@@ -110,10 +116,28 @@ def request_run(
             run.start_plan_data = carried_over(published, snapshot).to_data()
     run.origin, run.frozen_at, run.sources = snapshot.origin, frozen_at, snapshot.sources()
     run.case_data, run.warning_data = snapshot.case_data(run.name), note_data(warnings)
+    if robust and run.active and not has_risk(run.case):
+        raise Invalid(
+            {
+                "robust": _(
+                    "To look for a safer plan, first give the steps a spread or the equipment types a repair time."
+                )
+            }
+        )
     run.save()
     if run.active:
         enqueue(run)
     return run
+
+
+@sole_writer()
+def try_threshold(user: User | None, name: str, units: Sequence[str], threshold: float) -> Run:
+    """A what-if that asks no questions. So it is refused while there are any, and never records an answer."""
+    if unrecorded_work() or any(not breakdown.fill.finished for breakdown in open_breakdowns()):
+        raise WrongState(
+            _("Some work or a breakdown is not recorded yet. A planner must record it before this what-if.")
+        )
+    return request_run(user, name=name, what_if=[OtherThreshold(units, threshold)])
 
 
 def _search(

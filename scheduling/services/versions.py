@@ -85,4 +85,4 @@ def add_follow_up(version: Schedule, column: str, value: Any) -> None:
     """Fill a column that was left unfinished when the version was stored."""
     unfinished = [other for other in version.unfinished if other != column]
     Schedule.objects.filter(pk=version.pk).update(unfinished=unfinished, **{column: value})
-    version.unfinished = unfinished
+    vars(version).update({"unfinished": unfinished, column: value})

@@ -46,12 +46,14 @@ def _wait_for(compiler: "subprocess.Popen[bytes]", say: Callable[[str], None], s
 
 
 def load_in_background() -> None:
-    """For the web server, which itself repairs the plan after a hand edit."""
+    """For the web server, which itself repairs the plan after a hand edit, and works out its risk."""
     Thread(target=_load, name="warm-up", daemon=True).start()
 
 
 def _load() -> None:
+    from scheduling.engine.risk import assess
     from scheduling.engine.search import ga
 
     ga.warm_up()
+    assess.warm_up()
     memory.settle()

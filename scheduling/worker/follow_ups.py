@@ -14,6 +14,8 @@ from scheduling.engine.check import broken_rules
 from scheduling.engine.faults import Refusal
 from scheduling.engine.options import Options
 from scheduling.engine.plan import Plan
+from scheduling.engine.risk.forecast import forecast
+from scheduling.engine.risk.result import has_risk
 from scheduling.engine.solve import SOLVERS, SolverError, solve
 
 
@@ -22,6 +24,8 @@ class FollowUp(NamedTuple):
     work: Callable[[Case, Plan, float, Event], Any]
     #: It follows the plans of these solvers.
     solvers: Collection[str]
+    #: Whether it has anything to say of a case.
+    suits: Callable[[Case], bool] = lambda case: True
 
 
 def seconds_after(search_seconds: float) -> float:
@@ -37,6 +41,11 @@ def _traditional_figures(case: Case, _plan: Plan, _seconds: float, _stop: Event)
     return figures.to_data() if figures else None
 
 
+def _risk(case: Case, plan: Plan, _seconds: float, _stop: Event) -> dict[str, Any]:
+    """It takes about a second, so a search that was stopped early gets it too."""
+    return forecast(case, plan).to_data()
+
+
 def _lower_bound(case: Case, plan: Plan, seconds: float, stop: Event) -> float:
     from scheduling.engine.proof.bound import lower_bound  # It is slow to load.
 
@@ -48,6 +57,7 @@ def _lower_bound(case: Case, plan: Plan, seconds: float, stop: Event) -> float:
 
 #: By the column that each fills, in the order in which they run.
 FOLLOW_UPS = {
+    "risk_data": FollowUp(_risk, SOLVERS.keys(), has_risk),
     "traditional_data": FollowUp(_traditional_figures, SOLVERS.keys() - {"traditional"}),
     "lower_bound": FollowUp(_lower_bound, {"ga"}),
 }

@@ -148,7 +148,9 @@ def _beat(run: Run, solver: SolverProcess, progress: dict[str, Any] | None) -> b
 
 def _store(run: Run, plan: Plan) -> Schedule | None:
     traditional = plan.figures if run.solver == "traditional" else None
-    to_follow = [column for column, each in follow_ups.FOLLOW_UPS.items() if run.solver in each.solvers]
+    to_follow = [
+        column for column, each in follow_ups.FOLLOW_UPS.items() if run.solver in each.solvers and each.suits(run.case)
+    ]
 
     def store() -> Schedule | None:
         if not _still_ours(run).update(heartbeat_at=Now()):

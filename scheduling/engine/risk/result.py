@@ -60,6 +60,15 @@ class Risk(PlanRecord):
     #: Up to three, the largest first.
     sources: tuple[Source, ...]
 
+    @property
+    def likely_delay_h(self) -> float:
+        """As people are told it. In a replay a stope that ends early counts in its favour, even below 0."""
+        return max(0.0, self.delay_p50_h)
+
+    @property
+    def bad_delay_h(self) -> float:
+        return max(0.0, self.delay_p90_h)
+
 
 def repair_minutes(unit: Unit) -> int | None:
     """What a breakdown costs, or None if the unit never fails."""

@@ -27,6 +27,8 @@ class Paint(NamedTuple):
 
 WAITING = Paint("#8793a0", top=0.43, height=0.14)
 ACTUAL = Paint(INK, top=0.78, height=0.18)
+#: From a stope's planned end to its bad-case end, where a stroke across closes it.
+WHISKER, WHISKER_END = Paint(STAMP, top=0.47, height=0.06), Paint(STAMP, top=0.27, height=0.46)
 NOW_LINE = Paint(NOW, top=0.45, height=0.1)
 CURE = Paint("#e3f1d4", outline="#7d9f5c", top=0.27, height=0.46)
 #: It lies on a bar, whose colour shows above and below it.

@@ -144,7 +144,7 @@ def _with_now(legend: Legend, now: int | None) -> Legend:
 
 
 def _scale(timetable: Timetable, view: View) -> Scale:
-    start, end = timetable.span
+    start, end = timetable.span[0], timetable.end_with_whiskers
     for actual in _actuals(timetable, view).values():
         start = min(start, actual.start.minute)
         end = max(end, (actual.end if actual.finished else actual.start).minute)

@@ -13,6 +13,7 @@ from scheduling.reports.charts.breaks import Shade, level_calendars, site_shades
 from scheduling.reports.charts.lanes import Bar, Chart, Item, Lane, side_by_side, with_breaks_explained
 from scheduling.reports.charts.palette import Paint
 from scheduling.reports.clock import Moment
+from scheduling.reports.risk import EndRow
 from scheduling.reports.rows import StopeRow, whole_stopes
 from scheduling.reports.text import number
 from scheduling.reports.timetable import Timetable
@@ -26,10 +27,13 @@ class Actual(NamedTuple):
     finished: bool
 
 
-def stope_chart(timetable: Timetable, stages: Sequence[StopeRow], actuals: Mapping[str, Actual]) -> Chart:
+def stope_chart(
+    timetable: Timetable, stages: Sequence[StopeRow], actuals: Mapping[str, Actual], whiskers: bool = True
+) -> Chart:
     """Stages of one stope that run at the same time take a further lane."""
     paints = dict(zip(timetable.steps_in_use, palette.step_paints(len(timetable.steps_in_use)), strict=True))
     calendars_of = cache(partial(level_calendars, timetable.case))
+    ends = timetable.risk.ends if whiskers and timetable.risk else {}
     lanes = []
     for stope in whole_stopes(stages):
         level = _("Level %(level)s") % {"level": stope.level}
@@ -37,6 +41,7 @@ def stope_chart(timetable: Timetable, stages: Sequence[StopeRow], actuals: Mappi
         shades = [Shade(calendar, since, stope.end.minute) for calendar in calendars_of(stope.level)]
         for place, own in enumerate(side_by_side(stope.stages)):
             items = [item for stage in own for item in _before(stage)]
+            items += [_whisker(ends[stage.id]) for stage in own if ends]
             items += [_stage_item(stage, paints) for stage in own]
             items += [_actual_item(stage, actuals[stage.id]) for stage in own if stage.id in actuals]
             delay = sum(stage.delay_h for stage in own)
@@ -45,6 +50,8 @@ def stope_chart(timetable: Timetable, stages: Sequence[StopeRow], actuals: Mappi
     if any(stage.follows and stage.follows.cure_h for stage in stages):
         legend.append((_("Curing"), palette.CURE))
     legend.append((_("Waiting"), palette.WAITING))
+    if ends:
+        legend.append((_("Ends by here nine times in ten"), palette.WHISKER))
     if actuals:
         legend.append((_("Actual"), palette.ACTUAL))
     return with_breaks_explained(Chart(_("Stope Gantt chart"), lanes, legend, site_shades(timetable)))
@@ -71,6 +78,13 @@ def _stage_item(stage: StopeRow, paints: Mapping[int, Paint]) -> Item:
     tooltip = [_("%(stope)s, level %(level)s, %(tonnes)s t") % facts, f"{stage.start} – {stage.end}", stage.unit_list]
     mark = Bar(stage.start.minute, stage.start.minute, Paint(palette.INK))
     return Item(bars or [mark], attributes, [*filter(None, tooltip), *stage.reasons])
+
+
+def _whisker(row: EndRow) -> Item:
+    """It lies under the bar of a next stage, which can then still be dragged."""
+    end, bad = sorted((row.stage.end.minute, row.bad.minute))
+    bars = [Bar(end, bad, palette.WHISKER), Bar(row.bad.minute, row.bad.minute, palette.WHISKER_END)]
+    return Item(bars, {"class": "gantt-whisker"}, [row.stage.id, row.sentence])
 
 
 def _actual_item(stage: StopeRow, actual: Actual) -> Item:

@@ -37,7 +37,7 @@ Row = TypeVar("Row")
 def gantt_pages(timetable: Timetable) -> Iterator[Flowable]:
     windows = _windows(timetable)
     if len(windows) > 2 and len(timetable.whole_stopes) <= _MOST_STOPES_IN_OVERVIEW:
-        start, end = timetable.span
+        start, end = timetable.span[0], timetable.end_with_whiskers
         overview = stope_chart(timetable, timetable.stopes, {})._replace(title=_("The whole plan"))
         yield from _pages(overview, timetable, (start, end + 60), _OVERVIEW_SIZES)
     for window in windows:
@@ -68,7 +68,7 @@ def _windows(timetable: Timetable) -> list[Window]:
         longest = max(longest, min(4 * usual, _DAYS_A_PAGE_IN_STAGES * DAY))
     if end - start <= longest:
         # An hour to spare, so that the last bar does not end at the edge.
-        return [(start, end + 60)]
+        return [(start, timetable.end_with_whiskers + 60)]
     clock = timetable.clock
     start = clock.day_of(start).start
     pages = math.ceil((end - start) / longest)

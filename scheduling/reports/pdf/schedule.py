@@ -16,6 +16,7 @@ from scheduling.reports.pdf import blocks
 from scheduling.reports.pdf.blocks import Column
 from scheduling.reports.pdf.gantts import gantt_pages
 from scheduling.reports.pdf.paper import WIDE, build
+from scheduling.reports.pdf.risk import risk_section
 from scheduling.reports.pdf.vectors import POINTS_PER_PIXEL, Picture
 from scheduling.reports.rows import WholeStope
 from scheduling.reports.summary import Figure, about, delay_by_cause, further_figures, key_figures, material_figures
@@ -51,6 +52,9 @@ def _first_page(timetable: Timetable, heading: Heading, binder: BinderPlan | Non
         yield blocks.subtitle(_("Stopes that fit no gap between outages"))
         yield from (blocks.Text(warning) for warning in timetable.warnings)
         yield Spacer(0, 6)
+    if risk := timetable.risk:
+        yield blocks.Text(" ".join([*risk.sentences[:2], risk.caution]))
+        yield Spacer(0, 2)
     if heading.notes:
         yield blocks.subtitle(_("This what-if supposes"))
         yield from (blocks.Text(note) for note in heading.notes)
@@ -92,6 +96,8 @@ def _lists(timetable: Timetable, binder: BinderPlan | None) -> Iterator[Flowable
         columns = [Column(_("Stope")), Column(_("Delay"), right=True), Column(_("Reason"))]
         rows = [(stope.id, duration(stope.delay_h), stope.reason) for stope in delayed]
         yield from blocks.section(_("Why stopes wait"), blocks.table(columns, rows, _ROOM))
+    if timetable.risk:
+        yield from risk_section(timetable.risk, _ROOM)
     if binder:
         yield from blocks.section(_("Binder by week"), _binder(binder, _("Week from"), binder.weeks))
         yield from blocks.section(_("Binder by day"), _binder(binder, _("Day"), binder.days))

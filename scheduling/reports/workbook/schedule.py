@@ -23,6 +23,7 @@ from scheduling.reports.timetable import Timetable
 from scheduling.reports.workbook.book import DECIMAL, PERCENT, Book, Column, Value, fit_height
 from scheduling.reports.workbook.gantt import add_gantt
 from scheduling.reports.workbook.materials import add_binder, add_stock
+from scheduling.reports.workbook.risk import add_risk, risk_lines
 
 
 def workbook(timetable: Timetable, heading: Heading) -> bytes:
@@ -30,7 +31,7 @@ def workbook(timetable: Timetable, heading: Heading) -> bytes:
     _add_summary(book, timetable, heading, binder)
     for add_table in (_add_stopes, _add_steps, _add_stops, _add_units):
         add_table(book, timetable)
-    add_gantt(book, _("Gantt"), stope_chart(timetable, timetable.stopes, {}), timetable)
+    add_gantt(book, _("Gantt"), stope_chart(timetable, timetable.stopes, {}, whiskers=False), timetable)
     units = unit_chart(timetable, timetable.units, timetable.holds, timetable.stops)
     add_gantt(book, _("Resource Gantt"), units, timetable)
     # Programs may find the sheets above by their place, so those that only some plans have come last.
@@ -40,6 +41,8 @@ def workbook(timetable: Timetable, heading: Heading) -> bytes:
         add_stock(book, timetable)
     if binder:
         add_binder(book, binder)
+    if timetable.risk:
+        add_risk(book, timetable.risk)
     return book.close()
 
 
@@ -60,6 +63,7 @@ def _add_summary(book: Book, timetable: Timetable, heading: Heading, binder: Bin
         _("This what-if supposes"): [("", note, "General") for note in heading.notes],
         _("Figures"): [*map(_line, figures), *(("", gap, "General") for gap in (binder.gaps if binder else ()))],
         _("Delay by cause"): [_line(figure) for figure in delay_by_cause(timetable)],
+        _("Risk"): list(risk_lines(timetable.risk)) if timetable.risk else [],
         _("The same under the names that programs read"): list(_released_lines(timetable, figures)),
     }
     row = 3

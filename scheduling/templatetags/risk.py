@@ -1,0 +1,6 @@
+from django import template
+
+from scheduling.reports.text import chance
+
+register = template.Library()
+register.filter(chance)
