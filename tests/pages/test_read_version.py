@@ -16,16 +16,24 @@ def test_each_delayed_stope_says_why_and_the_causes_add_up(demo, as_viewer):
     assert len(remarks) == len({reason.stope for reason in version.plan.reasons}) > 0
     assert all(remark.text.startswith("Waited ") for remark in remarks)
     causes, kinds = page.part("delay").all("table")
-    assert sum(float(row.all("td")[1].text.removesuffix(" h")) for row in causes.all("tr")) == version.total_delay_h
+    assert [row.all("td")[1].text for row in causes.all("tr")] == ["3 h 30 min", "48 h"]
+    assert version.total_delay_h == 3.5 + 48
     assert "Pipeline" in kinds
 
 
 @pytest.mark.parametrize(
     ("columns", "sentence"),
     [
-        ({"lower_bound": None}, "It is not known how close this is to the best possible plan."),
+        (
+            {"lower_bound": None},
+            "It is not known how close this is to the best possible plan. To find out, choose the exact search "
+            "under “Details of the search” when you generate.",
+        ),
         ({"lower_bound": 50}, "It is proved to be the best possible: no plan can have less delay than 50 h."),
-        ({"lower_bound": 40}, "No plan can have less delay than 40 h, so it is within 10 h (20%) of the best"),
+        (
+            {"lower_bound": 40},
+            "No plan can have less delay than 40 h, so it is within 10 h (20%) of the best possible.",
+        ),
         (
             {"lower_bound": 15},
             "How close it is to the best possible plan could not be proved. That does not mean that it is poor.",
