@@ -17,11 +17,13 @@ from scheduling.engine.files import read_case, read_plan, write_plan
 from scheduling.engine.options import Options
 from scheduling.engine.plan import Plan, Progress
 from scheduling.engine.reasons import gap_warnings
+from scheduling.engine.risk.result import has_risk
+from scheduling.engine.risk.wording import nothing_can_go_wrong
 from scheduling.engine.solve import SOLVERS, solve
 from scheduling.engine.summary import summary
 
 PAPER_SETTINGS = ("population", "crossover_rate", "mutation_rate")
-SETTINGS = ("solver", "seconds", "generations", "seed", "workers", *PAPER_SETTINGS)
+SETTINGS = ("solver", "seconds", "generations", "seed", "workers", "robust", *PAPER_SETTINGS)
 
 
 def run(arguments: list[str]) -> int:
@@ -37,6 +39,8 @@ def _solve(flags: Namespace) -> None:
     require_writable(flags.output, flags.case)
     for flag in _unused(flags):
         print(_("The solver %(solver)s ignores %(flag)s.") % {"solver": flags.solver, "flag": flag}, file=sys.stderr)
+    if flags.robust and not has_risk(case):
+        print(nothing_can_go_wrong(), file=sys.stderr)
     for unit in case.units:
         if unit.kind not in case.kinds:
             note = _("%(unit)s is not used, because no step needs a %(kind)s.")
@@ -54,7 +58,12 @@ def _solve(flags: Namespace) -> None:
     for warning in gap_warnings(case, plan):
         print(_("Warning: %(text)s") % {"text": warning.text}, file=sys.stderr)
     # The plan itself may have gone to standard output.
-    print(summary(case, plan), *_bound(plan), sep="\n", file=sys.stdout if flags.output.is_file() else sys.stderr)
+    print(
+        summary(case, plan),
+        *_solvers_figures(plan),
+        sep="\n",
+        file=sys.stdout if flags.output.is_file() else sys.stderr,
+    )
 
 
 def _parser() -> ArgumentParser:
@@ -73,6 +82,7 @@ def _parser() -> ArgumentParser:
     add("--seed", type=int, metavar="N", help=f"for the search's random choices (default: {usual.seed})")
     add("--workers", type=int, metavar="N", help="how many threads search (default: all cores)")
     add("--from", dest="start", type=Path, metavar="PLAN", help="a plan to start from")
+    add("--robust", action="store_true", help="minimise the objective to be expected with overruns and breakdowns")
     add = parser.add_argument_group("for --solver paper").add_argument
     add("--population", type=int, metavar="N", help=f"individuals in a generation (default: {usual.population})")
     add("--crossover-rate", type=float, metavar="P", help=f"from 0 to 1 (default: {usual.crossover_rate})")
@@ -137,7 +147,10 @@ def _progress_line() -> Iterator[Callable[[Progress], None]]:
         write("")
 
 
-def _bound(plan: Plan) -> Iterator[str]:
+def _solvers_figures(plan: Plan) -> Iterator[str]:
+    if plan.expected_objective is not None:
+        line = _("Expected objective, if the plan is kept to: %(objective)s")
+        yield line % {"objective": number(plan.expected_objective)}
     if plan.lower_bound is not None and plan.figures:
         proved = plan.lower_bound >= plan.figures.objective
         line = _("Lower bound: %(bound)s. No plan is better.") if proved else _("Lower bound: %(bound)s")

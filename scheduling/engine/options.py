@@ -25,6 +25,8 @@ class Options:
     on_progress: Callable[[Progress], None] = lambda progress: None
     #: Set it from any thread to end the search with the best plan so far.
     cancel: Event = field(default_factory=Event)
+    #: Minimise the expected objective in place of the planned one. For the `ga` solver only.
+    robust: bool = False
     #: For the `paper` solver only.
     population: int = 50
     crossover_rate: float = 0.2
@@ -43,6 +45,10 @@ class Options:
         for option, (least, most) in ranges.items():
             if (value := getattr(self, option)) is not None:
                 require_within(option, value, least, most)
+        if self.robust and self.solver != "ga":
+            raise InputError(
+                _("Only the solver ga can look for a safer plan, not %(solver)s.") % {"solver": self.solver}
+            )
 
 
 def require_within(option: str, value: float, least: float, most: float) -> None:

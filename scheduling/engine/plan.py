@@ -85,6 +85,8 @@ class Plan(PlanRecord):
     #: The figures of a file that gives only some of them.
     some_figures: dict[str, Number] | None = Field(default=None, exclude=True)
     lower_bound: Number | None = None
+    #: Of a robust plan: its mean objective in replays that the search did not see.
+    expected_objective: Number | None = None
     solver: str | None = None
     seed: int | None = None
     history: tuple[Progress, ...] = ()
@@ -99,7 +101,7 @@ class Plan(PlanRecord):
             return data | {"figures": None, "some_figures": some}
         return data
 
-    @field_validator("solver", "seed", "history", "reasons", mode="wrap")
+    @field_validator("expected_objective", "solver", "seed", "history", "reasons", mode="wrap")
     @classmethod
     def _skip_foreign_notes(cls, value: Any, handler: ValidatorFunctionWrapHandler) -> Any:
         """The format leaves these keys open, so another program may fill them in its own way."""

@@ -51,13 +51,16 @@ def solve(case: Case, options: Options) -> Plan:
         )
     refuse_declined(case, options.solver, _DECLINED.get(options.solver, ()))
     refuse_impossible(case)
-    plan = drop_needless(case, _run(options.solver, case, options))
+    if options.robust:
+        plan = _run("risk.robust.solver", case, options)
+    else:
+        plan = drop_needless(case, _run(_MODULES[options.solver], case, options))
     if faults := broken_rules(case, plan):
         raise SolverError(f"{options.solver}: " + " ".join(fault.text for fault in faults))
     notes = {"figures": figures(case, plan), "reasons": reasons(case, plan), "solver": options.solver}
     return plan.model_copy(update=notes | {"seed": options.seed})
 
 
-def _run(solver: str, case: Case, options: Options) -> Plan:
-    plan: Plan = import_module(f"{__package__}.{_MODULES[solver]}").solve(case, options)
+def _run(module: str, case: Case, options: Options) -> Plan:
+    plan: Plan = import_module(f"{__package__}.{module}").solve(case, options)
     return plan

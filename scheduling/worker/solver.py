@@ -62,19 +62,21 @@ def _reporter() -> Callable[..., None]:
     return report
 
 
-def _compile() -> None:
+def _compile(robust: bool) -> None:
     from scheduling.engine.search import ga
 
     ga.warm_up()
+    if robust:
+        from scheduling.engine.risk.robust import solver
+
+        solver.warm_up()
 
 
 def _compile_everything() -> None:
     from scheduling.engine.proof import pricing
-    from scheduling.engine.risk import assess
 
-    _compile()
+    _compile(robust=True)
     pricing.warm_up()
-    assess.warm_up()
 
 
 def _let_pages_go_first() -> None:
@@ -93,7 +95,7 @@ def _search(job: dict[str, Any], stop: Event, report: Callable[..., None]) -> No
             cancel=stop,
         )
         if options.solver not in UNCOMPILED:
-            _compile()
+            _compile(options.robust)
         _let_pages_go_first()
         report(started=True)
         plan = solve(case, options)

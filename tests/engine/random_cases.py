@@ -43,6 +43,17 @@ def planned_case(seed, stopes=8, tiny=False, working=False):
         return case, plan.model_copy(update={"reasons": (), "history": ()})
 
 
+def with_risks(case):
+    """Every step may overrun, and every unit with Weibull parameters may fail."""
+    data = case.to_data()
+    for step in data["steps"]:
+        step["spread"] = 0.3
+    for unit in data["units"]:
+        if "beta" in unit.get("wear", ()):
+            unit["wear"]["repair_h"] = 3
+    return Case.model_validate(data)
+
+
 class _Maker(Random):
     def __init__(self, seed, tiny):
         super().__init__(seed)

@@ -183,3 +183,12 @@ def test_risk_refuses_by_name(command, spread, second_start, flags, named):
     status, out, error = command(f"risk risky.json plan.json {flags}", risky=risky(spread), plan=plan)
     assert (status, out) == (2, "")
     assert named in error
+
+
+def test_a_robust_plan_is_written_with_its_expected_objective(command, tmp_path):
+    status, out, error = command("solve risky.json -o plan.json --robust --generations 1", risky=risky(0.3))
+    expected = json.loads((tmp_path / "plan.json").read_text())["expected_objective"]
+    assert (status, error) == (0, "")
+    assert f"Expected objective, if the plan is kept to: {round(expected, 2):g}" in out
+    assert command("verify risky.json plan.json")[0] == 0
+    assert "no spread and no repair time" in command("solve case.json -o plan.json --robust --generations 1")[2]

@@ -8,11 +8,10 @@ import pytest
 
 from backfillplanner.errors import InputError
 from scheduling.engine.figures import figures
-from scheduling.engine.files import parse_case
 from scheduling.engine.risk.assess import Cancelled, assess
 from scheduling.engine.risk.result import Risk
 from tests.engine.builders import DAYS, FED, SERVICE, SILO, STEPS, WEAR, case_of, crew, mixer, plan_of, stope
-from tests.engine.random_cases import planned_case
+from tests.engine.random_cases import planned_case, with_risks
 
 RUNS = 20_000
 #: It fails once in 100 h of service, at any age.
@@ -27,16 +26,6 @@ def lognormal(hours, spread):
     """The distribution of the logarithm."""
     sigma = math.sqrt(math.log(1 + spread**2))
     return NormalDist(math.log(hours) - sigma**2 / 2, sigma)
-
-
-def with_risks(case):
-    data = case.to_data()
-    for step in data["steps"]:
-        step["spread"] = 0.3
-    for unit in data["units"]:
-        if "beta" in unit.get("wear", ()):
-            unit["wear"]["repair_h"] = 3
-    return parse_case(data)
 
 
 @pytest.mark.parametrize("working", [False, True])

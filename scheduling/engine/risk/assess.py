@@ -61,7 +61,7 @@ def assess(
     if faults := broken_rules(case, plan):
         raise InvalidPlan(faults[:MOST_FAULTS])
     planned = Replay(case, plan)
-    horizon = min(_HORIZON_GROWTH * planned.makespan + 30 * DAY, _FURTHEST)
+    horizon = first_horizon(planned)
     with Threads(workers or os.cpu_count() or 1, lambda: False) as threads:
         while True:
             replays = _Replays(planned, horizon, seed, threads, cancel or Event())
@@ -73,6 +73,11 @@ def assess(
                     _("Some replays never end. A calendar closes for good, or the repairs take far too long.")
                 )
             horizon = min(max(_HORIZON_GROWTH * horizon, tally.last_end), _FURTHEST)
+
+
+def first_horizon(planned: Replay) -> int:
+    """Calendars must be listed up to some minute. Hardly any run gets as far as this one."""
+    return min(_HORIZON_GROWTH * planned.makespan + 30 * DAY, _FURTHEST)
 
 
 @cache

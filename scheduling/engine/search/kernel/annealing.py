@@ -92,7 +92,7 @@ def _anneal(
                 break
             if is_burning_in and work >= cooling.burn_in:
                 is_burning_in, best_cost = False, _accepted_cost(space, window)
-                _copy(problem, space.accepted, best, window.first, window.end)
+                copy_part(problem, space.accepted, best, window.first, window.end)
         low, high = _propose(problem, space, window, cooling)
         if high < low:
             continue
@@ -101,23 +101,23 @@ def _anneal(
         work, moves = work + end - low, moves + 1
         if not is_accepted:
             _copy_ends(space.trial.order, space.accepted_ends, trace.ends, low, end)
-            _copy(problem, space.accepted, space.trial, low, high + 1)
+            copy_part(problem, space.accepted, space.trial, low, high + 1)
             continue
         _copy_ends(space.trial.order, trace.ends, space.accepted_ends, low, end)
-        _copy(problem, space.trial, space.accepted, low, high + 1)
+        copy_part(problem, space.trial, space.accepted, low, high + 1)
         for position in range(low, end):
             space.accepted_slot[position + 1 - window.first] = _twin(space.accepted_slot[position + 1 - window.first])
         if _is_better(_accepted_cost(space, window), best_cost, cooling.tie_break_price):
             best_cost = _accepted_cost(space, window)
-            _copy(problem, space.accepted, best, window.first, window.end)
+            copy_part(problem, space.accepted, best, window.first, window.end)
     return best_cost, moves
 
 
 @inlined
 def _begin(problem: Problem, genome: Genome, trace: Trace, space: Workspace, window: Window) -> Cost:
     size = window.end - window.first
-    _copy(problem, genome, space.trial, window.first, window.end)
-    _copy(problem, genome, space.accepted, window.first, window.end)
+    copy_part(problem, genome, space.trial, window.first, window.end)
+    copy_part(problem, genome, space.accepted, window.first, window.end)
     for offset in range(size + 1):
         space.accepted_slot[offset] = 2 * offset
     for offset in range(size):
@@ -143,7 +143,7 @@ def _propose(problem: Problem, space: Workspace, window: Window, cooling: Coolin
     )
     if keeps_links(problem, trial.order, low, high):
         return low, high
-    _copy(problem, space.accepted, trial, low, high + 1)
+    copy_part(problem, space.accepted, trial, low, high + 1)
     return NO_MOVE
 
 
@@ -276,7 +276,7 @@ def _gene_sum(problem: Problem, genome: Genome, position: int) -> int:
 
 
 @compiled
-def _copy(problem: Problem, source: Genome, target: Genome, first: int, end: int) -> None:
+def copy_part(problem: Problem, source: Genome, target: Genome, first: int, end: int) -> None:
     for position in range(first, end):
         target.order[position] = source.order[position]
         job = problem.jobs[source.order[position]]
