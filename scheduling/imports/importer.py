@@ -61,6 +61,10 @@ class Importer(ABC):
     def write(self, format: str, template: bool = False) -> bytes:
         """What the site holds, as a file that imports again unchanged."""
 
+    def export_warnings(self) -> list[str]:
+        """What somebody should know who works with that file."""
+        return []
+
 
 class TableImporter(Importer):
     formats = ("xlsx", "csv")

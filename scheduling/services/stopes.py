@@ -179,6 +179,7 @@ def doubts_about(fill: Fill, steps: Iterable[Step]) -> list[Note]:
     doubts = {
         "no_tonnes": not (fill.total_tonnes or fill.is_stage) and any(step.pours for step in steps),
         "due_before_ready": fill.due and fill.due < fill.ready,
+        "pinned_too_early": fill.pinned_start and fill.pinned_start < max(fill.ready, fill.not_before or fill.ready),
     }
     waiting = fill.status == Fill.Status.WAITING
     return [Note(code, {"stope": fill.label}) for code, applies in doubts.items() if applies and waiting]

@@ -10,3 +10,11 @@ def test_the_next_version_keeps_the_pin(demo, as_planner):
 
     assert "has no pin now" in stope.follow("Pin").press("Remove the pin")
     assert (demo.fill("7-1").pinned_start, demo.fill("7-1").pinned_units.count()) == (None, 0)
+
+
+def test_a_pin_before_the_stope_is_ready_is_warned_of_at_once(small, as_planner):
+    warning = "Stope D is pinned to a time before it may start"
+    page = as_planner.visit("pin-stope", small.fill("D").pk)
+    assert warning in page.press("Save the pin", pinned_start="2027-03-02T08:00")
+    page = as_planner.visit("pin-stope", small.fill("D").pk)
+    assert warning not in page.press("Save the pin", pinned_start="2027-03-03T00:00")

@@ -63,6 +63,14 @@ class CaseFile(Importer):
             raise InputError(gettext("A case file has no template. Export the site’s own case to see one."))
         return to_json(services.export_case())
 
+    def export_warnings(self) -> list[str]:
+        """A case holds what is recorded, or it would not import unchanged. A run records these breakdowns first."""
+        text = gettext(
+            "%(breakdown)s That is not recorded yet, so an exported case has the work going on. "
+            "Say what happened under Record work first."
+        )
+        return [text % {"breakdown": each.note} for each in services.open_breakdowns() if not each.fill.finished]
+
 
 def _line(loaded: services.Loaded, changes: list[Change]) -> Line:
     line = Line(None, {"what": str(WHAT[loaded.what]), "name": loaded.name}, changes=changes)

@@ -29,4 +29,6 @@ class Command(BaseCommand):
         database.require_ready()
         with one_moment():
             write_whole(file, importer.write(format, template))
+            for warning in importer.export_warnings():
+                self.stderr.write(warning, style_func=self.style.WARNING)
         self.stdout.write(_("Wrote %(path)s") % {"path": file})
