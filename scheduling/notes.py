@@ -7,6 +7,7 @@ from typing import Any
 
 from django.utils.translation import gettext, gettext_noop
 
+from backfillplanner.offered_names import shown_name
 from scheduling.clock import moment, written
 from scheduling.engine.faults import TIMES, Clock, Fault, by_the_hour, number
 
@@ -30,15 +31,18 @@ _WARNINGS = {
     "held_because": gettext_noop("Stope %(stope)s is on hold, and is left out: %(reason)s"),
     "held_back": gettext_noop("Stope %(stope)s is left out, because it waits for %(other)s, which is on hold."),
     "overrunning": gettext_noop(
-        "Stope %(stope)s should have finished by now. It is taken to finish at %(end)s. If you know better, record it."
+        "Stope %(stope)s should have finished by now. The plan assumes that it finishes at %(end)s. If you "
+        "know better, record it."
     ),
     "waits_for_pour": gettext_noop("Stope %(stope)s is being prepared, and has to wait for its pour until %(start)s."),
     "pin_passed": gettext_noop("Stope %(stope)s is pinned to %(start)s, which has passed. That pin is not kept."),
     "pin_retired": gettext_noop("Stope %(stope)s is pinned to %(unit)s, which is retired. That pin is not kept."),
-    "unit_not_recorded": gettext_noop("No %(kind)s is recorded for stope %(stope)s, so the ledger charges none."),
+    "unit_not_recorded": gettext_noop(
+        "No %(kind)s is recorded for stope %(stope)s, so its hours and tonnes are not counted for any such unit."
+    ),
     "recorded_ahead": gettext_noop(
-        "Work is recorded up to %(end)s, which is still to come, and is planned round as it stands. "
-        "Check the planning date."
+        "Work is recorded up to %(end)s, which is in the future. The plan keeps that work as it is "
+        "recorded. Check the planning date."
     ),
     "broken_fact": gettext_noop("What was recorded breaks a rule. %(fault)s"),
     "record_short": gettext_noop(
@@ -46,19 +50,19 @@ _WARNINGS = {
         "no plan. If the stope is not full, say so in its record."
     ),
     "pour_start_unknown": gettext_noop(
-        "Stope %(stope)s ends before its preparation could have. Record when its pour started, so that the ledger "
-        "charges the right hours."
+        "Stope %(stope)s is recorded as finished before its planned preparation would have ended. Record "
+        "when its pour started, so that the ledger counts the right hours."
     ),
     "frozen": gettext_noop("Until %(end)s the published schedule is kept as it is. Stopes frozen: %(count)s."),
     "frozen_out": gettext_noop("These stopes are ready before then, but are kept out of those hours: %(stopes)s."),
     "frozen_unit_given_up": gettext_noop(
-        "Stope %(stope)s keeps its published start, but can no longer count on %(units)s."
+        "Stope %(stope)s keeps its published start, but may get other units in place of %(units)s."
     ),
     "frozen_start_given_up": gettext_noop(
         "Stope %(stope)s no longer fits at its published start, and is planned anew."
     ),
     "out_until_further_notice": gettext_noop(
-        "%(unit)s is out of service until further notice. This plan takes that to be a year."
+        "%(unit)s is out of service until further notice. This plan assumes that it is out for a year."
     ),
     "later_start": gettext_noop("Apart from work already published or pinned, nothing starts before %(start)s."),
     "taken_as_not_done": gettext_noop(
@@ -96,7 +100,8 @@ _BREAKDOWNS = {
         "with %(placed)s t of its %(tonnes)s t placed."
     ),
     "pour_will_stop": gettext_noop(
-        "Stope %(stope)s will have to stop at %(end)s, because %(unit)s is then out of service. Plan again when it has."
+        "Stope %(stope)s will have to stop at %(end)s, because %(unit)s is then out of service. Plan again "
+        "when it has stopped."
     ),
     "finished_over_breakdown": gettext_noop("%(cause)s Yet stope %(stope)s is recorded as using it until %(end)s."),
     "interrupted": gettext_noop(
@@ -188,7 +193,9 @@ _CHANGES = {
     "unit_added": gettext_noop("%(unit)s has come into service."),
     "unit_gone": gettext_noop("%(unit)s is no longer in service."),
     "unit_retired": gettext_noop("Stope %(stope)s was to use %(unit)s, which is no longer in service."),
-    "unit_changed": gettext_noop("The kind, capacity or reach of %(unit)s has changed."),
+    "unit_changed": gettext_noop(
+        "The kind of %(unit)s, its number of stopes at once, or the levels that it reaches have changed."
+    ),
     "silo_changed": gettext_noop("The size, reserve or refill time of the silo of %(unit)s has changed."),
     "stock_changed": gettext_noop("The opening stock of %(unit)s has changed from %(old)s t to %(new)s t."),
     "age_changed": gettext_noop("The service age of %(unit)s has changed from %(old)s h to %(new)s h."),
@@ -209,9 +216,10 @@ class Note(Fault):
     """One of the site's codes, or one of the engine's. Its times are already written as site time."""
 
     def words(self, clock: Clock = by_the_hour) -> str:
+        params = {key: shown_name(value) if key in ("kind", "step") else value for key, value in self.params.items()}
         if self.code not in TEXTS:
-            return super().words(lambda time: time if isinstance(time, str) else clock(time))
-        return gettext(TEXTS[self.code]) % {key: _shown(value) for key, value in self.params.items()}
+            return Fault(self.code, params).words(lambda time: time if isinstance(time, str) else clock(time))
+        return gettext(TEXTS[self.code]) % {key: _shown(value) for key, value in params.items()}
 
     @property
     def of_a_breakdown(self) -> bool:

@@ -126,7 +126,9 @@ def test_an_outage_until_further_notice_is_warned_of(small):
     Outage.objects.create(unit=small.unit("M1"), start=small.at(-1))
     version = small.version()
     assert {stope.units["mixer"] for stope in version.plan.stopes} == {"M2"}
-    assert texts(version.warnings) == ["M1 is out of service until further notice. This plan takes that to be a year."]
+    assert texts(version.warnings) == [
+        "M1 is out of service until further notice. This plan assumes that it is out for a year."
+    ]
 
 
 def test_a_result_delivered_twice_makes_one_version(small):
