@@ -49,7 +49,7 @@ class StepSerializer(Record):
 
     class Meta:
         model = Step
-        fields = ["id", "name", "kinds", "pours", "usual_hours"]
+        fields = ["id", "name", "kinds", "pours", "usual_hours", "spread"]
 
 
 class Steps(mixins.ListModelMixin, Resource):

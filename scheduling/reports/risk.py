@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
+from backfillplanner.offered_names import shown_name
 from backfillplanner.words import duration
 from backfillplanner.words import gettext as _
 from scheduling.engine.case import minutes
@@ -135,5 +136,6 @@ def generated_caution() -> str:
 
 
 def _source_label(source: Source) -> str:
-    text = _("Overruns of %(name)s") if source.type == "step" else _("Breakdowns of %(name)s")
-    return text % {"name": source.name}
+    if source.type == "step":
+        return _("Overruns of %(name)s") % {"name": shown_name(source.name)}
+    return _("Breakdowns of %(name)s") % {"name": source.name}

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from django.contrib.auth.models import User
 from django.utils.translation import gettext as _
 
+from backfillplanner.offered_names import shown_name
 from equipment.models import Failure
 from equipment.repairs import FEW_RECORDS, LEAST_RECORDS
 from scheduling.engine import limits
@@ -77,7 +78,7 @@ def propose_spreads() -> list[SpreadProposal]:
             for index in indexes:
                 timings[index].append(timing)
     names = case_names(steps)
-    return [SpreadProposal(step, names[index], timings[index]) for index, step in enumerate(steps)]
+    return [SpreadProposal(step, shown_name(names[index]), timings[index]) for index, step in enumerate(steps)]
 
 
 def _undisturbed_fills() -> list[Fill]:

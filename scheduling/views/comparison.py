@@ -1,6 +1,7 @@
 """Two versions side by side."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from datetime import datetime
 from typing import NamedTuple
 
 from django.http import HttpResponse
@@ -11,8 +12,10 @@ from backfillplanner.templatetags.ui import NOTHING, duration, number
 from scheduling import services
 from scheduling.access import Request, needs
 from scheduling.engine.figures import utilisation
+from scheduling.engine.risk.result import Risk, same_risk_figures
 from scheduling.forms.schedules import CompareForm
 from scheduling.models import Schedule
+from scheduling.reports.risk import generated_caution
 
 
 class Pair(NamedTuple):
@@ -42,6 +45,13 @@ class Pair(NamedTuple):
         return ("+" if self.change > 0 else "−") + self.write(abs(self.change)) if self.change else NOTHING
 
 
+class Risks(NamedTuple):
+    pairs: list[Pair]
+    #: The latest nine-in-ten time of each version.
+    ends: list[datetime | None]
+    remarks: list[str]
+
+
 @needs("view_schedule")
 def compare(request: Request) -> HttpResponse:
     form = CompareForm(_usual_pair() | request.GET.dict())
@@ -53,6 +63,7 @@ def compare(request: Request) -> HttpResponse:
             "before": before,
             "after": after,
             "pairs": _pairs(before, after, comparison),
+            "risks": _risks(before, after, _same_work(before, after, comparison)),
             "comparison": comparison,
             "same_work": _same_work(before, after, comparison),
             "added": [each for each in comparison.added if not each.finished],
@@ -92,3 +103,40 @@ def _pairs(before: Schedule, after: Schedule, comparison: services.Comparison) -
         Pair(_("Refills"), before.refills, after.refills, alike),
         Pair(_("Maintenances"), before.maintenances, after.maintenances, alike),
     ]
+
+
+def _risks(before: Schedule, after: Schedule, same_work: bool) -> Risks | None:
+    versions, risks = (before, after), (before.risk, after.risk)
+    if not any(risks):
+        return None
+    same_figures = same_risk_figures(before.case, after.case)
+
+    def pair(label: str, figure: Callable[[Risk], float], write: Callable[[float | None], str] = duration) -> Pair:
+        old, new = (figure(risk) if risk else None for risk in risks)
+        return Pair(label, old, new, same_work and same_figures, write)
+
+    pairs = [
+        pair(_("Likely delay"), lambda risk: risk.likely_delay_h),
+        pair(_("Delay in a bad case"), lambda risk: risk.bad_delay_h),
+        pair(_("Average delay"), lambda risk: max(0, risk.delay_mean_h)),
+    ]
+    if any(risk and risk.mean != risk.delay_mean_h for risk in risks):
+        pairs.append(pair(_("Average weighted delay"), lambda risk: max(0, risk.mean)))
+    if any(risk and risk.due_times_missed for risk in risks):
+        pairs.append(pair(_("Due times missed, on average"), lambda risk: round(risk.due_times_missed, 1), number))
+    ends = [
+        version.at(max(stope.end_p90_h for stope in risk.stopes)) if risk and risk.stopes else None
+        for version, risk in zip(versions, risks, strict=True)
+    ]
+    return Risks(pairs, ends, list(_risk_remarks(versions, same_figures)))
+
+
+def _risk_remarks(versions: tuple[Schedule, Schedule], same_figures: bool) -> Iterator[str]:
+    if lacking := [version for version in versions if not version.risk_data]:
+        yield _("Version %(number)s has no risk figures. Its page says why.") % {"number": lacking[0].number}
+    elif not same_figures:
+        yield _(
+            "The versions rest on different spreads or repair times, so a smaller figure need not mean a safer plan."
+        )
+    if any(version.risk_is_generated for version in versions):
+        yield generated_caution()

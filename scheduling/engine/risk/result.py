@@ -69,6 +69,11 @@ class Risk(PlanRecord):
     def bad_delay_h(self) -> float:
         return max(0.0, self.delay_p90_h)
 
+    @property
+    def due_times_missed(self) -> float:
+        """The number to be expected."""
+        return sum(1 - stope.on_time for stope in self.stopes if stope.on_time is not None)
+
 
 def repair_minutes(unit: Unit) -> int | None:
     """What a breakdown costs, or None if the unit never fails."""
@@ -79,3 +84,13 @@ def repair_minutes(unit: Unit) -> int | None:
 def has_risk(case: Case) -> bool:
     """Whether a replay can differ from the plan."""
     return any(step.spread for step in case.steps) or any(map(repair_minutes, case.units))
+
+
+def same_risk_figures(one: Case, other: Case) -> bool:
+    """Whether the steps and units that are in both have the same spreads and repair times."""
+    first, second = (
+        {("step", step.name): step.spread or 0 for step in case.steps}
+        | {("unit", unit.id): repair_minutes(unit) or 0 for unit in case.units}
+        for case in (one, other)
+    )
+    return all(first[key] == second[key] for key in first.keys() & second.keys())
