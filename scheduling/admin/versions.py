@@ -15,7 +15,7 @@ from scheduling.templatetags.solvers import solver_name
 
 
 class SolverFilter(admin.SimpleListFilter):
-    title = _("solver")
+    title = _("search method")
     parameter_name = "solver"
 
     def lookups(self, request: HttpRequest, model_admin: Any) -> list[tuple[str, str]]:
@@ -45,7 +45,7 @@ class ReadOnlyAdmin(admin.ModelAdmin):
     def own_page(self, row: Run | Schedule) -> str:
         return format_html('<a href="{}">{}</a>', reverse(self.route, args=[row.pk]), gettext("Open its page"))
 
-    @admin.display(description=_("solver"), ordering="solver")
+    @admin.display(description=_("search method"), ordering="solver")
     def solver_name(self, row: Run | Schedule) -> str:
         return solver_name(row.solver)
 
@@ -54,14 +54,18 @@ class ReadOnlyAdmin(admin.ModelAdmin):
         return "\n".join(note.text for note in [*row.what_if_changes, *row.warnings]) or "–"
 
 
+def _search_details(*fields: str) -> Any:
+    return _("Details of the search"), {"fields": fields, "classes": ["collapse"]}
+
+
 @admin.register(Run)
 class RunAdmin(ReadOnlyAdmin):
     route = "run"
     list_display = ["__str__", "status", "solver_name", "seconds", "created_at", "created_by_name", "own_page"]
     fieldsets = [
         (None, {"fields": ["own_page", "name", "status", "origin", "what_if", "warned_of", "why_failed", "errored"]}),
-        (_("Search"), {"fields": ["solver_name", "seconds", "generations", "seed", "based_on", "worker"]}),
         (_("Who and when"), {"fields": ["created_by_name", "created_at", "started_at", "heartbeat_at", "finished_at"]}),
+        _search_details("solver_name", "seconds", "generations", "seed", "based_on", "worker"),
     ]
 
     def get_queryset(self, request: HttpRequest) -> Any:
@@ -77,9 +81,9 @@ class ScheduleAdmin(ReadOnlyAdmin):
     route = "schedule"
     list_display = ["__str__", "status", "origin", "stope_count", "total_delay_h", "created_by_name", "own_page"]
     fieldsets = [
-        (None, {"fields": ["own_page", "name", "status", "origin", "solver_name", "run", "what_if", "warned_of"]}),
-        (_("Figures"), {"fields": ["stope_count", "total_delay_h", "overdue_h", "objective", "lower_bound"]}),
-        (None, {"fields": ["makespan_h", "refills", "maintenances"]}),
+        (None, {"fields": ["own_page", "name", "status", "origin", "run", "what_if", "warned_of"]}),
+        (_("Figures"), {"fields": ["stope_count", "total_delay_h", "overdue_h", "refills", "maintenances"]}),
+        _search_details("solver_name", "objective", "lower_bound", "makespan_h"),
         (
             _("Who and when"),
             {

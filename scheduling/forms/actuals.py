@@ -105,5 +105,5 @@ class StopRecordForm(ServiceForm):
 
 class PlanningDateForm(ServiceForm):
     planning_date = SiteTimeField(
-        label=_("Planning date"), required=False, help_text=_("Stands in for now. Leave it empty for the real time.")
+        label=_("Planning date"), required=False, help_text=_("Leave it empty to use the real time.")
     )

@@ -1,6 +1,5 @@
 """From `serve --demo` to a published schedule, with the real server and worker."""
 
-import json
 import re
 from io import BytesIO
 
@@ -36,7 +35,7 @@ def test_the_papers_mine_end_to_end(open_site, installation):
     expect(page.locator(".gantt-stope")).to_have_count(27)
     stops = sum(int(figure(page, name).inner_text()) for name in ("Refills", "Maintenances"))
     expect(page.locator(".gantt-stop")).to_have_count(stops)
-    page.get_by_text("Details of the search").click()
+    page.get_by_text("Details of the search", exact=True).click()
     expect(page.get_by_role("img", name="Convergence chart")).to_be_visible()
 
     approve_and_publish(page)
@@ -61,7 +60,8 @@ def test_the_papers_mine_end_to_end(open_site, installation):
     assert page.locator("main").inner_text().removeprefix(page.locator("#alerts").inner_text()).strip() == as_it_read
     follow(page.locator(".page-head"), "Plan again")
     generate(page, 2)
-    case, plan = (json.loads(download(page, f"{name} file (JSON)")) for name in ("Case", "Plan"))
+    links = (page.locator("#search a", has_text=f"({name} file)") for name in ("case", "plan"))
+    case, plan = (page.request.get(link.get_attribute("href")).json() for link in links)
     assert next(unit["wear"]["eta_h"] for unit in case["units"] if unit["id"] == "PM-2") == 400
     # At that η it is overdue, so it works only after maintenance.
     serves = any("PM-2" in stope["units"].values() for stope in plan["stopes"])

@@ -104,7 +104,8 @@ def test_what_does_not_stop_a_pour(pouring):
     Outage.objects.create(unit=pouring.unit("Team"), start=pouring.at(9), end=pouring.at(10))
     assert services.open_breakdowns() == []
     assert texts(services.open_interruptions()) == [
-        "Stope A will have to stop at 2027-03-01 17:00, because Team is then out of service. Plan again when it has."
+        "Stope A will have to stop at 2027-03-01 17:00, because Team is then out of service. "
+        "Plan again when it has stopped."
     ]
 
 

@@ -52,7 +52,10 @@ class CaseFile(Importer):
             lines = [_line(each, _changes(before, after) if each.what == "site" else []) for each in loaded]
             notes = too_many_to_plan([])
             if after.planning_date != before.planning_date:
-                note = gettext("The planning date becomes the case’s hour 0, and stands in for now until you clear it.")
+                note = gettext(
+                    "The planning date is set to the case’s hour 0. It is used in place of the present time until you "
+                    "clear it."
+                )
                 notes.append(note)
             return Preview([gettext("What"), gettext("Name")], lines, notes)
 
