@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
-from datetime import datetime
+from datetime import datetime, time
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -10,10 +10,11 @@ from django.db.models import Field, QuerySet, Value
 from django.utils.translation import gettext as _
 
 from equipment.ledger.journal import DATED_BY, KINDS
-from equipment.models import EquipmentType, Kind, Member, Silo, Unit
+from equipment.models import EquipmentType, Kind, Member, Pattern, Silo, Stoppage, Unit, WorkingTime
 from equipment.wording import number, site_time
 
-MODELS: dict[str, Any] = {model.__name__.lower(): model for model in (Kind, EquipmentType, Unit, Member, Silo)} | KINDS
+_SET_UP = (Kind, EquipmentType, Unit, Member, Silo, WorkingTime, Pattern, Stoppage)
+MODELS: dict[str, Any] = {model.__name__.lower(): model for model in _SET_UP} | KINDS
 UNSHOWN = {"id", "entered_at", "source_key", "pour", "generated_repair_h"}
 
 
@@ -78,12 +79,19 @@ class _Reader:
             for field in model._meta.concrete_fields
             if field.name not in UNSHOWN and _value(field, old) != _value(field, new)
         ]
+        for link in model._meta.many_to_many:
+            if (before := self._linked(link, old)) != (after := self._linked(link, new)):
+                differences.append(Difference(str(link.verbose_name), before, after))
         return Change(record, model._meta.verbose_name, self._subject(record), differences)
+
+    def _linked(self, link: Any, record: Any) -> str:
+        pks = getattr(record, link.name).values_list(link.m2m_reverse_field_name(), flat=True) if record else ()
+        return ", ".join(sorted(self._name(link.related_model, pk) for pk in pks))
 
     def _subject(self, record: Any) -> str:
         if dated_by := DATED_BY.get(record.instance_type):
-            time = getattr(record, "start", None) or getattr(record, dated_by)
-            return f"{self._name(Unit, record.unit_id)}, {site_time(time)}"
+            when = getattr(record, "start", None) or getattr(record, dated_by)
+            return f"{self._name(Unit, record.unit_id)}, {site_time(when)}"
         if hasattr(record, "unit_id"):
             return self._name(Unit, record.unit_id)
         return str(getattr(record, "code", None) or record.name)
@@ -98,6 +106,10 @@ class _Reader:
             return _("yes")
         if isinstance(value, datetime):
             return site_time(value)
+        if isinstance(value, time):
+            return f"{value:%H:%M}"
+        if isinstance(value, list):
+            return ", ".join(map(str, value))
         if isinstance(value, float):
             return number(value, 6)
         return str(dict(field.flatchoices).get(value, value))

@@ -2,14 +2,28 @@
 
 from django.utils.translation import gettext as _
 
-from equipment.models import Entry, Failure, Maintenance, MeterReading, Outage, Refill, SiloReading, Usage, Wear
+from equipment.models import (
+    Entry,
+    Failure,
+    Maintenance,
+    MeterReading,
+    Outage,
+    PlainService,
+    Refill,
+    SiloReading,
+    Usage,
+    Wear,
+)
 from equipment.wording import number, site_time
 
 
-def meaning(wear: Wear | None, members: int = 1) -> list[str]:
+def meaning(wear: Wear | PlainService | None, members: int = 1) -> list[str]:
     """What a set of reliability parameters does to plans."""
     if wear is None:
-        return [_("Without β and η, plans make no maintenance for it.")]
+        return [_("Without hours between services, or β and η, plans make no maintenance for it.")]
+    if isinstance(wear, PlainService):
+        text = _("A service of %(hours)s h is due at %(due)s h of work. β, η and the threshold are not used.")
+        return [text % {"hours": number(wear.maintenance_h, 2), "due": number(wear.due_age_h)}]
     figures = {
         "due": number(wear.due_age_h),
         "threshold": number(100 * wear.threshold, 2),

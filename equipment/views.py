@@ -38,4 +38,4 @@ def fleet(request: HttpRequest) -> HttpResponse:
 
 def _urgency(units: list[UnitState]) -> tuple[bool, bool]:
     """Silos first and crews last: the order in which they need looking at."""
-    return any(state.silo for state in units), any(state.wear for state in units)
+    return any(state.silo for state in units), any(state.service for state in units)

@@ -61,6 +61,10 @@ _WARNINGS = {
     "frozen_start_given_up": gettext_noop(
         "Stope %(stope)s no longer fits at its published start, and is planned anew."
     ),
+    "one_pour_at_a_time": gettext_noop(
+        "%(unit)s serves one stope at a time, so only one pour runs at once, though the rest of the plant allows "
+        "%(count)s. If it can serve more, raise its “Stopes at once”."
+    ),
     "out_until_further_notice": gettext_noop(
         "%(unit)s is out of service until further notice. This plan assumes that it is out for a year."
     ),
@@ -174,6 +178,13 @@ _STOPES = {
 _CHANGES = {
     "newer_published": gettext_noop("Version %(number)s has been published since."),
     "steps_changed": gettext_noop("The steps, or the kinds of unit that they need, have changed."),
+    "working_time_changed": gettext_noop("The shifts or breaks of the working time “%(name)s” have changed."),
+    "step_hours_changed": gettext_noop("The working time of “%(name)s”, or what it does at a break, has changed."),
+    "unit_hours_changed": gettext_noop("The working time of %(name)s has changed."),
+    "feed_hours_changed": gettext_noop("The working time of the feed of %(name)s has changed."),
+    "maintenance_hours_changed": gettext_noop("The working time of the fitters has changed."),
+    "refill_hours_changed": gettext_noop("The working time of refills has changed."),
+    "shifts_changed": gettext_noop("The shifts on the shift sheets have changed."),
     "site_changed": gettext_noop("The site's limits on stops at once, or its overdue weight, have changed."),
     "stope_added": gettext_noop("Stope %(stope)s is now waiting, and is not in this version."),
     "stope_gone": gettext_noop("Stope %(stope)s has been removed."),
@@ -197,6 +208,10 @@ _CHANGES = {
         "The kind of %(unit)s, its number of stopes at once, or the levels that it reaches have changed."
     ),
     "silo_changed": gettext_noop("The size, reserve or refill time of the silo of %(unit)s has changed."),
+    "feed_changed": gettext_noop("The size, reserve or feed of the silo of %(unit)s has changed."),
+    "service_hours_changed": gettext_noop(
+        "The hours between services of %(unit)s have changed from %(old)s to %(new)s."
+    ),
     "stock_changed": gettext_noop("The opening stock of %(unit)s has changed from %(old)s t to %(new)s t."),
     "age_changed": gettext_noop("The service age of %(unit)s has changed from %(old)s h to %(new)s h."),
     "wear_changed": gettext_noop("The reliability parameters of %(unit)s have changed."),

@@ -12,6 +12,8 @@ from scheduling.views import (
     stop_matches,
     stope_actions,
     stopes,
+    units,
+    working_time,
 )
 
 urlpatterns = [
@@ -30,6 +32,16 @@ urlpatterns = [
     path("stopes/<int:pk>/pin/", stope_actions.pin, name="pin-stope"),
     path("stopes/<int:pk>/split/", stope_actions.split, name="split-stope"),
     path("stopes/<int:pk>/remove/", stope_actions.remove, name="remove-stope"),
+    path("fleet/new/", units.set_up, name="new-unit"),
+    path("fleet/<int:pk>/", units.set_up, name="set-up-unit"),
+    path("working-time/", working_time.overview, name="working-time"),
+    path("working-time/warnings/", working_time.warnings, name="working-time-warnings"),
+    path("working-time/start/", working_time.start, name="start-working-time"),
+    path("working-time/new/", working_time.name, name="new-working-time"),
+    path("working-time/<int:pk>/", working_time.name, name="name-working-time"),
+    path("working-time/new/<slug:type>/", working_time.new_period, name="new-period"),
+    path("working-time/patterns/<int:pk>/", working_time.pattern, name="pattern"),
+    path("working-time/stoppages/<int:pk>/", working_time.stoppage, name="stoppage"),
     path("record/", actuals.record, name="record"),
     path("record/as-planned/", actuals.accept, name="accept-as-planned"),
     path("record/stop/", actuals.record_stop, name="record-stop"),

@@ -33,6 +33,8 @@ SPECTACULAR_SETTINGS = {
         "ScheduleStatus": "scheduling.models.Schedule.Status",
         "StopeStatus": "scheduling.models.Fill.Status",
         "StopStatus": "equipment.models.stops.Status",
+        "PatternType": "equipment.models.Pattern.Type",
+        "StoppageType": "equipment.models.Stoppage.Type",
         "Effect": "equipment.models.Effect",
     },
 }

@@ -16,20 +16,20 @@ from equipment.charts import Place
 from equipment.explanations import meaning
 from equipment.ledger import UnitState
 from equipment.models import EquipmentType
-from equipment.models.wear import PARAMETERS, WearParameters, check_wear, wear_from
+from equipment.models.wear import ALL_PARAMETERS, WearParameters, check_wear, service_from
 from equipment.wording import number
 
-PARAMETER_FIELDS = (*PARAMETERS, "repair_h", "what_they_mean")
+PARAMETER_FIELDS = (*ALL_PARAMETERS, "repair_h", "what_they_mean")
 
 
 def explain(own: WearParameters, inherited: EquipmentType | None, members: int) -> tuple[list[str], bool]:
     """What these parameters mean, or why they would be refused; and which of the two it is."""
     try:
-        own.clean_fields(exclude={field.name for field in own._meta.fields} - set(PARAMETERS))
+        own.clean_fields(exclude={field.name for field in own._meta.fields} - set(ALL_PARAMETERS))
         check_wear(_("The machine"), members, own, inherited)
     except ValidationError as error:
         return _reasons(error.message_dict), True
-    return meaning(wear_from(own, inherited), members), False
+    return meaning(service_from(own, inherited), members), False
 
 
 def _reasons(errors: Any) -> list[str]:
@@ -45,16 +45,16 @@ class TrialForm(forms.Form):
 
     def __init__(self, data: Any) -> None:
         super().__init__(data)
-        self.fields |= {name: forms.FloatField(required=False) for name in PARAMETERS}
+        self.fields |= {name: forms.FloatField(required=False) for name in ALL_PARAMETERS}
 
     def answer(self) -> dict[str, Any]:
         if not self.is_valid():
             return {"texts": _reasons(self.errors), "refused": True, "inherited": {}}
         inherited = self.cleaned_data["equipment_type"]
-        own = EquipmentType(**{name: self.cleaned_data[name] for name in PARAMETERS})
+        own = EquipmentType(**{name: self.cleaned_data[name] for name in ALL_PARAMETERS})
         texts, refused = explain(own, inherited, self.cleaned_data["members"] or 1)
         values = {"repair_h": getattr(inherited, "repair_h", None)}
-        values |= {name: getattr(inherited, name, None) for name in PARAMETERS}
+        values |= {name: getattr(inherited, name, None) for name in ALL_PARAMETERS}
         shown = {name: "" if value is None else number(value, 4) for name, value in values.items()}
         return {"texts": texts, "refused": refused, "inherited": shown}
 

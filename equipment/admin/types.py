@@ -67,4 +67,4 @@ class EquipmentTypeAdmin(ParametersAdmin):
 
     @admin.display(description=_("due at (h)"))
     def due_at(self, row: EquipmentType) -> str | None:
-        return number(row.wear.due_age_h) if row.wear else None
+        return number(row.service.due_age_h) if row.service else None

@@ -70,6 +70,7 @@ class UnitAdmin(ParametersAdmin):
                     "equipment_type",
                     "capacity",
                     "reaches_every_level",
+                    "working_time",
                     "order",
                     "retired_at",
                     "note",
@@ -138,7 +139,7 @@ class UnitAdmin(ParametersAdmin):
 
     @admin.display(description=_("due at (h)"))
     def due_at(self, unit: Unit) -> str | None:
-        return number(unit.wear.hours_left([0] * unit.member_count)) if unit.wear else None
+        return number(unit.service.hours_left([0] * unit.member_count)) if unit.service else None
 
     @admin.display(description=_("own parameters"))
     def own_parameters(self, unit: Unit) -> str:

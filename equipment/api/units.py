@@ -12,8 +12,8 @@ from backfillplanner.api.fields import Named, Record, save_checked
 from backfillplanner.api.views import Records, Resource
 from backfillplanner.models import SiteSettings
 from equipment.ledger import states
-from equipment.models import EquipmentType, Kind, Member, Refill, Silo, SiloReading, Unit
-from equipment.models.wear import PARAMETERS
+from equipment.models import EquipmentType, Kind, Member, Refill, Silo, SiloReading, Unit, WorkingTime
+from equipment.models.wear import ALL_PARAMETERS
 
 MOST_MEMBERS = 100
 
@@ -36,7 +36,7 @@ class EquipmentTypeSerializer(Record):
 
     class Meta:
         model = EquipmentType
-        fields = ["id", "name", "kind", *PARAMETERS, "repair_h", "note"]
+        fields = ["id", "name", "kind", *ALL_PARAMETERS, "repair_h", "note"]
 
 
 class EquipmentTypes(mixins.ListModelMixin, Resource):
@@ -47,9 +47,11 @@ class EquipmentTypes(mixins.ListModelMixin, Resource):
 
 
 class SiloSerializer(Record):
+    feed_working_time = Named("name", queryset=WorkingTime.objects.all(), required=False, allow_null=True)
+
     class Meta:
         model = Silo
-        fields = ["capacity_t", "reserve_t", "refill_h"]
+        fields = ["capacity_t", "reserve_t", "refill_h", "feed_tph", "feed_working_time"]
 
 
 class UnitStateSerializer(serializers.Serializer):
@@ -75,6 +77,7 @@ class MemberNames(serializers.ListField):
 class UnitSerializer(Record):
     kind = Named("name", queryset=Kind.objects.all())
     equipment_type = Named("name", queryset=EquipmentType.objects.all(), required=False, allow_null=True)
+    working_time = Named("name", queryset=WorkingTime.objects.all(), required=False, allow_null=True)
     silo = SiloSerializer(required=False, allow_null=True)
     members = MemberNames(required=False, max_length=MOST_MEMBERS, help_text="Machines in parallel, by name.")
     state = serializers.SerializerMethodField()
@@ -83,7 +86,7 @@ class UnitSerializer(Record):
         model = Unit
         fields = [
             *("id", "code", "kind", "equipment_type", "capacity", "reaches_every_level", "order", "retired_at"),
-            *(*PARAMETERS, "repair_h", "silo", "members", "note", "state"),
+            *(*ALL_PARAMETERS, "repair_h", "working_time", "silo", "members", "note", "state"),
         ]
 
     @extend_schema_field(UnitStateSerializer)
@@ -110,7 +113,7 @@ class UnitSerializer(Record):
         return unit
 
 
-def _save_silo(unit: Unit, values: dict[str, float] | None) -> None:
+def _save_silo(unit: Unit, values: dict[str, Any] | None) -> None:
     if values is not None:
         save_checked(unit.silo if unit.has_silo else Silo(unit=unit), values)
     elif unit.has_silo:
@@ -142,6 +145,8 @@ class UnitFilter(filters.FilterSet):
 class Units(Records):
     """Crews, machines and pipelines. A reliability parameter that is null is taken from the equipment type."""
 
-    queryset = Unit.objects.select_related("kind", "equipment_type", "silo").prefetch_related("members")
+    queryset = Unit.objects.select_related(
+        "kind", "equipment_type", "working_time", "silo__feed_working_time"
+    ).prefetch_related("members")
     serializer_class = UnitSerializer
     filterset_class = UnitFilter

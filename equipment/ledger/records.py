@@ -67,9 +67,11 @@ class Records:
         pauses = [(start, end) for idle, start, end in self.idle if idle == member]
         return Tally((row[:3] for row in self.usage), pauses)
 
+    def drawn_since(self, since: float) -> Tally:
+        return Tally((start, end, tonnes) for start, end, _hours, tonnes in self.usage if tonnes and end > since)
+
     def tonnes_since(self, since: float, until: float) -> float:
-        rows = ((start, end, tonnes) for start, end, _hours, tonnes in self.usage if tonnes and end > since)
-        return Tally(rows).between(since, until)
+        return self.drawn_since(since).between(since, until)
 
 
 def age_after(unit: Unit, effect: str) -> float | None:

@@ -11,10 +11,25 @@ from typing import NamedTuple
 from django.db.models import Q, QuerySet, prefetch_related_objects
 
 from backfillplanner.models import SiteSettings
+from equipment.breaks import read_hours
 from equipment.ledger.ages import service_age
 from equipment.ledger.anchors import age_starts, last_stocks
+from equipment.ledger.feed import fed_stock
 from equipment.ledger.records import BEGINNING, Records, read_records
-from equipment.models import Effect, Entry, Failure, Maintenance, Member, Outage, Refill, Silo, Stop, Unit, Wear
+from equipment.models import (
+    Effect,
+    Entry,
+    Failure,
+    Maintenance,
+    Member,
+    Outage,
+    PlainService,
+    Refill,
+    Silo,
+    Stop,
+    Unit,
+    Wear,
+)
 from equipment.models.base import LONGEST_STOP_H
 from equipment.models.entries import hours_after
 
@@ -61,6 +76,10 @@ class UnitState:
     def wear(self) -> Wear | None:
         return self.unit.wear
 
+    @cached_property
+    def service(self) -> Wear | PlainService | None:
+        return self.unit.service
+
     @property
     def silo(self) -> Silo | None:
         return self.unit.silo if self.unit.has_silo else None
@@ -77,7 +96,7 @@ class UnitState:
     @cached_property
     def hours_left(self) -> float | None:
         """Hours of service until maintenance is due; negative when it is overdue."""
-        return self.wear.hours_left(self.ages_h) if self.wear else None
+        return self.service.hours_left(self.ages_h) if self.service else None
 
     @property
     def hours_overdue(self) -> float:
@@ -86,7 +105,7 @@ class UnitState:
     @property
     def interval_h(self) -> float | None:
         """Hours of service from one maintenance to the next."""
-        return self.wear.interval_h(len(self.ages_h)) if self.wear else None
+        return self.service.interval_h(len(self.ages_h)) if self.service else None
 
     @property
     def overdue(self) -> bool:
@@ -108,7 +127,7 @@ class UnitState:
 
     @property
     def age_stale(self) -> bool:
-        return self.wear is not None and any(self._is_stale(each.known_at) for each in self.members if each.in_service)
+        return bool(self.service) and any(self._is_stale(each.known_at) for each in self.members if each.in_service)
 
     @property
     def stock_stale(self) -> bool:
@@ -141,7 +160,7 @@ def states(
 
     Entries for later moments do not alter ages or stock, and a pour that straddles the moment counts in proportion.
     `assumed` are unsaved usage, refills and maintenance, each with its end, to count as if they had been recorded.
-    The number of queries does not depend on the number of units or entries.
+    The number of queries does not depend on the number of entries, nor of units unless their silos are fed.
     """
     site = SiteSettings.load()
     moment = (moment or site.now()).astimezone(UTC)
@@ -185,9 +204,17 @@ def _derive_ages_and_stock(found: dict[int, UnitState], moment: datetime, assume
         members: list[Member | None] = [*found[unit].unit.members.all()]
         found[unit].members = [_member_state(member, records[unit], moment) for member in members or [None]]
     for unit, (known, stock) in stocks.items():
-        drawn = records[unit].tonnes_since(known.timestamp(), moment.timestamp())
-        found[unit].stock_t = round(max(0.0, stock - drawn), PLACES)
+        found[unit].stock_t = round(_stock(found[unit].unit.silo, records[unit], known, stock, moment), PLACES)
         found[unit].stock_known_at = None if known == BEGINNING else known
+
+
+def _stock(silo: Silo, records: Records, known: datetime, stock: float, moment: datetime) -> float:
+    if not silo.is_fed:
+        return max(0.0, stock - records.tonnes_since(known.timestamp(), moment.timestamp()))
+    if known == BEGINNING:  # It stayed full until the first pour.
+        known = datetime.fromtimestamp(min((row[0] for row in records.usage), default=moment.timestamp()), UTC)
+    hours = read_hours([pk], known)[pk] if (pk := silo.feed_working_time_id) else None
+    return fed_stock(silo, stock, records.drawn_since(known.timestamp()), hours, known, moment)
 
 
 def _member_state(member: Member | None, records: Records, moment: datetime) -> MemberState:
@@ -217,8 +244,8 @@ def _restores(stop: Stop, state: UnitState) -> bool:
     """A plan's maintenance renews every member, so work on one of several is only an outage to it."""
     if isinstance(stop, Maintenance):
         whole = stop.member_id is None or len(state.members) == 1
-        return state.wear is not None and whole and stop.effect != Effect.MINIMAL
-    return state.silo is not None
+        return state.service is not None and whole and stop.effect != Effect.MINIMAL
+    return state.silo is not None and not state.silo.is_fed
 
 
 def _add_outages(found: dict[int, UnitState], moment: datetime) -> None:

@@ -20,13 +20,17 @@ class Tally:
 
         running = (in_force(starts, ends) > 0) & (in_force(halts, resumes) == 0)
         rates = in_force(starts, ends, amounts / (ends - starts)) * running
-        self._times: list[float] = times.tolist()
+        self.times: list[float] = times.tolist()
         self._rates: list[float] = rates.tolist()
         self._totals: list[float] = [0.0, *np.cumsum(rates[:-1] * np.diff(times)).tolist()]
 
     def until(self, time: float) -> float:
-        last = max(0, bisect_right(self._times, time) - 1)
-        return self._totals[last] + self._rates[last] * (time - self._times[last])
+        last = max(0, bisect_right(self.times, time) - 1)
+        return self._totals[last] + self._rates[last] * (time - self.times[last])
+
+    def at(self, times: np.ndarray) -> np.ndarray:
+        """`until`, for many times at once."""
+        return np.interp(times, self.times, self._totals)
 
     def between(self, start: float, end: float) -> float:
         return max(0.0, self.until(end) - self.until(start))

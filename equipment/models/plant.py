@@ -1,5 +1,6 @@
 """What the plant is made of: kinds, equipment types, units, their members and their silos."""
 
+import re
 from datetime import datetime
 from typing import Any
 
@@ -30,6 +31,19 @@ from equipment.models.wear import (
     wear_from,
 )
 from equipment.models.working_time import WorkingTime
+
+#: The "stopes at once" that a new water or binder unit is given: enough that the mixers and pipelines decide.
+SHARED_CAPACITY = 10
+_SHARED = re.compile(r"\b(water|binder|cement)\b|水|胶凝|胶固", re.IGNORECASE)
+
+
+def is_shared(kind: str) -> bool:
+    """Whether units of a kind with this name usually supply all lines at once."""
+    return bool(_SHARED.search(kind))
+
+
+def usual_capacity(kind: str) -> int:
+    return SHARED_CAPACITY if is_shared(kind) else 1
 
 
 class Kind(Audited):

@@ -14,9 +14,10 @@ from django.utils.translation import gettext_lazy as _
 from backfillplanner.tabular.cells import brief, tidy
 from backfillplanner.tabular.codes import match_key
 from backfillplanner.tabular.columns import fold
-from equipment.models import EquipmentType, Kind, Member, Refill, Silo, SiloReading, Unit
+from equipment.models import EquipmentType, Kind, Member, Refill, Silo, SiloReading, Unit, WorkingTime
 from equipment.models.base import refuse
-from equipment.models.wear import PARAMETERS
+from equipment.models.plant import usual_capacity
+from equipment.models.wear import ALL_PARAMETERS
 from scheduling.engine import limits
 from scheduling.imports.importer import Values
 from scheduling.imports.job import Job
@@ -30,7 +31,7 @@ Named = TypeVar("Named", Kind, Member)
 
 NEW_KIND = "new"
 EVERY_LEVEL, NO_LEVEL = _("all levels"), _("no level")
-SILO = ("capacity_t", "reserve_t", "refill_h")
+SILO = ("capacity_t", "reserve_t", "refill_h", "feed_tph")
 
 
 def in_force(unit: Unit, name: str) -> float | None:
@@ -47,6 +48,28 @@ def _store(user: User | None, row: models.Model) -> None:
         save_as(user, row)
 
 
+def levels_named(text: str | None, levels: Names[Level]) -> list[Level] | None:
+    """None means every level."""
+    if text and text not in levels:
+        if fold(text) in map(fold, [*in_every_language(NO_LEVEL), "none", "无"]):
+            return []
+        if fold(text) in map(fold, [*in_every_language(EVERY_LEVEL), "all", "全部"]):
+            return None
+    names = [name for part in parted(text, levels) for name in _spelt_out(part, levels)]
+    for name in names:
+        if name not in levels:
+            refuse("levels", gettext("There is no level “%(level)s”. Add it first."), level=brief(name))
+    return [level for name in names if (level := levels.get(name))] or None
+
+
+def _spelt_out(name: str, levels: Names[Level]) -> list[str]:
+    span = name not in levels and re.fullmatch(r"([0-9]{1,4}) ?[-~] ?([0-9]{1,4})", match_key(name))
+    if not span or span[1] not in levels or span[2] not in levels:
+        return [name]
+    low, high = sorted(map(int, span.groups()))
+    return [each for each in levels.things if each.isdecimal() and low <= int(each) <= high]
+
+
 class Plant:
     """Writes rows into the ledger. A row that is refused raises ValidationError."""
 
@@ -55,6 +78,7 @@ class Plant:
         self.units = Names({unit.code: unit for unit in Unit.objects.select_related("equipment_type")})
         self.types = Names({each.name: each.name for each in EquipmentType.objects.all()})
         self.levels = Names({level.name: level for level in Level.objects.all()})
+        self.working_times = Names({each.name: each for each in WorkingTime.objects.all()})
         self.shared: dict[str, Values] = defaultdict(dict)  # parameters that go to each type
         self.kinds = self._kinds()
 
@@ -83,7 +107,7 @@ class Plant:
         for name, group in by_type.items():
             stored = [unit for unit in self.units.things.values() if getattr(unit.equipment_type, "name", "") == name]
             whole = {*stored} <= {self.units.get(line.values["unit"]) for line in group}
-            for key in PARAMETERS:
+            for key in ALL_PARAMETERS:
                 given = Counter(line.values[key] for line in group if line.values.get(key) is not None)
                 value = given.most_common(1)[0][0] if given else None
                 is_news = not stored or any(in_force(unit, key) != value for unit in stored)
@@ -106,14 +130,20 @@ class Plant:
             unit.kind = Kind.objects.filter(name=kind).first() or self._named(Kind(name=kind), "kind")
         elif not stored:
             refuse("kind", gettext("The cell is empty."))
-        if "capacity" in values:
-            unit.capacity = 1 if values["capacity"] is None else values["capacity"]
+        if values.get("capacity") is not None:
+            unit.capacity = values["capacity"]
+        elif not stored:
+            unit.capacity = usual_capacity(unit.kind.name)
+        elif "capacity" in values and unit.capacity != usual_capacity(unit.kind.name):
+            unit.capacity = 1
+        if "working_time" in values:
+            unit.working_time = self._working_time(values, "working_time")
         if "retired_at" in values:
             unit.retired_at = values["retired_at"]
         if "note" in values and tidy(unit.note) != (values["note"] or ""):
             unit.note = values["note"] or ""
         self._set_parameters(unit, line)
-        levels = self._levels(values["levels"]) if "levels" in values else None
+        levels = levels_named(values["levels"], self.levels) if "levels" in values else None
         if "levels" in values:
             unit.reaches_every_level = levels is None
         _store(self.user, unit)
@@ -123,9 +153,14 @@ class Plant:
                 (level.units.add if level in levels else level.units.remove)(unit)
         if "members" in values:
             self._set_members(unit, values["members"])
-        if values.keys() & SILO:
+        if values.keys() & {*SILO, "feed_working_time"}:
             self._set_silo(unit, values)
         return unit
+
+    def _working_time(self, values: Values, key: str) -> WorkingTime | None:
+        if (name := values[key]) and name not in self.working_times:
+            refuse(key, gettext("There is no working time “%(name)s”. Add it first."), name=brief(name))
+        return self.working_times.get(name) if name else None
 
     def _named(self, row: Named, key: str) -> Named:
         """Store a row that is little more than a name, which this column gave."""
@@ -137,7 +172,7 @@ class Plant:
 
     def _set_parameters(self, unit: Unit, line: Line) -> None:
         """The file gives the values in force. The unit keeps as its own only those that differ from its type's."""
-        was = {key: in_force(unit, key) for key in PARAMETERS}
+        was = {key: in_force(unit, key) for key in ALL_PARAMETERS}
         former, make, shared = unit.equipment_type_id, None, {}
         if name := self._type_name(line):
             make = EquipmentType.objects.filter(name=name).first() or EquipmentType(name=name, kind=unit.kind)
@@ -146,30 +181,10 @@ class Plant:
                 setattr(make, key, value)
             _store(self.user, make)
         unit.equipment_type = make
-        for key in line.values.keys() & PARAMETERS:
+        for key in line.values.keys() & ALL_PARAMETERS:
             value = line.values[key]
             if value != was[key] or key in shared or former != unit.equipment_type_id:
                 setattr(unit, key, None if value == getattr(make, key, None) else value)
-
-    def _levels(self, text: str | None) -> list[Level] | None:
-        """None means every level."""
-        if text and text not in self.levels:
-            if fold(text) in map(fold, [*in_every_language(NO_LEVEL), "none", "无"]):
-                return []
-            if fold(text) in map(fold, [*in_every_language(EVERY_LEVEL), "all", "全部"]):
-                return None
-        names = [name for part in parted(text, self.levels) for name in self._spelt_out(part)]
-        for name in names:
-            if name not in self.levels:
-                refuse("levels", gettext("There is no level “%(level)s”. Add it first."), level=brief(name))
-        return [level for name in names if (level := self.levels.get(name))] or None
-
-    def _spelt_out(self, name: str) -> list[str]:
-        span = name not in self.levels and re.fullmatch(r"([0-9]{1,4}) ?[-~] ?([0-9]{1,4})", match_key(name))
-        if not span or span[1] not in self.levels or span[2] not in self.levels:
-            return [name]
-        low, high = sorted(map(int, span.groups()))
-        return [each for each in self.levels.things if each.isdecimal() and low <= int(each) <= high]
 
     def _set_members(self, unit: Unit, text: str | None) -> None:
         stored = Names({member.name: member for member in unit.members.all()})
@@ -192,8 +207,10 @@ class Plant:
         silo = Silo.objects.filter(unit=unit).first() or Silo(unit=unit)
         for key in values.keys() & SILO:
             setattr(silo, key, values[key])
+        if "feed_working_time" in values:
+            silo.feed_working_time = self._working_time(values, "feed_working_time")
         silo.reserve_t = silo.reserve_t or 0
-        if silo.capacity_t or silo.reserve_t or silo.refill_h:
+        if silo.capacity_t or silo.reserve_t or silo.refill_h or silo.feed_tph:
             _store(self.user, silo)
         elif silo.pk:
             if any(entries.objects.filter(unit=unit).exists() for entries in (SiloReading, Refill)):

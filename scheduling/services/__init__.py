@@ -35,8 +35,18 @@ from scheduling.services.stopes import (
     update_fill,
     work_out_again,
 )
+from scheduling.services.unit_set_up import set_up_unit
 from scheduling.services.upsert import upsert_fills
 from scheduling.services.what_if import ExtraUnit, OtherThreshold, UnitOut, WhatIf
+from scheduling.services.working_time import (
+    assign_working_times,
+    remove_period,
+    remove_working_time,
+    save_pattern,
+    save_stoppage,
+    save_working_time,
+    start_working_time,
+)
 
 __all__ = [
     "Actual",
@@ -61,6 +71,7 @@ __all__ = [
     "accept_as_planned",
     "actuals_of",
     "approve",
+    "assign_working_times",
     "broken_facts",
     "cancel_run",
     "clear_record",
@@ -90,13 +101,20 @@ __all__ = [
     "reject",
     "release_fill",
     "remove_fill",
+    "remove_period",
     "remove_stope",
+    "remove_working_time",
     "request_run",
     "review",
+    "save_pattern",
+    "save_stoppage",
+    "save_working_time",
     "set_planning_date",
+    "set_up_unit",
     "settle_match",
     "split_fill",
     "split_pour",
+    "start_working_time",
     "stop_matches",
     "stop_run",
     "try_threshold",

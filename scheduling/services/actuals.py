@@ -13,9 +13,11 @@ from equipment.ledger.bookings import booking_key
 from equipment.models import Stop, Unit, ValidationContext
 from scheduling.clock import moment, to_minute
 from scheduling.engine.case import minutes
+from scheduling.engine.compiled import compile_case
 from scheduling.models import Fill, Schedule, UsedUnit
 from scheduling.models.layout import MAX_HOURS, MAX_TONNES
 from scheduling.services import values
+from scheduling.services.calendars import stop_pauses
 from scheduling.services.course import Course, all_steps, kinds_needed, recorded_course
 from scheduling.services.errors import Invalid, WrongState
 from scheduling.services.published import STOP_MODELS, PlannedFill, planned_fills
@@ -210,7 +212,7 @@ def _complete(fill: Fill, chosen: list[Unit], faults: values.Faults) -> list[Uni
         choice = [unit for unit in plant if unit.kind_id == kind]
         if len(choice) == 1:
             units[kind] = choice[0]
-        elif not any(unit.has_silo or unit.wear for unit in choice):
+        elif not any(unit.has_silo or unit.service for unit in choice):
             continue
         elif course.preparing and not fill.finished and (fill.awaiting_pour or now <= course.pour):
             fill.awaiting_pour, fill.pour_started, fill.expected_finish = True, None, None
@@ -230,7 +232,7 @@ def record_stop(
     note: str = "",
     key: str = "",
 ) -> Stop:
-    """A refill or a maintenance that was done, or has begun. Without `end` it takes the unit's usual time.
+    """A refill or a maintenance that was done, or has begun. Without `end` it takes the unit's usual working time.
 
     `key` is that of the `DueWork` that it stands for. Recording the same stop again corrects it.
     """
@@ -245,6 +247,8 @@ def record_stop(
     faults.refuse()
     with sole_writer():
         stop = _same_stop(unit, type, start, key) or STOP_MODELS[type](unit=unit, source_key=key)
+        if end is None and (stop.type != "refill" or unit.has_silo):
+            end = stop_pauses(stop.type, start).finish(start, minutes(stop.usual_hours))
         vars(stop).update(start=start, end=end, status=Stop.Status.DONE, note=note or stop.note)
         try:
             site.admit(stop)
@@ -262,10 +266,11 @@ def _same_stop(unit: Unit, type: str, start: datetime, key: str) -> Stop | None:
 
 def pour_in(schedule: Schedule, label: str, course: Course) -> datetime | None:
     """When a version has the pour of a started fill begin, if that was still to come at its hour 0."""
-    stope = next(stope for stope in schedule.case.stopes if stope.id == label)
-    if stope.pinned_start is None or not course.preparing:
+    compiled = compile_case(schedule.case)
+    job = compiled.jobs[compiled.job_index[label]]
+    if job.pinned_start is None or not course.preparing:
         return None
-    pour = stope.pinned_start + sum(map(minutes, stope.hours[: course.preparing]))
+    pour = job.course(job.pinned_start)[sum(step.number < course.preparing for step in job.steps)]
     return schedule.at(pour / 60) if pour >= 0 else None
 
 

@@ -14,7 +14,7 @@ Action = Literal["new", "changed", "unchanged", "finished"]
 
 
 class Loaded(NamedTuple):
-    what: Literal["site", "step", "recipe", "level", "unit", "stope"]
+    what: Literal["site", "step", "recipe", "level", "working time", "unit", "stope"]
     name: str
     #: `finished`: the stope is finished here, and is never overwritten.
     action: Action

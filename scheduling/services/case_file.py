@@ -18,6 +18,7 @@ from scheduling.engine.case import Case
 from scheduling.engine.files import parse_case
 from scheduling.models import Fill, Level, Method, Recipe, Step
 from scheduling.services import values
+from scheduling.services.case_calendars import assign_calendars, load_calendars
 from scheduling.services.case_faults import Action, Loaded, naming
 from scheduling.services.case_stopes import load_recipes, load_stopes
 from scheduling.services.case_units import save_state, save_unit
@@ -46,6 +47,7 @@ def load_case(case: Case, user: User | None, *, dry_run: bool = False) -> list[L
         loaded += _load_steps(case)
         loaded += load_recipes(case)
         loaded += _load_levels(case)
+        loaded += [Loaded("working time", *each) for each in load_calendars(case, origin)]
         before = read_snapshot(origin).case()
         old_units = {unit.id: unit for unit in before.units}
         saved = {}
@@ -55,6 +57,7 @@ def load_case(case: Case, user: User | None, *, dry_run: bool = False) -> list[L
                 with naming(_("Unit %(name)s") % {"name": unit.id}):
                     saved[unit] = save_unit(unit, old, origin)
             loaded.append(Loaded("unit", unit.id, "unchanged" if unit not in saved else "changed" if old else "new"))
+        assign_calendars(case, before, user)
         loaded += load_stopes(case, before, origin, user)
         # Last, since the case's stocks and ages already count the pours that are under way.
         under_way = {name for stope in case.stopes if stope.under_way for name in stope.pinned_units.values()}
@@ -67,7 +70,7 @@ def load_case(case: Case, user: User | None, *, dry_run: bool = False) -> list[L
 
 
 def _refuse_unstorable(case: Case) -> None:
-    if keys := sorted(case.format_2_keys_used() - {"end_h", "recipes", "currency", *engine.Stope.format_2_keys}):
+    if keys := sorted(case.format_2_keys_used() & {"spread", "repair_h"}):
         message = _("The site cannot keep these keys of the case: %(keys)s. The solve command can plan it as it is.")
         raise Invalid({"case": message % {"keys": ", ".join(keys)}})
     names = [
@@ -79,6 +82,7 @@ def _refuse_unstorable(case: Case) -> None:
     ]
     names += [name for unit in case.units for name in (unit.id, unit.kind, *(unit.levels or ()))]
     names += [name for stope in case.stopes for name in (stope.id, stope.level)]
+    names += [*(case.calendars or ()), *_break_levels(case), *(shift.name for shift in case.shifts or ())]
     for name in dict.fromkeys(names):
         with naming(repr(name)):
             values.text(name, limits.TITLE_LENGTH)
@@ -86,7 +90,7 @@ def _refuse_unstorable(case: Case) -> None:
 
 def _plain(unit: engine.Unit) -> dict[str, Any]:
     """Without the differences that mean nothing."""
-    data = unit.model_dump()
+    data = unit.model_dump(exclude={"calendar": True, "silo": {"feed_calendar"}})
     if unit.silo:
         data["silo"]["stock_t"] = unit.silo.opening_stock_t
     outages = {(engine.minutes(start), engine.minutes(end)) for start, end in unit.outages_h if end > max(0, start)}
@@ -162,9 +166,14 @@ def _added(row: Any, place: str) -> Any:
     return row
 
 
+def _break_levels(case: Case) -> list[str]:
+    return [level for rows in (case.calendars or {}).values() for row in rows for level in row.levels or ()]
+
+
 def _load_levels(case: Case) -> list[Loaded]:
     known = set(Level.objects.values_list("name", flat=True))
     names = [*(stope.level for stope in case.stopes), *(level for unit in case.units for level in unit.levels or ())]
+    names += _break_levels(case)
     loaded = [Loaded("level", name, "unchanged" if name in known else "new") for name in dict.fromkeys(names)]
     for level in loaded:
         if level.action == "new":

@@ -4,8 +4,8 @@ from datetime import datetime, timedelta
 from itertools import count
 
 from equipment.ledger import set_state
-from equipment.models import EquipmentType, Kind, Outage, Silo, Source, Stop, Unit, Wear
-from equipment.models.wear import PARAMETERS
+from equipment.models import EquipmentType, Kind, Outage, PlainService, Silo, Source, Stop, Unit, Wear
+from equipment.models.wear import ALL_PARAMETERS, PARAMETERS
 from scheduling.clock import minutes_between, moment
 from scheduling.engine import case as engine
 from scheduling.engine.case import minutes
@@ -17,7 +17,7 @@ HALF_MINUTE = timedelta(seconds=30)
 
 
 def save_unit(new: engine.Unit, old: engine.Unit | None, origin: datetime) -> Unit:
-    """All but its stock and ages. `old` is the unit as the site would export it. Raises `ValidationError`.
+    """All but its stock, ages and calendars. `old` is the unit as the site exports it. Raises `ValidationError`.
 
     Outages and bookings are only ever added: a file that lacks one does not erase it.
     """
@@ -71,16 +71,20 @@ def save_state(unit: Unit, new: engine.Unit, origin: datetime) -> None:
 
 def _set_wear(unit: Unit, given: engine.Wear | None) -> None:
     """Units of a kind with the same parameters share a type. One that has a type keeps it, and overrides it."""
-    wear = Wear(**given.model_dump(include=set(PARAMETERS))) if given else None
+    wear: Wear | PlainService | None = None
+    if given and given.service_every_h is not None:
+        wear = PlainService(given.service_every_h, given.maintenance_h, given.age_after_h)
+    elif given:
+        wear = Wear(**given.model_dump(include=set(PARAMETERS)))
     if unit.equipment_type and unit.equipment_type.kind != unit.kind:
         unit.equipment_type = None
-    if wear == unit.wear:
+    if wear == unit.service:
         return
     if wear is None:
         unit.equipment_type = None
-    elif unit.equipment_type is None:
+    elif isinstance(wear, Wear) and (unit.equipment_type is None or unit.equipment_type.service_every_h):
         unit.equipment_type = _type_with(wear, unit.kind)
-    for name in PARAMETERS:
+    for name in ALL_PARAMETERS:
         value = getattr(wear, name, None)
         setattr(unit, name, None if value == getattr(unit.equipment_type, name, None) else value)
 
@@ -103,7 +107,9 @@ def _set_silo(unit: Unit, given: engine.Silo | None) -> None:
         if silo:
             silo.delete()
         return
-    sizes = given.model_dump(exclude={"stock_t"}, exclude_none=True)
+    sizes = given.model_dump(exclude={"stock_t", "feed_calendar"})
+    if given.feed_tph is None:
+        sizes["feed_working_time_id"] = None
     if silo is None or any(getattr(silo, name) != value for name, value in sizes.items()):
         silo = silo or Silo(unit=unit)
         vars(silo).update(sizes)

@@ -10,11 +10,14 @@ from scheduling.engine import case as engine
 from scheduling.engine.case import Case, minutes
 from scheduling.models import Fill, Schedule
 from scheduling.notes import Note
+from scheduling.services.calendars import breaks_within, kept_calendars
 from scheduling.services.comparison import unit_pks
 from scheduling.services.published import PlannedFill
 from scheduling.services.snapshot import Job, Snapshot
 
 _SYMBOLS = {"beta": "β", "eta_h": "η", "gamma_h": "γ"}
+#: Calendars are compared for so many minutes from hour 0.
+_COMPARED = 2 * 365 * 24 * 60
 
 
 class Changes:
@@ -25,7 +28,13 @@ class Changes:
         self.old, self.new = schedule.case, case
 
     def notes(self) -> list[Note]:
-        return [*self._of_site(), *self._of_stopes(), *self._of_units(), *self._later_entries()]
+        return [
+            *self._of_site(),
+            *self._of_working_time(),
+            *self._of_stopes(),
+            *self._of_units(),
+            *self._later_entries(),
+        ]
 
     def _time(self, hours: float | None) -> str | None:
         return None if hours is None else self.snapshot.written(self.schedule.at(hours))
@@ -34,10 +43,36 @@ class Changes:
         published = Schedule.objects.listed().published()
         if published and published.pk not in (self.schedule.pk, self._replaces()):
             yield Note("newer_published", {"number": published.number})
-        if self.old.steps != self.new.steps:
+        before, after = (
+            [step.model_dump(exclude={"calendar", "in_breaks"}) for step in case.steps] for case in (self.old, self.new)
+        )
+        if before != after:
             yield Note("steps_changed")
         if (self.old.at_once, self.old.overdue_weight) != (self.new.at_once, self.new.overdue_weight):
             yield Note("site_changed")
+
+    def _of_working_time(self) -> Iterator[Note]:
+        """By the breaks to come, since the rows of a calendar also depend on the work that is under way."""
+        old, new = (
+            {
+                name: found
+                for name, rows in (case.calendars or {}).items()
+                if (found := breaks_within(name, rows, 0, _COMPARED))
+            }
+            for case in (self.old, self.new)
+        )
+        changed = {name for name in old | new if old.get(name) != new.get(name)}
+        yield from (Note("working_time_changed", {"name": name}) for name in sorted(changed & new.keys()))
+        before, after = (
+            {key: kept if kept[0] in breaks else None for key, kept in kept_calendars(case).items()}
+            for case, breaks in ((self.old, old), (self.new, new))
+        )
+        for (what, name), kept in after.items():
+            # One that has its first breaks has been told of above.
+            if kept != before.get((what, name), kept) and not (kept and kept[0] not in old and not before[what, name]):
+                yield Note(f"{name}_hours_changed" if what == "stop" else f"{what}_hours_changed", {"name": name})
+        if self.old.shifts != self.new.shifts:
+            yield Note("shifts_changed")
 
     def _replaces(self) -> int | None:
         """The version that was published when the case was frozen."""
@@ -147,9 +182,10 @@ def _booked_times(unit: engine.Unit) -> set[tuple[str, int, int]]:
 def _of_silo(old: engine.Silo | None, new: engine.Silo | None, unit: str) -> Iterator[Note]:
     if old and new and old.opening_stock_t != new.opening_stock_t:
         yield Note("stock_changed", {"unit": unit, "old": old.opening_stock_t, "new": new.opening_stock_t})
-    before, after = (silo and silo.model_dump(exclude={"stock_t"}) for silo in (old, new))
+    before, after = (silo and silo.model_dump(exclude={"stock_t", "feed_calendar"}) for silo in (old, new))
     if before != after:
-        yield Note("silo_changed", {"unit": unit})
+        is_fed = any(silo and silo.feed_tph is not None for silo in (old, new))
+        yield Note("feed_changed" if is_fed else "silo_changed", {"unit": unit})
 
 
 def _of_wear(old: engine.Wear | None, new: engine.Wear | None, unit: str) -> Iterator[Note]:
@@ -158,11 +194,14 @@ def _of_wear(old: engine.Wear | None, new: engine.Wear | None, unit: str) -> Ite
         yield Note("wear_changed", {"unit": unit})
     if not (old and new):
         return
+    if old.service_every_h != new.service_every_h:
+        yield Note("service_hours_changed", {"unit": unit, "old": old.service_every_h, "new": new.service_every_h})
+    both_have_curves = old.threshold is not None and new.threshold is not None
     for name, symbol in _SYMBOLS.items():
-        if getattr(old, name) != getattr(new, name):
+        if both_have_curves and getattr(old, name) != getattr(new, name):
             values = {"old": getattr(old, name), "new": getattr(new, name)}
             yield Note("parameter_changed", {"unit": unit, "symbol": symbol} | values)
-    if old.threshold != new.threshold:
+    if both_have_curves and old.threshold != new.threshold:
         yield Note("threshold_changed", {"unit": unit, "old": f"{old.threshold:g}", "new": f"{new.threshold:g}"})
     if old.ages_h != new.ages_h:
         yield Note("age_changed", {"unit": unit, "old": list(old.ages_h), "new": list(new.ages_h)})

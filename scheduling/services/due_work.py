@@ -97,7 +97,8 @@ def _stops(site: SiteSettings, published: Schedule | None, units: dict[int, Unit
         unit = units[pk]
         if key in perhaps_done:
             continue
-        if (type != "refill" or unit.has_silo) and not (unit.retired_at and unit.retired_at <= start):
+        is_refilled = unit.has_silo and not unit.silo.is_fed
+        if (type != "refill" or is_refilled) and not (unit.retired_at and unit.retired_at <= start):
             note = Note(f"{type}_unrecorded", {"unit": unit.code, "start": written(start, site.zone)})
             yield DueWork(key, type, start, end, note, unit=unit)
 

@@ -103,7 +103,7 @@ def fit_round_facts(snapshot: Snapshot) -> Snapshot:
     preparing = [label for label, job in snapshot.jobs.items() if in_preparation(job, snapshot.origin)]
     if doubtful := _doubtful_pours(snapshot, preparing):
         snapshot = _find_pours(snapshot, preparing, doubtful)
-    counted = dict.fromkeys(state.unit.kind for state in snapshot.plant if state.silo or state.wear)
+    counted = dict.fromkeys(state.unit.kind for state in snapshot.plant if state.silo or state.service)
     for job in _started(snapshot):
         for kind in counted if job.label not in preparing else ():
             if kind.pk in snapshot.kinds_of(job) and kind.name not in job.units:
@@ -150,14 +150,10 @@ def _keep_starts_at_hour_0(snapshot: Snapshot) -> Snapshot:
     return snapshot
 
 
-def _pour_alone(job: Job) -> Job:
-    """What follows the preparation of a job, as a job of its own that is pinned to nothing."""
-    assert job.course
-    return Job(job.fill, job.course.pour, course=job.course.from_the_pour())
-
-
 def _as_intended(snapshot: Snapshot, job: Job) -> Job:
-    pour = _pour_alone(job)
+    """What follows the preparation of a job, as a job of its own."""
+    assert job.course
+    pour = Job(job.fill, job.course.pour, course=job.course.from_the_pour())
     return replace(pour, start=pour.ready, units=_of_kinds(snapshot, job, snapshot.kinds_of(pour)))
 
 
@@ -176,14 +172,20 @@ def _doubtful_pours(snapshot: Snapshot, preparing: Collection[str]) -> list[str]
 
 def _find_pours(snapshot: Snapshot, preparing: Collection[str], doubtful: Collection[str]) -> Snapshot:
     """Draw out the preparation until units can be had for the pour, and leave their choice to the plan."""
+    to_find = {label: snapshot.courses[label].from_the_last_minute() for label in doubtful}
     jobs = [
-        _pour_alone(job) if label in doubtful else _as_intended(snapshot, job) if label in preparing else job
+        Job(job.fill, to_find[label].start, course=to_find[label])
+        if label in doubtful
+        else _as_intended(snapshot, job)
+        if label in preparing
+        else job
         for label, job in snapshot.jobs.items()
         if job.start
     ]
     try:
         plan = solve(snapshot.with_only(jobs).case(), Options(solver="dispatch"))
-        pours = {planned.id: moment(snapshot.origin, planned.start_h) for planned in plan.stopes}
+        starts = {planned.id: moment(snapshot.origin, planned.start_h) for planned in plan.stopes}
+        pours = {label: replace(course, start=starts[label]).pour for label, course in to_find.items()}
     except engine.Refusal:
         pours = {}  # The run will fail for the same cause, and name it.
     for label in doubtful:

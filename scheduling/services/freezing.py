@@ -6,6 +6,7 @@ from datetime import datetime
 
 from scheduling.engine.case import Case
 from scheduling.engine.check import broken_rules
+from scheduling.engine.compiled import compile_case
 from scheduling.engine.faults import Fault, Impossible, NoPlanFound
 from scheduling.engine.options import Options
 from scheduling.engine.plan import Plan
@@ -70,7 +71,7 @@ def _in_the_way(case: Case, misfit: Fault, frozen: Set[str]) -> Set[str]:
     named = stopes_named(misfit)
     starts = {stope.id: stope.pinned_start for stope in case.stopes if stope.pinned_start is not None}
     end = max(
-        (starts[stope.id] + stope.length for stope in case.stopes if stope.id in named & starts.keys()), default=0
+        (job.end(starts[job.id]) for job in compile_case(case).jobs if job.id in named & starts.keys()), default=0
     )
     return named & frozen or {label for label in frozen if starts[label] < end} or frozen
 

@@ -13,6 +13,7 @@ from scheduling.clock import hours_between, in_hours, minutes_between
 from scheduling.engine import limits
 from scheduling.engine.case import minutes
 from scheduling.models import Level, Step
+from scheduling.services.calendars import CaseCalendars
 
 #: A case needs an end to every outage. One that lasts until further notice is given this long.
 FURTHER_NOTICE_H = 8760
@@ -25,23 +26,25 @@ def case_hours(origin: datetime, when: datetime) -> float:
     return max(-limits.HOURS, min(limits.HOURS, hours_between(origin, when)))
 
 
-def units_data(plant: Sequence[UnitState], origin: datetime) -> list[Data]:
+def units_data(plant: Sequence[UnitState], origin: datetime, calendars: CaseCalendars) -> list[Data]:
     reach: dict[int, list[str]] = defaultdict(list)
     for unit, level in Level.objects.filter(units__isnull=False).values_list("units", "name"):
         reach[unit].append(level)
-    return [_unit_data(state, reach[state.unit.pk], origin) for state in plant]
+    return [_unit_data(state, reach[state.unit.pk], origin, calendars) for state in plant]
 
 
-def _unit_data(state: UnitState, levels: list[str], origin: datetime) -> Data:
+def _unit_data(state: UnitState, levels: list[str], origin: datetime, calendars: CaseCalendars) -> Data:
     unit = state.unit
     data: Data = {"id": unit.code, "kind": unit.kind.name, "capacity": unit.capacity}
     if not unit.reaches_every_level:
         data["levels"] = levels
     if silo := state.silo:
         sizes = {"capacity_t": silo.capacity_t, "stock_t": state.stock_t, "reserve_t": silo.reserve_t}
-        data["silo"] = sizes | {"refill_h": silo.refill_h}
-    if wear := state.wear:
-        data["wear"] = asdict(wear) | {"ages_h": list(state.ages_h)}
+        feed = {"feed_tph": silo.feed_tph, **calendars.named("feed_calendar", silo.feed_working_time_id)}
+        data["silo"] = sizes | (feed if silo.is_fed else {"refill_h": silo.refill_h})
+    if service := state.service:
+        data["wear"] = asdict(service) | {"ages_h": list(state.ages_h) if state.wear else [max(state.ages_h)]}
+    data |= calendars.named("calendar", unit.working_time_id)
     outages = []
     for start, end in state.outages:
         first = case_hours(origin, start)

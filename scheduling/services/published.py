@@ -7,7 +7,8 @@ from datetime import datetime, timedelta
 from equipment.ledger.bookings import NEAR, nearest_pairs, restores
 from equipment.models import Maintenance, Refill, Stop
 from scheduling.clock import in_hours, minutes_between
-from scheduling.engine.case import StopType
+from scheduling.engine.calendars import Calendar
+from scheduling.engine.case import Break, StopType, minutes
 from scheduling.engine.plan import Plan, PlannedStope
 from scheduling.engine.plan import Stop as PlanStop
 from scheduling.models import Schedule
@@ -80,11 +81,18 @@ def unmatched_stops(schedule: Schedule) -> tuple[list[PlannedStop], list[Stop]]:
 def _planned_stops(schedule: Schedule) -> Iterator[PlannedStop]:
     pks = unit_pks(schedule)
     units = {unit["id"]: unit for unit in schedule.case_data["units"]}
+    # Read from the stored data, since parsing the whole case would take far longer.
+    named, rows = schedule.case_data.get("stop_calendars", {}), schedule.case_data.get("calendars", {})
+    calendars = {
+        type: Calendar(type, (Break(**row) for row in rows.get(named.get(type), ()) if "levels" not in row))
+        for type in STOP_MODELS
+    }
     for index, stop in enumerate(schedule.plan_data.get("stops", ())):
         unit, type = units[stop["unit"]], stop["type"]
         hours = unit["silo"]["refill_h"] if type == "refill" else unit["wear"]["maintenance_h"]
         if unit["id"] in pks:
-            start, end = schedule.at(stop["start_h"]), schedule.at(stop["start_h"] + hours)
+            first = minutes(stop["start_h"])
+            start, end = (schedule.at(minute / 60) for minute in (first, calendars[type].finish(first, minutes(hours))))
             yield PlannedStop(f"version:{schedule.number}:{index}", type, pks[unit["id"]], start, end)
 
 

@@ -80,7 +80,7 @@ def _broken(schedule: Schedule, planned: Mapping[int, PlannedFill], snapshot: Sn
     chosen = _pours_as_in_version(schedule, planned, snapshot)
     for label, course in snapshot.courses.items():
         if (job := snapshot.jobs[label]).fill.awaiting_pour and course.pour < now:
-            snapshot = snapshot.changing(job.running(course.pouring_at(now)))
+            snapshot = snapshot.changing(job.running(course.pouring_from(now)))
     snapshot = snapshot.changing(*chosen)
     plan = carried_over(schedule, snapshot)
     preparing = [job for job in snapshot.jobs.values() if in_preparation(job, now)]

@@ -13,6 +13,7 @@ from scheduling.engine.case import Case
 from scheduling.engine.files import parse_case
 from scheduling.models import Fill, Step
 from scheduling.notes import Note
+from scheduling.services.calendars import CaseCalendars, read_calendars
 from scheduling.services.course import Course, case_names, kinds_needed, planned_course
 from scheduling.services.plant import Data, case_hours, units_data
 from scheduling.services.recipes import draws, recipes_data
@@ -102,7 +103,7 @@ class Snapshot:
         return parse_case(self.case_data())
 
     def case_data(self, name: str = "") -> Data:
-        site = self.site
+        site, calendars = self.site, self._calendars()
         caps = {"refill": site.refills_at_once, "maintenance": site.maintenances_at_once}
         return {
             "format": "backfill-case/1",
@@ -111,15 +112,23 @@ class Snapshot:
             "origin": self.origin.astimezone(site.zone).isoformat(),
             "time_zone": site.time_zone,
             "steps": [
-                {"name": name, "needs": [kind.name for kind in step.kinds.all()]}
+                {"name": name, "needs": [kind.name for kind in step.kinds.all()], **calendars.of_step(step)}
                 for name, step in zip(case_names(self.steps), self.steps, strict=True)
             ],
-            "units": units_data(self.plant, self.origin),
+            "units": units_data(self.plant, self.origin, calendars),
+            **calendars.data(),
             "at_once": {type: cap for type, cap in caps.items() if cap is not None},
             "overdue_weight": site.overdue_weight,
             **recipes_data((job.fill for job in self.jobs.values()), site.currency),
             "stopes": [self._stope_data(job) for job in self.jobs.values()],
         }
+
+    def _calendars(self) -> CaseCalendars:
+        """Work under way has paused in the breaks since it began, so they are written too."""
+        kept = [each.working_time_id for each in (*self.steps, *(state.unit for state in self.plant))]
+        kept += [state.silo.feed_working_time_id for state in self.plant if state.silo]
+        since = min([self.origin, *(job.start for job in self.jobs.values() if job.start)])
+        return read_calendars(kept, self.origin, since)
 
     def _stope_data(self, job: Job) -> Data:
         fill, course = job.fill, job.course

@@ -15,6 +15,7 @@ from scheduling.clock import moment, written
 from scheduling.models import CureLink, Fill, PinnedUnit, UsedUnit
 from scheduling.notes import Note
 from scheduling.services import cure
+from scheduling.services.bottlenecks import bottlenecks
 from scheduling.services.course import all_steps, kinds_needed, recorded_course
 from scheduling.services.snapshot import Job, Snapshot
 
@@ -67,6 +68,7 @@ class _Reader:
         at_work = [unit for units in self._used.values() for unit in units]
         self.plant = states(origin, Unit.objects.in_service(origin) | Unit.objects.filter(pk__in=at_work))
         self.rows = {state.unit.pk: state.unit for state in self.plant}
+        self.warnings += bottlenecks(self.steps, self.rows.values())
         for state in self.plant:
             if not state.unit.retired_at and any(outage.end is None for outage in state.outages):
                 self._warn("out_until_further_notice", unit=state.unit.code)
@@ -124,10 +126,11 @@ class _Reader:
         fill = job.fill
         course = recorded_course(fill, self.steps)
         if fill.awaiting_pour and course.pour < self.origin:
-            course = course.pouring_at(self.origin)
+            course = course.pouring_from(self.origin)
         if not fill.finished and course.end <= self.origin:
             course = course.running_on_until(self.origin + OVERRUN)
             self._warn("overrunning", stope=fill.label, end=written(course.end, self.site.zone))
+        course = course.as_in_a_case(self.origin)
         kinds, used = kinds_needed(self.steps, course.spans), (self.rows[pk] for pk in self._used[fill.pk])
         return replace(job.running(course), units={unit.kind.name: unit.code for unit in used if unit.kind_id in kinds})
 

@@ -1,6 +1,7 @@
 """What a recorded fill writes into the equipment ledger."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from datetime import datetime, timedelta
 
 from django.contrib.auth.models import User
 
@@ -31,14 +32,14 @@ def write_usage(fill: Fill, user: User | None) -> None:
 
 
 def follow_downtime(raw: bool = False, **_signal: object) -> None:
-    """Call it when a unit's downtimes have changed, since they decide how far the fills under way have come."""
-    for fill in () if raw else Fill.objects.filter(status=Fill.Status.UNDER_WAY).select_related("stope"):
+    """Call it when downtimes or working times change, since they decide how far the fills under way have come."""
+    for fill in () if raw else Fill.objects.filter(status=Fill.Status.UNDER_WAY).select_related("stope__level"):
         write_usage(fill, None)
 
 
 def uses(course: Course, steps: Sequence[Step], units: Iterable[Unit], fill: Fill | None = None) -> Iterator[Use]:
     """Each unit's hold over these steps. A silo is drawn on step by step, so its stock is right in mid-pour too."""
-    times, own = course.times, draws(fill, steps, course) if fill else {}
+    own = draws(fill, steps, course) if fill else {}
     for unit in units:
         if not (held := course.held(steps, unit.kind_id)):
             continue
@@ -46,6 +47,16 @@ def uses(course: Course, steps: Sequence[Step], units: Iterable[Unit], fill: Fil
         drawn, within = sum(tonnes[: len(steps)]), sum(tonnes[index] for index in held)
         if unit.has_silo and within:
             for index in held:
-                yield Use(unit, times[index], times[index + 1], round(tonnes[index] * drawn / within, 6))
+                yield from _spread(unit, course.stretches(index), tonnes[index] * drawn / within)
         else:
-            yield Use(unit, times[held[0]], times[held[-1] + 1], drawn if unit.has_silo else 0)
+            worked = (stretch for index in held for stretch in course.stretches(index))
+            yield from _spread(unit, worked, drawn if unit.has_silo else 0)
+
+
+def _spread(unit: Unit, stretches: Iterable[tuple[datetime, datetime]], tonnes: float) -> Iterator[Use]:
+    """One use from each pause to the next, so that paused time adds no age and draws no tonnes."""
+    joined: list[tuple[datetime, datetime]] = []
+    for start, end in stretches:
+        joined.append((joined.pop()[0] if joined and joined[-1][1] == start else start, end))
+    worked = sum((end - start for start, end in joined), timedelta())
+    return (Use(unit, start, end, round(tonnes * ((end - start) / worked), 6)) for start, end in joined)

@@ -10,6 +10,7 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from equipment.ledger import Span, UnitState
+from equipment.models import PlainService
 from scheduling.notes import Note
 from scheduling.services import values
 from scheduling.services.snapshot import Snapshot
@@ -60,7 +61,9 @@ class OtherThreshold:
         if not self.units:
             raise ValidationError(_("Choose the units that get this threshold."))
         for name in self.units:
-            if not (state := _unit(snapshot, name)).wear:
+            if isinstance((state := _unit(snapshot, name)).service, PlainService):
+                raise ValidationError(_("%(unit)s is serviced by its hours, so it has no threshold.") % {"unit": name})
+            if not state.wear:
                 raise ValidationError(_("%(unit)s does not wear, so it has no threshold.") % {"unit": name})
             unit = copy(state.unit)
             unit.threshold = threshold

@@ -7,6 +7,7 @@ from scheduling.imports.kinds.readings import Readings
 from scheduling.imports.kinds.records import Records
 from scheduling.imports.kinds.stopes import Stopes
 from scheduling.imports.kinds.units import Units
+from scheduling.imports.kinds.working_time import Patterns, Stoppages
 
-_ALL: list[type[Importer]] = [Stopes, Levels, Units, Readings, Records, CaseFile]
+_ALL: list[type[Importer]] = [Stopes, Levels, Units, Readings, Records, Patterns, Stoppages, CaseFile]
 KINDS = {importer.kind: importer for importer in _ALL}

@@ -23,6 +23,7 @@ WHAT = {
     "step": _("Step"),
     "recipe": _("Recipe"),
     "level": _("Level"),
+    "working time": _("Working time"),
     "unit": _("Unit"),
     "stope": _("Stope"),
 }

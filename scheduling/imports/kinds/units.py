@@ -12,14 +12,21 @@ from backfillplanner.tabular.cells import some
 from backfillplanner.tabular.columns import Column
 from backfillplanner.tabular.readers import NUMERIC
 from equipment.models import Kind, Unit
-from equipment.models.wear import PARAMETERS
+from equipment.models.plant import SHARED_CAPACITY
+from equipment.models.wear import ALL_PARAMETERS
 from scheduling.engine import limits
 from scheduling.imports.importer import TableImporter, Values, column
 from scheduling.imports.job import Job, for_file
 from scheduling.imports.names import joined
 from scheduling.imports.plant import NO_LEVEL, SILO, Plant, in_force
+from scheduling.services.bottlenecks import bottlenecks
+from scheduling.services.course import all_steps
 
 FIELDS = {"code": "unit", "name": "equipment_type"}
+
+
+def _name(row: object) -> str | None:
+    return str(row) if row else None
 
 
 class Units(TableImporter):
@@ -49,7 +56,13 @@ class Units(TableImporter):
                 "类别, 设备类别, 种类",
                 gettext("Needed for a new unit. One of: %(kinds)s.") % {"kinds": kinds} if kinds else "",
             ),
-            column("capacity", _("Stopes at once"), "whole", "同时服务采场数", _("Empty: 1.")),
+            column(
+                "capacity",
+                _("Stopes at once"),
+                "whole",
+                "同时服务采场数",
+                gettext("Empty: 1, or %(shared)s for a new water or binder unit.") % {"shared": SHARED_CAPACITY},
+            ),
             column(
                 "levels",
                 _("Levels"),
@@ -80,7 +93,23 @@ class Units(TableImporter):
                 _("Refill time (h)"),
                 "number",
                 "refill time, refill, 补砂时间",
-                _("Needed with a silo."),
+                _("Needed with a silo that is not fed."),
+                unit="h",
+            ),
+            column(
+                "feed_tph",
+                _("Feed (t/h)"),
+                "number",
+                "feed, feed rate, feed tph, 给料速度",
+                _("In place of a refill time, for a silo that is fed during pours too."),
+            ),
+            column("feed_working_time", _("Working time of the feed"), "code", "", _("Empty: it never stops.")),
+            column(
+                "service_every_h",
+                _("Service every (h)"),
+                "number",
+                "service every, service interval, 保养间隔, 保养周期",
+                _("In place of β, η and the threshold."),
                 unit="h",
             ),
             column(
@@ -125,7 +154,7 @@ class Units(TableImporter):
                 _("Maintenance time (h)"),
                 "number",
                 "maintenance time, maintenance, 检修时间, 维护时间",
-                _("Needed with β and η."),
+                _("Needed with β and η, or with hours between services."),
                 unit="h",
             ),
             column(
@@ -136,6 +165,7 @@ class Units(TableImporter):
                 _("Needed with β and η. 0 is as good as new."),
                 unit="h",
             ),
+            column("working_time", _("Working time"), "code", "", _("Empty: it is there whenever there is work.")),
             column(
                 "members",
                 _("Parallel members"),
@@ -150,7 +180,9 @@ class Units(TableImporter):
         ]
 
     def exported(self) -> Iterator[Values]:
-        units = Unit.objects.select_related("kind", "equipment_type", "silo").prefetch_related("members", "levels")
+        units = Unit.objects.select_related(
+            "kind", "equipment_type", "working_time", "silo__feed_working_time"
+        ).prefetch_related("members", "levels")
         for unit in units:
             levels = joined(level.name for level in unit.levels.all()) or str(NO_LEVEL)
             yield {
@@ -159,8 +191,10 @@ class Units(TableImporter):
                 "capacity": unit.capacity,
                 "levels": None if unit.reaches_every_level else levels,
                 **({name: getattr(unit.silo, name) for name in SILO} if unit.has_silo else {}),
-                "equipment_type": unit.equipment_type.name if unit.equipment_type else None,
-                **{name: in_force(unit, name) for name in PARAMETERS},
+                "feed_working_time": _name(unit.silo.feed_working_time) if unit.has_silo else None,
+                "working_time": _name(unit.working_time),
+                "equipment_type": _name(unit.equipment_type),
+                **{name: in_force(unit, name) for name in ALL_PARAMETERS},
                 "members": joined(member.name for member in unit.members.all()),
                 "retired_at": for_file(unit.retired_at, self.site.zone),
                 "note": unit.note,
@@ -185,6 +219,11 @@ class Units(TableImporter):
         for line in lines:
             if line.row in codes:
                 self.compare(line, before.get(codes[line.row]), after[codes[line.row]])
+        given_more = [codes[line.row] for line in lines if line.row in codes and line.values.get("capacity") is None]
+        if given_more := [code for code in given_more if code not in before and after[code]["capacity"] > 1]:
+            note = gettext("These serve up to %(shared)s stopes at once, as the file gives no figure: %(units)s.")
+            job.notes.append(note % {"shared": SHARED_CAPACITY, "units": some(given_more)})
+        job.notes += map(str, bottlenecks(all_steps(), Unit.objects.in_service(self.site.now())))
         lacking = Kind.objects.exclude(steps=None).filter(units=None).values_list("name", flat=True)
         if lacking and not any(line.faults for line in job.lines):
             note = gettext("The steps also need units of these kinds: %(kinds)s.")
