@@ -37,6 +37,6 @@ class RiskSerializer(serializers.Serializer):
     delay_p50_h = serializers.FloatField(source="risk.likely_delay_h", help_text="The likely total delay.")
     delay_p90_h = serializers.FloatField(source="risk.bad_delay_h", help_text="The total delay in a bad case.")
     sentences = serializers.ListField(child=serializers.CharField())
-    stopes = StopeRiskSerializer(source="ends.values", many=True)
+    stopes = StopeRiskSerializer(source="stages", many=True)
     units = UnitRiskSerializer(many=True)
     sources = RiskSourceSerializer(source="risk.sources", many=True, help_text="Up to three, the largest first.")

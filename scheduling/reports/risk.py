@@ -71,10 +71,14 @@ class RiskReport:
                 rows[stage.id] = EndRow(stage, stage is last, likely, bad, own.on_time)
         return rows
 
+    @property
+    def stages(self) -> list[EndRow]:
+        return list(self.ends.values())
+
     @cached_property
     def stopes(self) -> list[EndRow]:
         """The last stage of each stope, and any other that has a due time."""
-        return [row for row in self.ends.values() if row.is_last or row.on_time is not None]
+        return [row for row in self.stages if row.is_last or row.on_time is not None]
 
     @property
     def has_due_times(self) -> bool:
