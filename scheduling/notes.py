@@ -118,6 +118,32 @@ _BREAKDOWNS = {
     ),
 }
 
+_STRENGTH = {
+    "test_assumed": gettext_noop(
+        "The plan assumes that %(other)s passes its strength test (%(mpa)s MPa at %(days)s days). "
+        "Stope %(stope)s may start only when it has."
+    ),
+    "test_failed": gettext_noop(
+        "Stope %(stope)s is held, because %(other)s failed its strength test. Sample %(sample)s had %(found)s MPa at "
+        "%(at_days)s days, and %(mpa)s MPa is demanded. Only an engineer's signed release overrides this."
+    ),
+    "test_missing": gettext_noop(
+        "Stope %(stope)s is held, because the strength test of %(other)s (%(mpa)s MPa at %(days)s days) was due at "
+        "%(due)s and has no result."
+    ),
+    "test_released": gettext_noop(
+        "%(name)s has released stope %(stope)s without a passed strength test of %(other)s: %(reason)s"
+    ),
+    "begun_without_test": gettext_noop(
+        "Stope %(stope)s has begun, though %(other)s has not passed its strength test (%(mpa)s MPa at %(days)s days) "
+        "and no release is signed. Tell an engineer."
+    ),
+    "begun_after_failed_test": gettext_noop(
+        "Stope %(stope)s has begun, though %(other)s failed its strength test (%(mpa)s MPa at %(days)s days) "
+        "and no release is signed. Tell an engineer."
+    ),
+}
+
 _WHAT_IF = {
     "unit_out": gettext_noop("%(unit)s is out of service from %(start)s to %(end)s."),
     "extra_unit": gettext_noop("There is one more unit like %(like)s, called %(unit)s."),
@@ -223,7 +249,7 @@ _CHANGES = {
     "ledger_entries": gettext_noop("The ledger has later entries for %(unit)s."),
 }
 
-TEXTS = _RUNS | _WARNINGS | _BREAKDOWNS | _WHAT_IF | _EDITS | _REFUSED_MOVES | _STOPES | _CHANGES
+TEXTS = _RUNS | _WARNINGS | _BREAKDOWNS | _STRENGTH | _WHAT_IF | _EDITS | _REFUSED_MOVES | _STOPES | _CHANGES
 
 
 @dataclass(frozen=True)
@@ -240,6 +266,10 @@ class Note(Fault):
     def of_a_breakdown(self) -> bool:
         """Whether it tells of a pour that was stopped or prevented."""
         return self.code in _BREAKDOWNS
+
+    @property
+    def holds_for_a_test(self) -> bool:
+        return self.code in ("test_failed", "test_missing")
 
     def __str__(self) -> str:
         return self.text

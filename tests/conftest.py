@@ -6,7 +6,7 @@ from django.utils import translation
 
 from backfillplanner import memory
 
-pytest_plugins = ["tests.mine", "tests.paste_mine", "tests.processes"]
+pytest_plugins = ["tests.mine", "tests.paste_mine", "tests.processes", "tests.strength"]
 
 
 @pytest.hookimpl(tryfirst=True)

@@ -6,6 +6,7 @@ from scheduling.models.layout import Level, Stope
 from scheduling.models.methods import Method, Recipe, Stage, Step
 from scheduling.models.runs import Run
 from scheduling.models.schedules import Schedule, ScheduledFill, ScheduledUnit
+from scheduling.models.strength import StrengthDemand, StrengthRelease, StrengthTest
 
 __all__ = [
     "CureLink",
@@ -22,6 +23,9 @@ __all__ = [
     "Stage",
     "Step",
     "Stope",
+    "StrengthDemand",
+    "StrengthRelease",
+    "StrengthTest",
     "Upload",
     "UsedUnit",
 ]

@@ -109,6 +109,7 @@ class Changes:
         """The version's stopes that are no longer to be planned."""
         present = {job.fill.pk for job in self.snapshot.jobs.values()}
         absent = Fill.objects.filter(entries__schedule=self.schedule).select_related("stope")
+        tests = [note for note in self.snapshot.warnings if note.holds_for_a_test]
         for fill in absent if self.planned.keys() - present else ():
             if fill.pk in present:
                 continue
@@ -116,6 +117,8 @@ class Changes:
                 yield Note("stope_finished", {"stope": fill.label, "end": self.snapshot.written(fill.finished)})
             elif fill.on_hold:
                 yield Note("stope_held", {"stope": fill.label})
+            elif by_test := [note for note in tests if note.params["stope"] == fill.label]:
+                yield from by_test
             elif fill.label in self.snapshot.left_out:
                 yield Note("stope_held_back", {"stope": fill.label, "other": self.snapshot.left_out[fill.label]})
             else:

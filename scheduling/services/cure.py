@@ -9,6 +9,7 @@ from django.db.models import Q, QuerySet
 
 from scheduling.models import CureLink, Fill
 from scheduling.models.layout import PLACE, Place
+from scheduling.services.strength_verdicts import Verdict, open_verdicts, strength_holds
 
 
 def lift_order(places: Iterable[Place]) -> dict[str, str]:
@@ -55,9 +56,20 @@ def circle(replaced: Mapping[str, list[CureLink]], fresh: Iterable[Fill]) -> lis
     return []
 
 
-def held_back() -> dict[str, str]:
-    """For each waiting fill that waits, however indirectly, for one on hold: the label of the one on hold."""
-    return waiting_for([place.label for place in Fill.objects.filter(on_hold=True).order_by().places()])
+def held_back(verdicts: Iterable[Verdict] | None = None) -> dict[str, str]:
+    """For each waiting fill that is kept out of plans, though not on hold itself: the label of the cause.
+
+    That is a held fill for which it waits, however indirectly, or the pour whose strength test holds it.
+    """
+    on_hold = {place.label for place in Fill.objects.filter(on_hold=True).order_by().places()}
+    by_test = {label: held[0].pour.label for label, held in strength_holds(verdicts).items() if label not in on_hold}
+    return waiting_for(on_hold | by_test.keys()) | by_test
+
+
+def awaiting_tests() -> set[str]:
+    """The waiting fills that may not start yet for want of a test, and those that wait for them."""
+    labels = {verdict.waiting.label for verdict in open_verdicts() if verdict.waiting and not verdict.is_cleared}
+    return labels | waiting_for(labels).keys()
 
 
 def waiting_for(labels: Collection[str]) -> dict[str, str]:

@@ -69,7 +69,8 @@ def _unfinished(now: datetime, steps: list[Step], units: dict[int, Unit]) -> Ite
 
 
 def _unstarted(now: datetime, steps: list[Step], units: dict[int, Unit], published: Schedule) -> Iterator[Work]:
-    planned, held_back = planned_fills(published), cure.held_back()
+    # Nothing is taken to have gone ahead without its strength test: somebody has to record that it did.
+    planned, held_back = planned_fills(published), cure.held_back().keys() | cure.awaiting_tests()
     waiting = Fill.objects.filter(status=Fill.Status.WAITING, on_hold=False).select_related("stope__level")
     for fill in waiting.filter(entries__schedule=published, entries__start__lt=now):
         if fill.label not in held_back:

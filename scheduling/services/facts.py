@@ -17,6 +17,7 @@ from scheduling.notes import Note, on_the_calendar
 from scheduling.services.course import kinds_needed
 from scheduling.services.snapshot import Job, Snapshot
 from scheduling.services.snapshot_reading import read_snapshot
+from scheduling.services.strength_verdicts import begun_without_test
 
 #: The faults that depend on a unit's stock or age.
 OF_STATE = ("silo_short", "unreliable")
@@ -28,12 +29,13 @@ def stopes_named(fault: Fault) -> set[str]:
 
 def broken_facts(fills: Iterable[Fill]) -> list[Note]:
     """Warnings about the records of these fills: the rules that they broke, and what they leave in doubt."""
+    fills = list(fills)
     starts = {fill.label: fill.started for fill in fills if fill.started}
     if not starts:
         return []
     snapshot = read_snapshot(min(starts.values()), recorded_only=True)
     doubts = [note for label, job in snapshot.jobs.items() if label in starts for note in _doubts(job)]
-    return doubts + _broken_rules(snapshot, starts.keys())
+    return begun_without_test(fills) + doubts + _broken_rules(snapshot, starts.keys())
 
 
 def _doubts(job: Job) -> Iterator[Note]:

@@ -41,7 +41,8 @@ class Review:
 def review(schedule: Schedule) -> Review:
     """Empty for a version that nobody will work to: a what-if, or one that is rejected or superseded.
 
-    The passing of time alone breaks nothing: work that is not recorded yet is taken to have gone as planned.
+    Work that is not recorded yet is taken to have gone as planned, so the passing of time breaks nothing, unless a
+    strength test falls due without a result.
     """
     if schedule.what_if or schedule.status in (Status.REJECTED, Status.SUPERSEDED):
         return Review()

@@ -28,9 +28,13 @@ def save_revised(fill: Fill, user: User | None) -> Fill:
 
 
 def discard(fill: Fill, user: User | None) -> bool:
-    """Delete or withdraw a waiting fill, unchecked. True if it is deleted."""
-    delete_as(user, [*fill.cure_links.all(), *PinnedUnit.objects.filter(fill=fill)])
-    if fill.entries.exists() or fill.awaited_by.exists() or fill.parts.filter(part__gt=fill.part).exists():
+    """Delete or withdraw a waiting fill, unchecked. True if it is deleted.
+
+    A link that demands a test stays, so that removing a stope and adding it again is no way round a hold.
+    """
+    delete_as(user, [*fill.cure_links.filter(demand=None), *PinnedUnit.objects.filter(fill=fill)])
+    ties = (fill.entries, fill.awaited_by, fill.cure_links, fill.strength_tests, fill.strength_releases)
+    if any(rows.exists() for rows in ties) or fill.parts.filter(part__gt=fill.part).exists():
         fill.status, fill.on_hold, fill.hold_reason = Fill.Status.WITHDRAWN, False, ""
         save_revised(fill, user)
         return False

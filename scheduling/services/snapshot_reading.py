@@ -18,6 +18,7 @@ from scheduling.services import cure
 from scheduling.services.bottlenecks import bottlenecks
 from scheduling.services.course import all_steps, kinds_needed, recorded_course
 from scheduling.services.snapshot import Job, Snapshot
+from scheduling.services.strength_verdicts import Verdict, open_verdicts, strength_holds
 
 #: How much longer a fill is taken to run when it should have finished, and nobody has said that it has.
 OVERRUN = timedelta(hours=1)
@@ -60,8 +61,11 @@ class _Reader:
             self._links[link.fill_id].append(link)
         self._pinned = _by_fill(PinnedUnit.objects.filter(fill__in=fills).values_list("fill", "unit"))
         self._used = _by_fill(UsedUnit.objects.filter(fill__in=fills).values_list("fill", "unit"))
+        self._tests: dict[Fill, list[Verdict]] = defaultdict(list)
         if not recorded_only:
-            self._leave_out_held()
+            verdicts = open_verdicts()
+            self._leave_out_held(verdicts)
+            self._await_tests(verdicts)
         self._below = cure.lift_order(fill.place for fill in self.fills.values())
 
         # A unit that is retired in mid-pour is still a fact of that pour.
@@ -80,19 +84,27 @@ class _Reader:
     def _warn(self, code: str, **params: Any) -> None:
         self.warnings.append(Note(code, params))
 
-    def _leave_out_held(self) -> None:
-        held_back = cure.held_back()
+    def _leave_out_held(self, verdicts: list[Verdict]) -> None:
+        held_back, by_test = cure.held_back(verdicts), strength_holds(verdicts)
         for label, fill in list(self.fills.items()):
             if fill.on_hold and fill.hold_reason:
                 self._warn("held_because", stope=label, reason=fill.hold_reason)
             elif fill.on_hold:
                 self._warn("held", stope=label)
+            elif label in by_test:
+                self.warnings += filter(None, (verdict.note for verdict in by_test[label]))
             elif label in held_back:
                 self._warn("held_back", stope=label, other=held_back[label])
             else:
                 continue
             self.left_out[label] = held_back.get(label, label)
             del self.fills[label]
+
+    def _await_tests(self, verdicts: list[Verdict]) -> None:
+        for verdict in verdicts:
+            if verdict.waiting and verdict.waiting.label in self.fills:
+                self._tests[verdict.waiting].append(verdict)
+                self.warnings += filter(None, [verdict.note])
 
     def _with_waits(self, fill: Fill) -> Job:
         """A neighbour that has finished is not in the case, but its cure still binds."""
@@ -101,12 +113,13 @@ class _Reader:
         ready = moment(before.finished, fill.cure_hours) if before and before.finished else fill.ready
         after = {below: 0.0} if below and below != follows else {}
         earliest = [fill.not_before] if fill.not_before else []
-        for link in self._links[fill.pk]:
-            other = self._last_parts.get(link.after.label, link.after)
+        cures = [(self._last_parts.get(link.after.label, link.after), link.cure_hours) for link in self._links[fill.pk]]
+        tests = [(verdict.pour, verdict.wait_hours) for verdict in self._tests[fill] if verdict.wait_hours]
+        for other, hours in cures + tests:
             if other.label in self.fills:
-                after[other.label] = link.cure_hours
+                after[other.label] = max(hours, after.get(other.label, 0))
             elif other.finished:
-                earliest.append(moment(other.finished, link.cure_hours))
+                earliest.append(moment(other.finished, hours))
         not_before = max((time for time in earliest if time > self.origin), default=None)
         return Job(fill, ready, after, not_before, follows=follows)
 

@@ -16,6 +16,7 @@ from scheduling.services.fill_figures import Figures
 from scheduling.services.fill_rows import MAX_LIFT, METHOD_FIELDS, PLAIN_FIELDS, FillRow, Outcome, clean_row
 from scheduling.services.lifts import Lift
 from scheduling.services.revising import stale_message
+from scheduling.services.strength_demands import delete_links, why_kept
 from scheduling.services.usage import write_usage
 from scheduling.services.writing import create_all, delete_as, sole_writer, update_all
 
@@ -237,6 +238,15 @@ class _Batch:
             outcome.changes["after"] = (old, new)
             if not fill.finished:
                 self.links[fill.label] = list(links.values())
+                self._keep_demands(links, fill, outcome)
+
+    def _keep_demands(self, links: dict[str, CureLink], fill: Fill, outcome: Outcome) -> None:
+        """A link that stays keeps its row, and with it the test that it demands."""
+        for stored in self.book.links[fill.pk]:
+            if link := links.get(stored.after.label):
+                link.pk = stored.pk
+            elif refusal := why_kept(stored):
+                outcome.errors.add("after", refusal)
 
     def _set_pins(self, names: list[str], fill: Fill, outcome: Outcome) -> None:
         old = sorted(pin.unit.code for pin in self.book.pins[fill.pk])
@@ -298,11 +308,15 @@ class _Batch:
         update_all(user, list(self.moved.values()))
         update_all(user, changed)
         create_all(user, new)
-        delete_as(user, (link for fill in changed if fill.label in self.links for link in self.book.links[fill.pk]))
+        links = [link for fill in new + changed for link in self.links.get(fill.label, [])]
+        former = {link.pk: link for fill in changed if fill.label in self.links for link in self.book.links[fill.pk]}
+        kept = {link.pk: link for link in links if link.pk}
+        update_all(user, [link for pk, link in kept.items() if link.cure_hours != former[pk].cure_hours])
+        delete_links([link for pk, link in former.items() if pk not in kept], user)
         delete_as(user, (pin for fill in changed if fill.label in self.pins for pin in self.book.pins[fill.pk]))
         for restaging in self.figures.restagings:
             restaging.save(user)
-        create_all(user, [link for fill in new + changed for link in self.links.get(fill.label, [])])
+        create_all(user, [link for link in links if not link.pk])
         create_all(user, [pin for fill in new + changed for pin in self.pins.get(fill.label, [])])
         for fill in changed:
             if fill.started:
