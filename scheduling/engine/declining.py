@@ -1,18 +1,18 @@
 """A solver that cannot plan a rule says so, by name."""
 
-from collections.abc import Collection
-
 from scheduling.engine.case import Case
+from scheduling.engine.case.calendar_faults import named_calendars
 from scheduling.engine.faults import Fault, NoPlanFound
 
+#: By solver. Each rule has its words in `faults.no_plan.RULES`.
+_DECLINED = dict.fromkeys(("paper", "traditional"), ("calendars", "feed"))
 
-def refuse_declined(case: Case, solver: str, declined: Collection[str]) -> None:
-    """Raises `NoPlanFound` if the case uses one of the `declined` rules, which are keys of `fault_texts.RULES`."""
+
+def refuse_declined(case: Case, solver: str) -> None:
+    """Raises `NoPlanFound` if the case uses a rule that the solver cannot plan."""
     in_use = {
-        "calendars": any([case.stop_calendars, *(s.calendar for s in case.steps), *(u.calendar for u in case.units)]),
-        "stages": any(stope.follows for stope in case.stopes),
+        "calendars": any(named_calendars(case)),
         "feed": any(unit.silo and unit.silo.feed_tph is not None for unit in case.units),
-        "draws": any(stope.draws for stope in case.stopes),
     }
-    if rules := [rule for rule in declined if in_use[rule]]:
+    if rules := [rule for rule in _DECLINED.get(solver, ()) if in_use[rule]]:
         raise NoPlanFound([Fault("rules_declined", {"solver": solver, "rules": rules})])

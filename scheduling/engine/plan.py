@@ -14,7 +14,7 @@ from pydantic_core import PydanticUseDefault
 
 from scheduling.engine import limits
 from scheduling.engine.case import Record, StopType
-from scheduling.engine.fields import Name, Number, PlannedMoment
+from scheduling.engine.case.fields import Name, Number, PlannedMoment
 
 Cause = Literal["earlier", "cure", "pin", "calendar", "outage", "maintenance", "refill", "feed", "occupancy", "choice"]
 Period = Literal["night", "weekend"]

@@ -31,8 +31,6 @@ _MODULES = {
     "traditional": "baselines.traditional",
     "dispatch": "search.dispatch",
 }
-#: The rules that a solver cannot plan.
-_DECLINED = dict.fromkeys(("paper", "traditional"), ("calendars", "feed"))
 
 
 class SolverError(RuntimeError):
@@ -49,7 +47,7 @@ def solve(case: Case, options: Options) -> Plan:
             _("There is no solver %(solver)s. Choose from: %(known)s.")
             % {"solver": options.solver, "known": ", ".join(SOLVERS)}
         )
-    refuse_declined(case, options.solver, _DECLINED.get(options.solver, ()))
+    refuse_declined(case, options.solver)
     refuse_impossible(case)
     if options.robust:
         plan = _run("risk.robust.solver", case, options)

@@ -6,7 +6,11 @@ import pytest
 
 from scheduling.engine.case import Case
 from scheduling.engine.options import Options
+from scheduling.engine.search.horizon import encoded
+from scheduling.engine.search.orders import bottleneck
+from scheduling.engine.search.parameters import Parameters
 from scheduling.engine.solve import solve
+from tests.engine.builders import SILO, case_of, mixer, stope
 
 
 def backlog(jobs, lines):
@@ -45,3 +49,10 @@ def test_a_backlog_does_not_depend_on_the_cores():
     assert (
         solve(case, Options(generations=1, workers=1)).stopes == solve(case, Options(generations=1, workers=3)).stopes
     )
+
+
+def test_a_silo_with_no_room_counts_no_more_than_one_refill_against_a_stope():
+    """A time beyond any plan would lead the compiled code past the end of its table of outages."""
+    case = case_of(stope("A"), mixers=[mixer(silo=SILO), mixer("PM-2", silo=SILO | {"reserve_t": 1000})])
+    kind, claims = bottleneck(encoded(case, Parameters())[0])
+    assert (kind, claims.tolist()) == ("mixer", [(4 + 10) * 60])

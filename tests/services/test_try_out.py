@@ -6,7 +6,7 @@ import pytest
 
 from equipment.models import Outage
 from scheduling import notes, services
-from scheduling.engine import fault_texts
+from scheduling.engine.faults import TEXTS as FAULT_TEXTS
 from scheduling.models import Run, Schedule
 from scheduling.services import hand_edit
 from tests.services.looks import codes, starts, texts, unit, units
@@ -140,8 +140,8 @@ def test_versions_with_different_hours_0_are_compared_on_the_calendar(small):
 
 
 def test_no_refusal_of_a_move_speaks_of_a_pin():
-    about_pins = {code for code, text in fault_texts.TEXTS.items() if re.search(r"\bpin", text)}
+    about_pins = {code for code, text in FAULT_TEXTS.items() if re.search(r"\bpin", text)}
     assert about_pins - hand_edit._AS_A_MOVE.keys() == {"pin_unknown_unit", "off_pinned_start", "off_pinned_unit"}
     for fault, note in hand_edit._AS_A_MOVE.items():
-        assert set(re.findall(r"%\(\w+", notes.TEXTS[note])) <= set(re.findall(r"%\(\w+", fault_texts.TEXTS[fault]))
+        assert set(re.findall(r"%\(\w+", notes.TEXTS[note])) <= set(re.findall(r"%\(\w+", FAULT_TEXTS[fault]))
         assert "pin" not in notes.TEXTS[note]

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from graphlib import CycleError, TopologicalSorter
 
-from scheduling.engine.calendars import ALWAYS, Calendars
+from scheduling.engine.calendars import ALWAYS, Calendar, Calendars
 from scheduling.engine.case import Case, CureLink, Stope, minutes
 from scheduling.engine.compiled.candidates import Candidates
 from scheduling.engine.compiled.jobs import Hold, Job, JobStep, Link
@@ -72,6 +72,17 @@ class CompiledCase:
             start = job.next_start(job.cured(ends)) if job.pinned_start is None else job.pinned_start
             starts[job.index], ends[job.index] = start, job.end(start)
         return starts
+
+    @cached_property
+    def soonest_ends(self) -> list[int]:
+        return [job.end(start) for job, start in zip(self.jobs, self.soonest_starts, strict=True)]
+
+    @cached_property
+    def calendars_in_use(self) -> list[Calendar]:
+        """Those of its steps, units, feeds and stops that have any break."""
+        steps = [step for job in self.jobs for step in job.steps]
+        parts = [part for unit in self.units for part in (unit, unit.feed, *unit.budgets) if part]
+        return list(filter(None, dict.fromkeys([*(s.calendar for s in steps), *(part.calendar for part in parts)])))
 
     @cached_property
     def awaited_by_pins(self) -> set[int]:

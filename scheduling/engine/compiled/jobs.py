@@ -6,7 +6,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from scheduling.engine.calendars import ALWAYS, Calendar, repeats_by
-from scheduling.engine.case import Stope
+from scheduling.engine.case import Stope, minutes
 from scheduling.engine.limits import NEVER
 
 #: After so many clashes in a row, it pays to ask whether any gap is long enough.
@@ -160,7 +160,7 @@ class Job:
         """When its delay begins, given the ends of all jobs."""
         if self.follows:
             return ends[self.follows.job] + self.follows.cure
-        return round((self.stope.ready_h or 0) * 60)
+        return minutes(self.stope.ready_h or 0)
 
     def cured(self, ends: Sequence[int]) -> int:
         """The first minute at which it is ready and all that it waits for has cured, given the ends of all jobs."""

@@ -125,7 +125,7 @@ def relaxed_bound(objective: Objective, jobs: Sequence[Job], known: float | None
 def _longest_wait(objective: Objective, plan: Plan | None) -> int:
     """A generous guess. One that is too short only weakens the bound."""
     compiled = objective.compiled
-    lengths = [end - start for start, end in zip(compiled.soonest_starts, objective.soonest_ends, strict=True)]
+    lengths = [end - start for start, end in zip(compiled.soonest_starts, compiled.soonest_ends, strict=True)]
     if plan is None:
         return min(sum(lengths), 30 * max(lengths)) + 2 * max(lengths)
     waits = (minutes(entry.start_h) - compiled.soonest_starts[compiled.job_index[entry.id]] for entry in plan.stopes)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from ortools.sat.python import cp_model
 
-from scheduling.engine.compiled import CompiledCase, Job
+from scheduling.engine.compiled import Job
 from scheduling.engine.faults import Fault, Impossible
 from scheduling.engine.plan import Plan
 from scheduling.engine.proof.deadline import FOUND, Deadline, as_far_as_possible
@@ -18,7 +18,8 @@ NAMING_S = 3
 
 def plan_for_pins(objective: Objective, deadline: Deadline) -> Plan | None:
     """A plan for just the pinned stopes and those that they wait for. Raises `Impossible` if even they have none."""
-    jobs = _pinned_or_awaited(objective.compiled)
+    compiled = objective.compiled
+    jobs = [job for job in compiled.jobs if job.pinned_start is not None or job.index in compiled.awaited_by_pins]
     plan, is_impossible = _attempt(objective, jobs, deadline)
     if is_impossible:
         raise impossible(objective, jobs, deadline)
@@ -38,20 +39,11 @@ def impossible(objective: Objective, jobs: Sequence[Job], deadline: Deadline) ->
     return Impossible([Fault("stopes_conflict", {"stopes": [job.id for job in needed]})])
 
 
-def _pinned_or_awaited(compiled: CompiledCase) -> list[Job]:
-    found = {job.index for job in compiled.jobs if job.pinned_start is not None}
-    for job in reversed(compiled.cure_order):
-        if job.index in found:
-            found.update(link.job for link in job.links)
-    return [compiled.jobs[index] for index in sorted(found)]
-
-
 def _attempt(objective: Objective, jobs: Sequence[Job], deadline: Deadline) -> tuple[Plan | None, bool]:
     """Any plan of these jobs, and whether it is proved that there is none."""
     with as_far_as_possible():
         model = Model(Problem(objective, jobs), deadline)
         status, solver = model.solve(deadline, stop_after_first_solution=True)
-        return model.plan(
-            solver
-        ) if status in FOUND else None, status == cp_model.INFEASIBLE and model.problem.is_complete
+        plan = model.plan(solver) if status in FOUND else None
+        return plan, status == cp_model.INFEASIBLE and model.problem.is_complete
     return None, False

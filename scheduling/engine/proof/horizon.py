@@ -53,12 +53,12 @@ def horizon(compiled: CompiledCase, jobs: Sequence[Job]) -> int:
 @lru_cache(maxsize=1)
 def _horizon_parts(compiled: CompiledCase) -> tuple[int, int, list[int]]:
     """The last time that the case states, the longest gap of any use, and the time for each unit's stops."""
-    calendars = set(calendars_in_use(compiled))
+    calendars = compiled.calendars_in_use
     stated = [
         0,
         *(calendar.settled for calendar in calendars),
         *(span.end for unit in compiled.units for span in unit.blocked),
-        *(job.end(start) for job, start in zip(compiled.jobs, compiled.soonest_starts, strict=True)),
+        *compiled.soonest_ends,
     ]
     filling = max([0, *(_filling(unit.feed) for unit in compiled.units if unit.feed)])
     gap = filling + lcm(*(calendar.period for calendar in calendars)) - 1
@@ -74,14 +74,6 @@ def _longest(calendar: Calendar, work: int) -> int:
 
 def _filling(feed: Feed) -> int:
     return _longest(feed.calendar, ceil(min(feed.capacity / feed.rate, NEVER))) if feed.rate else 0
-
-
-def calendars_in_use(compiled: CompiledCase) -> Iterator[Calendar]:
-    yield from (step.calendar for job in compiled.jobs for step in job.steps)
-    for unit in compiled.units:
-        yield from (unit.calendar, *(budget.calendar for budget in unit.budgets))
-        if unit.feed:
-            yield unit.feed.calendar
 
 
 def _stated_minutes(compiled: CompiledCase) -> Iterator[int]:

@@ -24,7 +24,7 @@ class Objective:
     def __init__(self, compiled: CompiledCase) -> None:
         self.compiled, jobs = compiled, compiled.jobs
         self.grain = grain(compiled)
-        self.soonest_ends = ends = [job.end(start) for job, start in zip(jobs, compiled.soonest_starts, strict=True)]
+        ends = compiled.soonest_ends
         self._followed = {job.follows.job for job in jobs if job.follows and not job.under_way}
         #: By job, a minute before which each minute of its end costs its weight. That is for a stage still to be
         #: planned whose next stage is already under way: the next one's pauses are delay only once it is ready.
@@ -46,7 +46,7 @@ class Objective:
 
     def rates(self, job: Job) -> list[tuple[float, int]]:
         """Pairs of a weight and a minute. Each minute by which the job ends after that one costs the weight."""
-        soonest = self.soonest_ends[job.index]
+        soonest = self.compiled.soonest_ends[job.index]
         rates = [] if job.index in self._followed else [(job.weight, soonest)]
         if job.due is not None:
             rates.append((self.compiled.case.overdue_weight, max(soonest, job.due)))

@@ -10,7 +10,7 @@ from math import floor
 
 from scheduling.engine.calendars import DAY
 from scheduling.engine.compiled import Budget, Hold, Job, Resource, Span
-from scheduling.engine.proof.horizon import calendars_in_use, horizon
+from scheduling.engine.proof.horizon import horizon
 from scheduling.engine.proof.objective import Objective
 from scheduling.engine.timeline import hold_span
 
@@ -66,7 +66,7 @@ class Problem:
         #: By job, its course from its soonest start, and the latest end that can matter.
         self.soonest = {job.index: job.course(self.compiled.soonest_starts[job.index]) for job in jobs}
         needed = self._latest_ends(at_most)
-        wait = LONGEST_WAIT if any(calendars_in_use(self.compiled)) else max(needed.values(), default=0)
+        wait = LONGEST_WAIT if self.compiled.calendars_in_use else max(needed.values(), default=0)
         self.latest_end = {index: min(end, max(0, self.soonest[index][-1]) + wait) for index, end in needed.items()}
         #: If not, a model can find plans but proves nothing.
         self.is_complete = self.latest_end == needed

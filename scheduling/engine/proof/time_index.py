@@ -59,7 +59,7 @@ class TimeIndex:
         wait = min(wait, ceil(self._usual_hold / FEWEST_CELLS_TO_A_HOLD * MOST_OPTIONS / len(jobs)))
         origin = max(0, min(compiled.soonest_starts[job.index] for job in jobs))
         end = max(job.end(self._last_start(job, wait)) for job in jobs)
-        end = min(end, max(objective.soonest_ends[job.index] for job in jobs) + 2 * wait)
+        end = min(end, max(compiled.soonest_ends[job.index] for job in jobs) + 2 * wait)
         self.cell = self._cell(limits, wait, end - origin + max((limit.tail for limit in limits), default=0))
         self.origin = origin // self.cell * self.cell
         self.options: list[Options] = []
@@ -157,7 +157,7 @@ class TimeIndex:
 
     def _binding_link(self, job: Job, among: dict[int, int]) -> Link | None:
         """Each job keeps one link, so that jobs form trees, which can be solved exactly."""
-        ends = self._objective.soonest_ends
+        ends = self._objective.compiled.soonest_ends
         links = (link for link in job.links if link.job in among)
         return max(links, key=lambda link: (link == job.follows, ends[link.job] + link.cure), default=None)
 

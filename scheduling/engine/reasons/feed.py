@@ -13,6 +13,9 @@ from scheduling.engine.reasons.courses import Courses
 from scheduling.engine.reasons.ticks import FOREVER, STRIDE, Flags, Floats, Integers, Stretches, union
 from scheduling.engine.timeline import Timeline
 
+#: The stock is followed for so many minutes beyond a job's end, so that close breaks are not judged one by one.
+LOOK_AHEAD = 120
+
 
 class FedSilo:
     """A silo under the plan. Between two `corners` no flow changes, not even that of a job which is moved."""
@@ -87,7 +90,8 @@ class Shortage:
         courses, times = self.courses, [start]
         for step in range(courses.steps):
             times.append(courses.finish(wait, step, times[-1], courses.work[wait, step]))
-        last = self.corners.searchsorted(wait * STRIDE + times[-1], "right")
+        last = self.corners.searchsorted(wait * STRIDE + times[-1] + LOOK_AHEAD, "right")
+        last = np.minimum(last, self.corners.searchsorted((wait + 1) * STRIDE) - 1)
         margin = self._margin(wait, np.stack(times, axis=1), last)
         # To move a step by one working minute changes the stock by at most the step's rate.
         shift = np.clip(np.ceil(abs(margin) / self.rates.sum(axis=1)[wait]), 1, FOREVER // 4).astype(np.int64)
@@ -99,7 +103,7 @@ class Shortage:
         return margin < 0, alike_until
 
     def _margin(self, wait: Integers, times: Integers, last: Integers) -> Floats:
-        """How far the lowest stock lies above the reserve, given each course and the first corner after it."""
+        """How far the lowest stock lies above the reserve, given each course and a corner after it."""
         silo, courses, rows = self.silo, self.courses, wait[:, None]
         first_draw = np.take_along_axis(times, (self.rates > 0).argmax(axis=1)[rows], axis=1)
         since = np.maximum(first_draw, silo.above_reserve_from)

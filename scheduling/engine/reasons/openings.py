@@ -24,8 +24,8 @@ class UnitState:
         self.gaps, self.outages = Gaps(line), Gaps(Timeline(line.resource, line.outages, []))
         self.silo = None
         if feed := line.resource.feed:
-            users = (job for job in replay.compiled.jobs for hold in job.holds if hold.kind == line.unit.kind)
-            pauses_in = {step.pauses_in for job in users for step in job.steps}
+            holds = ((job, hold) for job in replay.compiled.jobs for hold in job.holds if hold.kind == line.unit.kind)
+            pauses_in = {job.steps[n].pauses_in for job, hold in holds for n, rate in enumerate(hold.rates) if rate}
             self.silo = FedSilo(line, feed, pauses_in, replay.makespan + 1)
 
 

@@ -9,7 +9,7 @@ from scheduling.engine.case import Case
 from scheduling.engine.compiled import CompiledCase, compile_case
 from scheduling.engine.faults import BadCase
 from scheduling.engine.plan import Plan
-from scheduling.engine.search.encoding import Encoding, calendars_in_use, encode
+from scheduling.engine.search.encoding import Encoding, encode
 from scheduling.engine.search.genomes import plain_genome
 from scheduling.engine.search.kernel.arrays import ENDLESS
 from scheduling.engine.search.orders import first_come
@@ -45,7 +45,7 @@ def _left_over(encoding: Encoding, individual: Individual) -> int:
 
 
 def _first_guess(compiled: CompiledCase) -> int:
-    calendars, rates = calendars_in_use(compiled), [unit.feed.rate for unit in compiled.units if unit.feed]
+    calendars, rates = compiled.calendars_in_use, [unit.feed.rate for unit in compiled.units if unit.feed]
     if not rates and not calendars:
         return ENDLESS
     tonnes = sum(max((hold.tonnes for hold in job.holds), default=0) for job in compiled.jobs)

@@ -58,8 +58,12 @@ def bottleneck(encoding: Encoding) -> tuple[str | None, Table]:
     for kind in dict.fromkeys(encoding.hold_kinds.tolist()):
         own = [index for index, unit in enumerate(units) if unit.kind == kind]
         specs, held = problem.units[own], encoding.hold_kinds == kind
-        refilling = np.mean(specs["stop_length"][:, REFILL] / np.maximum(specs["full"][:, REFILL], 1))
-        kept = problem.holds["span"][held] + problem.holds["use"][held, REFILL] * refilling
+        refill_minutes = specs["stop_length"][:, REFILL]
+        refilling = problem.holds["use"][held, REFILL] * np.mean(
+            refill_minutes / np.maximum(specs["full"][:, REFILL], 1)
+        )
+        # A silo with next to no room would inflate the mean, yet no hold needs more than one refill.
+        kept = problem.holds["span"][held] + np.minimum(refilling, refill_minutes.max())
         load = kept.sum() / sum(units[index].capacity for index in own)
         if load > most:
             busiest, most, claims = kind, load, np.bincount(encoding.hold_jobs[held], kept, len(problem.jobs))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from scheduling.engine.jit import compiled, entry_point, inlined
-from scheduling.engine.jit_tables import light
+from scheduling.engine.jit.tables import light
 from scheduling.engine.limits import NEVER
 from scheduling.engine.risk.kernel.arrays import Batch, Choices, Luck, Mine, Network
 from scheduling.engine.risk.kernel.chance import add_repairs, draw_lengths

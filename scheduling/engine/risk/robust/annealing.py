@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from scheduling.engine.jit import entry_point, inlined
-from scheduling.engine.jit_tables import light
+from scheduling.engine.jit.tables import light
 from scheduling.engine.limits import NEVER
 from scheduling.engine.risk.kernel.arrays import Batch, Choices, Luck, Mine, Network
 from scheduling.engine.risk.kernel.runs import CONNECT, DRAW, play

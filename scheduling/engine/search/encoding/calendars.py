@@ -14,7 +14,7 @@ from scheduling.engine.search.kernel.arrays import (
 
 class CalendarTable:
     def __init__(self, compiled: CompiledCase, horizon: int) -> None:
-        in_use = calendars_in_use(compiled)
+        in_use = compiled.calendars_in_use
         listed = [np.array(list(calendar.breaks(0, horizon)), np.int64).reshape(-1, 2) for calendar in in_use]
         shift = (horizon // (1 + 2 * max(map(len, listed), default=0))).bit_length()
         bucket_starts = np.arange((horizon >> shift) + 1) << shift
@@ -33,9 +33,3 @@ class CalendarTable:
 
     def __getitem__(self, calendar: Calendar) -> int:
         return self._first_bucket.get(calendar, NONE)
-
-
-def calendars_in_use(compiled: CompiledCase) -> list[Calendar]:
-    of_steps = [step.calendar for job in compiled.jobs for step in job.steps]
-    parts = [part for unit in compiled.units for part in (unit, unit.feed, *unit.budgets) if part]
-    return [calendar for calendar in dict.fromkeys([*of_steps, *(part.calendar for part in parts)]) if calendar]

@@ -37,7 +37,6 @@ class JobTables:
     def __init__(self, compiled: CompiledCase, calendars: CalendarTable, former: Plan | None) -> None:
         self._compiled, self._calendars = compiled, calendars
         self._former = {entry.id: entry for entry in former.stopes} if former else {}
-        self._soonest_ends = [job.end(start) for job, start in zip(compiled.jobs, compiled.soonest_starts, strict=True)]
         self._pools: dict[tuple[int, ...], _Pool] = {}
         # Stock is counted in grains so fine that rounding stays far below the rule check's tolerance.
         most = sum(max((hold.tonnes for hold in job.holds), default=0) for job in compiled.jobs)
@@ -76,7 +75,7 @@ class JobTables:
         return (
             self._compiled.soonest_starts[job.index],
             UNBOUND if pinned is None else pinned,
-            job.ready(self._soonest_ends),
+            job.ready(self._compiled.soonest_ends),
             ENDLESS if job.due is None else job.due,
             *(job.work, times[-1] - start, job.weight, minutes(former.start_h) if former else ENDLESS),
             *(first_hold, len(self.holds), first_link, len(self.links), first_step, len(self.steps)),

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from scheduling.engine.jit import compiled, entry_point, inlined
-from scheduling.engine.jit_tables import light
+from scheduling.engine.jit.tables import light
 from scheduling.engine.search.kernel.arrays import Cost, Genome, Plant, Problem, Table, Trace, record
 from scheduling.engine.search.kernel.decoder import add, place
 from scheduling.engine.search.kernel.moves import (
@@ -24,6 +24,10 @@ KNOCK_ON = record(("after", "i8"), ("weight", "f8"))
 CRITICAL_BUDGET = record(("unit", "u4"), ("type", "u4"), ("demand", "i8"), ("price", "f8"), ("stop_price", "f8"))
 
 _ROUNDS_PER_TEMPERATURE = 64
+#: A change seems to make no difference if the cost is the same so many jobs after it.
+_JOBS_TO_SHOW = 2
+#: A change that looks worse is still followed while it is within so many times the worth of its early stops.
+_EARLY_STOP_CREDIT = 2
 
 
 class Window(NamedTuple):
@@ -180,9 +184,9 @@ def _try(
         # A violation further on is worth any detour, so nothing is given up until there is none.
         if total.violation <= former.violation:
             excess = price - _price(former, *prices) - allowed - patience
-            if excess > 0 and excess > 2 * _stops_made_early(window, space.units[source], space.units[accepted]):
+            if excess > 0 and excess > _credit_for_early_stops(window, space.units[source], space.units[accepted]):
                 return False, position + 1
-            if position == high + 2 and cost == former and uniform(space.rng) < cooling.skip_neutral:
+            if position == high + _JOBS_TO_SHOW and cost == former and uniform(space.rng) < cooling.skip_neutral:
                 return False, position + 1
         patience *= cooling.patience_decay
     return True, window.end
@@ -221,13 +225,13 @@ def _stops_left_to_make(window: Window, units: Table) -> float:
 
 
 @inlined
-def _stops_made_early(window: Window, trial: Table, accepted: Table) -> float:
-    """The worth of stops that the trial has made sooner: they cost now, and pay later."""
+def _credit_for_early_stops(window: Window, trial: Table, accepted: Table) -> float:
+    """Stops that the trial has made sooner cost now, and pay later."""
     worth = 0.0
     for index in range(len(window.critical_budgets)):
         budget = window.critical_budgets[index]
         worth += budget.price * max(0, trial[budget.unit].left[budget.type] - accepted[budget.unit].left[budget.type])
-    return worth
+    return _EARLY_STOP_CREDIT * worth
 
 
 @inlined

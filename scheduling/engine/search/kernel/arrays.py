@@ -91,15 +91,16 @@ UNIT = record(
 BLOCK = record(("start", "i8"), ("end", "i8"), ("restores", "i8"))
 # The site's rules for a type of stop. The cap's cells hold a floor, then the start and end of booked and recent stops.
 STOP_RULE = record(("most", "i8"), ("calendar", "i4"), ("floor_cell", "u4"), ("recent_cell", "u4"), ("end_cell", "u4"))
-# A break of a calendar, and the number of the working minute that follows it. Each calendar's end like the blocks.
+# A break of a calendar, and the number of the working minute that follows it. Each calendar's breaks are sorted, and
+# lie between one that is long past and one that never starts.
 BREAK = record(("start", "i8"), ("end", "i8"), ("worked", "i8"))
 
 UNIT_STATE = record(
-    ("free", "i8"),  # when its first place is
-    ("idle", "i8"),  # when all its places are
+    ("free", "i8"),  # when the first of its places comes free
+    ("idle", "i8"),  # when all its places are free
     ("chosen_until", "i8"),  # the end of the last thing on it that is no fact
     ("next_block", "u4"),
-    ("left", "i8", 2),
+    ("left", "i8", 2),  # of its budgets: minutes of service, and grains of stock
     ("left_by_needed_stops", "i8", 2),  # had it made only the stops that turned out to be needed
 )
 CELLS_PER_UNIT = UNIT_STATE.itemsize // 8

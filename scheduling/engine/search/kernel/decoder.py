@@ -1,7 +1,7 @@
 """From a genome to a plan: each job in turn starts as early as the ones before it allow."""
 
 from scheduling.engine.jit import compiled, entry_point, inlined
-from scheduling.engine.jit_tables import light
+from scheduling.engine.jit.tables import light
 from scheduling.engine.search.kernel.arrays import (
     ENDLESS,
     MAINTENANCE,

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from scheduling.engine.jit import compiled, inlined
+from scheduling.engine.jit import compiled, inlined, signed
 from scheduling.engine.search.kernel.arrays import Problem, Row, Table
 from scheduling.engine.search.kernel.calendars import next_change, set_course, start_for, worked
 
@@ -39,10 +39,8 @@ def _follow(problem: Problem, silo: Row, cells: Table, until: int) -> tuple[floa
             change = min(change, mill_change)
             after = stock + (is_fed * silo.feed_rate - drawn) * (change - at)
         else:
-            fed = worked(problem.calendars, silo.feed_calendar, change) - worked(
-                problem.calendars, silo.feed_calendar, at
-            )
-            after = stock + silo.feed_rate * fed
+            fed_before = worked(problem.calendars, silo.feed_calendar, at)
+            after = stock + silo.feed_rate * (worked(problem.calendars, silo.feed_calendar, change) - fed_before)
         if is_chosen:
             short = max(short, silo.reserve_t - min(stock, after))
         at, stock = change, min(after if is_chosen else max(after, 0.0), silo.capacity_t)
@@ -58,7 +56,7 @@ def _empty(cells: Table, first: int, end: int) -> None:
 @compiled
 def _shortfall(problem: Problem, silo: Row, cells: Table, hold: Row, times: Table) -> float:
     """The tonnes that the silo would lack if the hold were added. Below 0, those that it has to spare."""
-    slot, until = silo.first_trial_cell + 0, 0
+    slot, until = signed(silo.first_trial_cell), 0
     for row in range(hold.first_draw, hold.end_draw):
         step = problem.draws[row].step
         cells[slot + START], cells[slot + END], cells[slot + ROW] = times[step], times[step + 1], row
@@ -117,7 +115,7 @@ def _wait_for_feed(problem: Problem, job: Row, hold: Row, silo: Row, cells: Tabl
 def add_draws(problem: Problem, silo: Row, cells: Table, hold: Row, times: Table) -> None:
     """Each new draw takes the slot of the one that ends first, and the stock is brought up to that one's end."""
     first_slot, head = silo.first_feed_cell + HEAD_CELLS, silo.first_feed_cell
-    new = silo.first_trial_cell + 0
+    new = signed(silo.first_trial_cell)
     for row in range(hold.first_draw, hold.end_draw):
         step = problem.draws[row].step
         cells[new + START], cells[new + END], cells[new + ROW] = times[step], times[step + 1], row

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from scheduling.engine.jit import compiled, entry_point, inlined, unsigned
-from scheduling.engine.jit_tables import light
+from scheduling.engine.jit.tables import light
 from scheduling.engine.search.kernel.arrays import Table, record
 from scheduling.engine.search.kernel.random import below, uniform
 
@@ -14,6 +14,7 @@ TASK = record(("release", "i8"), ("span", "i8"), ("due", "i8"), ("weight", "f8")
 SLOT = record(("free", "i8"), ("cost", "f8"), ("task", "u4"), ("next_block", "u4"))
 #: The lengths of the two stretches that a move exchanges. A stretch of -1 is all the rest of its machine.
 _EXCHANGES = ((1, 1), (1, 1), (1, 1), (1, 0), (1, 0), (2, 1), (2, 1), (2, 2), (2, 0), (3, 1), (3, 2), (-1, -1))
+#: After so many moves it looks whether it must halt.
 _MOVES_PER_LOOK = 1024
 
 

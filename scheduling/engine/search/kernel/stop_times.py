@@ -1,6 +1,6 @@
 """When a stop can be made: clear of its unit's blocked times, under the site's cap, and in the stop's calendar."""
 
-from scheduling.engine.jit import compiled, inlined, out_of_line
+from scheduling.engine.jit import compiled, inlined, out_of_line, signed
 from scheduling.engine.search.kernel.arrays import ENDLESS, Calendars, Plant, Problem, Row, Table
 from scheduling.engine.search.kernel.calendars import finish, next_change
 from scheduling.engine.search.kernel.genes import includes
@@ -72,7 +72,7 @@ def _crowded_until(rule: Row, cells: Table, moment: int) -> int:
 def count_under_cap(rule: Row, cells: Table, start: int, end: int) -> None:
     """Remember a stop in place of the oldest. No later stop may start before a forgotten one ends."""
     out_of_line()
-    oldest = rule.recent_cell + 0
+    oldest = signed(rule.recent_cell)
     for cell in range(oldest + 2, rule.end_cell, 2):
         if cells[cell + 1] < cells[oldest + 1]:
             oldest = cell

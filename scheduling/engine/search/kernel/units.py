@@ -1,6 +1,6 @@
 """A unit's places and blocked times."""
 
-from scheduling.engine.jit import compiled, inlined, out_of_line
+from scheduling.engine.jit import compiled, inlined, out_of_line, signed
 from scheduling.engine.search.kernel.arrays import MAINTENANCE, REFILL, Row, Table
 from scheduling.engine.search.kernel.genes import includes
 
@@ -56,7 +56,7 @@ def pass_blocks(blocks: Table, spec: Row, state: Row, cells: Table, start: int, 
 @inlined
 def occupy(spec: Row, state: Row, cells: Table, start: int, end: int) -> None:
     """Take the place that came free last. A unit that serves several jobs keeps its places sorted."""
-    first, last = spec.first_place + 0, spec.end_place - 1
+    first, last = signed(spec.first_place), signed(spec.end_place) - 1
     if first > last:
         state.idle = max(state.idle, end)
         state.free = state.free if spec.never_full else state.idle

@@ -8,14 +8,14 @@ from collections.abc import Iterator
 from itertools import islice
 from math import inf
 
-from scheduling.engine.calendar_faults import calendars_in_use
 from scheduling.engine.case import TOLERANCE, Case
+from scheduling.engine.case.calendar_faults import named_calendars
 from scheduling.engine.compiled import CompiledCase, Feed, Hold, Job, Resource, compile_case
 from scheduling.engine.compiled.supply import most_supplied
 from scheduling.engine.faults import MOST_FAULTS, BadCase, Fault, Impossible, nearest
+from scheduling.engine.feasibility.pins import misplaced_pins, pin_conflicts
+from scheduling.engine.feasibility.starts import never_in_working_time, never_with_units, unit_breaks_fault
 from scheduling.engine.limits import NEVER
-from scheduling.engine.pins import misplaced_pins, pin_conflicts
-from scheduling.engine.start_faults import never_in_working_time, never_with_units, unit_breaks_fault
 
 
 def refuse_impossible(case: Case) -> None:
@@ -24,7 +24,7 @@ def refuse_impossible(case: Case) -> None:
     A calendar with no working time is taken for a slip of the pen, and raises `BadCase`.
     """
     compiled = compile_case(case)
-    names = dict.fromkeys(name for _, name in calendars_in_use(case))
+    names = dict.fromkeys(name for _, name in named_calendars(case))
     if closed := [name for name in names if compiled.calendars.get(name).next_open(0) >= NEVER]:
         raise BadCase(Fault("calendar_never_opens", {"calendar": name}) for name in closed[:MOST_FAULTS])
     for proofs in (

@@ -8,8 +8,12 @@ from typing import Any, Self
 
 from backfillplanner.errors import InputError
 from backfillplanner.words import gettext as _
-from scheduling.engine.fault_texts import RULES, TEXTS
+from scheduling.engine.faults.in_plans import BROKEN_RULES, WARNINGS
+from scheduling.engine.faults.malformed import CONSISTENCY, FILE
+from scheduling.engine.faults.no_plan import IMPOSSIBLE, NOT_FOUND, RULES
 
+#: By code. Codes and their parameters are stored, so none may be renamed or removed.
+TEXTS = FILE | CONSISTENCY | IMPOSSIBLE | NOT_FOUND | BROKEN_RULES | WARNINGS
 #: More than these help nobody, and finding them all can take long.
 MOST_FAULTS = 20
 #: The parameters that are times, in hours from hour 0.

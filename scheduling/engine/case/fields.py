@@ -1,12 +1,12 @@
-"""The kinds of value that cases and plans hold, each with its range."""
+"""The kinds of value that cases and plans hold, each with its range, and the base of their records."""
 
 import re
 from contextlib import suppress
 from datetime import date, datetime
-from typing import Annotated, Any
+from typing import Annotated, Any, ClassVar
 from zoneinfo import ZoneInfo
 
-from pydantic import AfterValidator, AwareDatetime, BeforeValidator, Field
+from pydantic import AfterValidator, AwareDatetime, BaseModel, BeforeValidator, ConfigDict, Field
 from pydantic_core import PydanticCustomError
 
 from scheduling.engine import limits
@@ -74,3 +74,19 @@ PlannedMoment = Annotated[float, Field(ge=-limits.HOURS, le=limits.HORIZON_H), _
 Age = Annotated[float, Field(ge=0, le=limits.AGE_H), _NUMERIC]
 Tonnes = Annotated[float, Field(ge=0, le=limits.TONNES), _NUMERIC]
 Weight = Annotated[float, Field(ge=0, le=limits.WEIGHT), _NUMERIC]
+
+
+class Record(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, coerce_numbers_to_str=True)
+    #: The keys that only format 2 has.
+    format_2_keys: ClassVar[tuple[str, ...]] = ()
+
+    def to_data(self) -> dict[str, Any]:
+        """As in the file, where an optional key is left out, never null."""
+        return self.model_dump(mode="json", exclude_none=True)
+
+
+def without_unused(data: dict[str, Any], key: str, is_unused: bool) -> dict[str, Any]:
+    if is_unused:
+        data.pop(key, None)
+    return data

@@ -15,7 +15,7 @@ from backfillplanner.tabular.text import decode
 from scheduling.engine import limits
 from scheduling.engine.case import Case
 from scheduling.engine.faults import BadCase, BadPlan, Fault, Refusal
-from scheduling.engine.file_faults import Numeral, RepeatedKeys, brief, format_faults, structure_faults
+from scheduling.engine.files.faults import Numeral, RepeatedKeys, brief, format_faults, structure_faults
 from scheduling.engine.plan import Plan
 
 Document = TypeVar("Document", Case, Plan)

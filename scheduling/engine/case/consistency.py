@@ -9,12 +9,14 @@ from itertools import islice
 from typing import TYPE_CHECKING
 
 from scheduling.engine import limits
-from scheduling.engine.calendar_faults import calendar_faults
+from scheduling.engine.case.calendar_faults import calendar_faults
+from scheduling.engine.case.fields import minutes
+from scheduling.engine.case.stopes import Stope
+from scheduling.engine.case.units import Silo, Unit, Wear
 from scheduling.engine.faults import MOST_FAULTS, Fault, nearest
-from scheduling.engine.fields import minutes
 
 if TYPE_CHECKING:
-    from scheduling.engine.case import Case, Silo, Stope, Unit, Wear
+    from scheduling.engine.case.whole import Case
 
 
 def inconsistencies(case: Case) -> Iterator[Fault]:

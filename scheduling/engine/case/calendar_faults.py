@@ -5,23 +5,23 @@ from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from scheduling.engine import limits
+from scheduling.engine.case.fields import minutes
 from scheduling.engine.faults import Fault, nearest
-from scheduling.engine.fields import minutes
 
 if TYPE_CHECKING:
-    from scheduling.engine.case import Break, Case
+    from scheduling.engine.case.whole import Break, Case
 
 
 def calendar_faults(case: "Case") -> Iterator[Fault]:
     calendars = case.calendars or {}
     faults = [fault for name, rows in calendars.items() for fault in _of_breaks(name, rows)]
-    for place, name in calendars_in_use(case):
+    for place, name in named_calendars(case):
         if name not in calendars:
             faults.append(Fault("unknown_calendar", {"place": place, "calendar": name} | nearest(name, calendars)))
     yield from faults or _beyond_limits(case)
 
 
-def calendars_in_use(case: "Case") -> Iterator[tuple[str, str]]:
+def named_calendars(case: "Case") -> Iterator[tuple[str, str]]:
     """Each place in the file that names a calendar, and the name."""
     named = [(f'steps["{step.name}"].calendar', step.calendar) for step in case.steps]
     named += [(f'units["{unit.id}"].calendar', unit.calendar) for unit in case.units]
@@ -47,7 +47,7 @@ def _beyond_limits(case: "Case") -> Iterator[Fault]:
         yield Fault("too_many_breaks_in_all", {"most": limits.ALL_BREAKS})
         return
     until, in_all = _least_makespan(case) if calendars else 0, 0.0
-    for name in dict.fromkeys(name for _, name in calendars_in_use(case)):
+    for name in dict.fromkeys(name for _, name in named_calendars(case)):
         rows = calendars[name]
         if (count := sum(_repeats(row, until) for row in rows)) > limits.BREAKS:
             yield Fault("too_many_breaks", {"calendar": name, "most": limits.BREAKS})

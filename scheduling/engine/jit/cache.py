@@ -64,10 +64,7 @@ def _sources(module: ModuleType, found: dict[str, object]) -> dict[str, object]:
         found[module.__name__] = inspect.getsource(module), constants
         for value in names.values():
             is_record = isinstance(value, type) and issubclass(value, tuple)
-            if (
-                is_jitted(value)
-                or is_record
-                or str(getattr(value, "__module__", "")).startswith("scheduling.engine.jit")
-            ):
+            is_compiler = str(getattr(value, "__module__", "")).startswith(__package__)
+            if is_jitted(value) or is_record or is_compiler:
                 _sources(sys.modules[value.__module__], found)
     return found

@@ -7,7 +7,7 @@ import numba
 import numpy as np
 from numba.extending import intrinsic
 
-from scheduling.engine.jit_cache import MachineCodeCache
+from scheduling.engine.jit.cache import MachineCodeCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
