@@ -43,8 +43,9 @@ def _shown(field: Any, value: Any) -> str:
         return ""
     if field.many_to_many:
         return ", ".join(str(link[field.m2m_reverse_field_name()]) for link in value)
-    if isinstance(value, dict):
-        return ", ".join(number(value.get(step.key, 0), 4) for step in Step.objects.all())
+    if field.name in ("hours", "tonnes"):
+        steps = Step.objects.filter(method__in=Step.objects.filter(pk__in=value).values("method"))
+        return ", ".join(number(value.get(step.key, 0), 4) for step in steps)
     if isinstance(value, bool):
         return _("yes") if value else _("no")
     if isinstance(value, datetime):

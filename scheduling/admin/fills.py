@@ -36,7 +36,9 @@ class FillForm(LedgerForm):
         if self.errors:
             return given
         stope, lift = (self.instance.stope, self.instance.lift) if self.instance.pk else (given["stope"], given["lift"])
-        row = {"code": stope.code, "lift": lift, "part": self.instance.part} | {key: given[key] for key in PLAIN_FIELDS}
+        row = {"code": stope.code, "lift": lift, "part": self.instance.part, "stage": self.instance.stage_name} | {
+            key: given[key] for key in PLAIN_FIELDS
+        }
         # In a new fill an empty field takes the proposed value; in an old one it means none.
         empty = 0 if self.instance.pk else None
         for key in BY_STEP:
@@ -59,7 +61,9 @@ class FillAdmin(TrackedAdmin):
 
     def has_change_permission(self, request: HttpRequest, obj: Fill | None = None) -> bool:
         closed = obj and obj.status in (Fill.Status.FINISHED, Fill.Status.WITHDRAWN)
-        return not closed and super().has_change_permission(request, obj)
+        # Its form has the default method's steps. Other stopes are changed on their own pages.
+        is_other = obj and obj.method and not obj.method.is_default
+        return not (closed or is_other) and super().has_change_permission(request, obj)
 
     def has_delete_permission(self, request: HttpRequest, obj: Fill | None = None) -> bool:
         """The stope's own page removes it, or withdraws it if a version names it."""
@@ -120,7 +124,7 @@ class FillAdmin(TrackedAdmin):
         text = gettext("%(step)s: %(hours)s h, %(tonnes)s t")
         return "\n".join(
             text % ({key: number(getattr(fill, key).get(step.key, 0), 2) for key in BY_STEP} | {"step": step.name})
-            for step in Step.objects.of_default_method()
+            for step in (fill.method.steps.all() if fill.method else Step.objects.of_default_method())
         )
 
     @admin.display(description=_("waits for"))

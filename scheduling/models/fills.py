@@ -6,7 +6,7 @@ Change fills through `scheduling.services`, which validates them.
 from collections.abc import Iterable
 
 from django.db import models
-from django.db.models import F, Q
+from django.db.models import Exists, F, OuterRef, Q
 from django.utils.translation import gettext_lazy as _
 from simple_history.models import HistoricalRecords
 
@@ -17,6 +17,7 @@ from scheduling.models.methods import DENSITY, POUR_RATE, RISE, Method, Recipe, 
 SIZE = ("volume_m3", "stope_tonnes", "area_m2", "density", "pour_rate", "rise_m_h")
 #: The columns that are of a whole lift. All its stages repeat them.
 OF_THE_LIFT = (*SIZE, "method", "task_id", "priority")
+IS_STAGE = ~Q(stage_name="") | Q(sequence__gt=1)
 #: A record that lacks more than this share of its tonnes raises the question whether the stope is full.
 SHORT = 0.1
 
@@ -36,6 +37,16 @@ class FillQuerySet(models.QuerySet["Fill"]):
         """What people count as stopes: stages and parts are not counted apart."""
         return self.order_by().values("stope", "lift").distinct().count()
 
+    def as_stopes(self) -> "FillQuerySet":
+        """Of a lift in stages, only the fill that stands for it: the first that is open, or else the last."""
+        Status, kin = Fill.Status, _same_lift()
+        earlier = Q(sequence__lt=OuterRef("sequence")) | Q(sequence=OuterRef("sequence"), part__lt=OuterRef("part"))
+        others = kin.exclude(pk=OuterRef("pk"))
+        is_next = Q(status__in=[Status.WAITING, Status.UNDER_WAY]) & ~Exists(kin.open().filter(earlier))
+        is_last = ~Exists(kin.open()) & ~Exists(others.current().exclude(earlier))
+        all_gone = ~Exists(kin.current()) & ~Exists(others.filter(pk__lt=OuterRef("pk")))
+        return self.filter(~IS_STAGE | is_next | (Q(status=Status.FINISHED) & is_last) | all_gone)
+
     def in_full(self) -> "FillQuerySet":
         """With stope, level, cure links and units, in a fixed number of queries."""
         return self.select_related("stope__level", "method", "recipe").prefetch_related(
@@ -43,6 +54,20 @@ class FillQuerySet(models.QuerySet["Fill"]):
             "pinned_units__kind",
             "units_used__kind",
         )
+
+
+def _same_lift() -> FillQuerySet:
+    return Fill.objects.filter(stope=OuterRef("stope"), lift=OuterRef("lift"))
+
+
+def between_stages() -> Q:
+    """Waiting stages of a lift that has begun."""
+    return Q(IS_STAGE, Exists(_same_lift().filter(started__isnull=False)), status=Fill.Status.WAITING)
+
+
+def due_of_stope() -> models.Expression:
+    last = _same_lift().current().order_by("-sequence", "-part").values("due")[:1]
+    return models.Case(models.When(IS_STAGE, then=models.Subquery(last)), default=F("due"))
 
 
 class Fill(models.Model):

@@ -5,6 +5,7 @@ A method is a pattern. A stope takes its own copy of the figures, so a changed m
 
 from typing import Any
 
+from django.core.exceptions import ValidationError
 from django.core.validators import MaxValueValidator, MinValueValidator
 from django.db import models
 from django.db.models import Q
@@ -52,6 +53,10 @@ class Recipe(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+    def clean(self) -> None:
+        if self.strength_mpa and not self.strength_age_days:
+            raise ValidationError({"strength_age_days": _("Give the age at which it must have that strength.")})
 
     @property
     def binder_share(self) -> float | None:
@@ -167,12 +172,15 @@ class Step(models.Model):
         return shown_name(self.name)
 
     def save(self, *args: Any, **kwargs: Any) -> None:
-        self.clean()
+        if self.method_id is None:
+            self.method = Method.objects.default()
         super().save(*args, **kwargs)
 
     def clean(self) -> None:
         if self.method_id is None:
             self.method = Method.objects.default()
+        if Step.objects.filter(method=self.method, name=self.name).exclude(pk=self.pk).exists():
+            raise ValidationError({"name": _("Other work of this method has that name.")})
 
     @property
     def key(self) -> str:
@@ -217,3 +225,7 @@ class Stage(models.Model):
 
     def __str__(self) -> str:
         return self.name
+
+    @property
+    def pours(self) -> bool:
+        return any(step.pours for step in self.method.steps_of(self))

@@ -37,7 +37,6 @@ class FillBook:
         self.units = {unit.code: unit for unit in Unit.objects.select_related("kind").prefetch_related("levels")}
         self.recipes = {recipe.name: recipe for recipe in Recipe.objects.all()}
         self.methods = {method.name: method for method in methods}
-        self.stages = {stage.pk: stage for method in methods for stage in method.stages.all()}
         self._method_by_pk = {method.pk: method for method in methods}
         self._default = next((method for method in methods if method.is_default), None)
         self.stopes = {stope.code: stope for stope in stopes}

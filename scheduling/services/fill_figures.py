@@ -11,7 +11,7 @@ from scheduling.engine.case import minutes
 from scheduling.models import Fill, Method, Step
 from scheduling.models.fills import SIZE
 from scheduling.services.fill_book import FillBook
-from scheduling.services.fill_rows import AMOUNTS, Outcome, propose_hours
+from scheduling.services.fill_rows import AMOUNTS, Outcome
 from scheduling.services.lifts import Lift
 from scheduling.services.sizing import Size
 from scheduling.services.staging import Restaging, drafts
@@ -123,10 +123,11 @@ class Figures:
         steps = list(method.steps.all())
         old = {"hours": fill.hours_by(steps), "tonnes": fill.tonnes_by(steps)}
         tonnes = _merged(typed["tonnes"], steps, old["tonnes"])
-        usual = self._proposed(fill, method, tonnes)
+        size = Size(fill, method, self.pour_rate)
+        usual = size.proposed_hours(tonnes)
         if fill.hours:
             # Hours that came from the tonnes go on following them. Those that somebody chose stay.
-            former = zip(old["hours"], self._proposed(fill, method, old["tonnes"]), strict=True)
+            former = zip(old["hours"], size.proposed_hours(old["tonnes"]), strict=True)
             usual = [now if own == then else own for (own, then), now in zip(former, usual, strict=True)]
         hours = _merged(typed["hours"], steps, usual)
         for key, new in (("hours", hours), ("tonnes", tonnes)):
@@ -141,15 +142,6 @@ class Figures:
                 outcome.errors.add(f"hours_{index}", message)
         if not any(map(minutes, hours)) and not any(key.startswith((*AMOUNTS, "work")) for key in outcome.errors):
             outcome.errors.add("hours", _("At least one step needs some hours."))
-
-    def _proposed(self, fill: Fill, method: Method, tonnes: Sequence[float]) -> list[float]:
-        size, stage = Size(fill, method, self.pour_rate), self.book.stages.get(fill.stage_id)
-        if stage is None:
-            return propose_hours(tonnes, list(method.steps.all()), fill.pour_rate or self.pour_rate)
-        steps = zip(method.steps.all(), tonnes, strict=True)
-        return [
-            size.hours(stage, placed) if placed else 0 if step.pours else step.usual_hours for step, placed in steps
-        ]
 
 
 def _size_by_tonnes(lift: Lift, tonnes: float, outcome: Outcome) -> None:

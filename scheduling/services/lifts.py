@@ -2,7 +2,9 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
+from datetime import datetime
 
+from scheduling.clock import moment
 from scheduling.models import Fill
 from scheduling.models.fills import FillQuerySet
 
@@ -29,6 +31,10 @@ class Lift:
         return any(fill.is_stage for fill in self.fills)
 
     @property
+    def has_begun(self) -> bool:
+        return any(fill.started for fill in self.fills)
+
+    @property
     def first(self) -> Fill:
         return self.fills[0]
 
@@ -51,6 +57,11 @@ class Lift:
 
     def before(self, fill: Fill) -> Fill | None:
         return next((other for other in reversed(self.fills) if other.place < fill.place), None)
+
+    def ready(self, fill: Fill) -> datetime | None:
+        """None while the stage before it has not ended."""
+        before = self.before(fill)
+        return fill.ready if before is None else before.finished and moment(before.finished, fill.cure_hours)
 
     def holder(self, key: str) -> Fill:
         """The fill that keeps this value when it is given for the stope as a whole."""

@@ -133,8 +133,6 @@ def save_step(
     """A new one comes last. `needs` are names of kinds, which are added if the ledger lacks them."""
     with _revising(step.method, user, revision):
         others = Step.objects.filter(method=step.method).exclude(pk=step.pk)
-        if others.filter(name=step.name).exists():
-            raise Invalid({"name": _("Other work of this method has that name.")})
         if not step.pk and Step.objects.count() >= limits.STEPS:
             message = _("All fill methods together can have at most %(most)s pieces of work.")
             raise WrongState(message % {"most": limits.STEPS})

@@ -52,7 +52,7 @@ def give_hours(step: Step, hours: float, user: User | None) -> list[Fill]:
 
 def sized_and_waiting(method: Method) -> list[Lift]:
     """The method's stopes that are given by their size, and of which nothing has started."""
-    return [lift for lift in _waiting(method) if lift.first.is_sized and not any(fill.started for fill in lift.fills)]
+    return [lift for lift in _waiting(method) if lift.first.is_sized and not lift.has_begun]
 
 
 def work_out_waiting(method: Method, user: User | None) -> list[Lift]:

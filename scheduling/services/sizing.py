@@ -43,6 +43,15 @@ class Size:
         """Of height. 0 if it is not known."""
         return (self.fill.area_m2 or 0) * (self.density or 0)
 
+    @property
+    def own_stage(self) -> Stage:
+        """For a fill that is of none, one with no figures of its own."""
+        return next((stage for stage in self.method.stages.all() if stage.pk == self.fill.stage_id), Stage())
+
+    @property
+    def own_rate(self) -> float:
+        return self.rate(self.own_stage)
+
     def rate(self, stage: Stage) -> float:
         return self.fill.pour_rate or stage.pour_rate or self.site_rate
 
@@ -56,12 +65,17 @@ class Size:
     def hours(self, stage: Stage, tonnes: float) -> float:
         return pour_hours(tonnes, self.rate(stage), self.greatest_rate(stage))
 
-    def pours(self, stage: Stage) -> bool:
-        return any(step.pours for step in self.method.steps_of(stage))
+    def proposed_hours(self, tonnes: Sequence[float]) -> list[float]:
+        """For these tonnes by step of the method: their hours in the fill's stage, or else the step's usual hours."""
+        stage = self.own_stage
+        steps = zip(self.method.steps.all(), tonnes, strict=True)
+        return [
+            self.hours(stage, placed) if placed else 0 if step.pours else step.usual_hours for step, placed in steps
+        ]
 
     def stated_tonnes(self, stage: Stage) -> float | None:
         """None for a stage that takes what the others leave. If each stage states its own, the last does that."""
-        pouring = [each for each in self.method.stages.all() if self.pours(each)]
+        pouring = [each for each in self.method.stages.all() if each.pours]
         if stage not in pouring:
             return 0
         return _leaving_a_rest([self._stated(each) for each in pouring])[pouring.index(stage)]

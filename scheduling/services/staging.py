@@ -48,7 +48,7 @@ def drafts(lift: Lift, size: Size, supply: Supply, *, afresh: bool) -> list[Fill
         if own[stage] and not afresh:
             _carry_over(own[stage][0], whole)
             cure = own[stage][0].cure_hours
-        is_done = (standing or size.pours(stage)) and not whole.tonnes
+        is_done = (standing or stage.pours) and not whole.tonnes
         goes = [] if is_done or not whole.hours else _goes(size, whole, supply)
         if fills := _in_order(size, whole, goes, standing, cure if result else 0):
             result, cure = result + fills, stage.cure_hours
@@ -63,7 +63,7 @@ def _stages(size: Size, old: list[Fill], kept: list[Fill], afresh: bool) -> list
         raise ValidationError(_("Give the density, for this stope or for its fill method."))
     if size.tonnes > MAX_TONNES:
         raise ValidationError(_("That comes to more than %(most)s t.") % {"most": f"{MAX_TONNES:,}"})
-    if not any(map(size.pours, stages)):
+    if not any(stage.pours for stage in stages):
         raise ValidationError(_("The fill method %(method)s has no work that places fill.") % {"method": size.method})
     if strange := [fill for fill in kept if fill.stage_id not in [stage.pk for stage in stages]]:
         message = _("The stope cannot be worked out again, since %(stope)s has started or is set by hand.")

@@ -14,6 +14,8 @@ from scheduling import services
 from scheduling.access import Request, needs
 from scheduling.imports.checklist import checklist
 from scheduling.models import Fill, Level, Run, Schedule, ScheduledFill
+from scheduling.models.fills import between_stages
+from scheduling.models.layout import PLACE, Place
 from scheduling.worker.jobs.outcomes import failures
 
 MOST_CHIPS = 8
@@ -22,9 +24,13 @@ UNDECIDED_VERSIONS = 3
 
 
 class Chip(NamedTuple):
+    """A stope that waits, with its first stage."""
+
+    label: str
     fill: Fill
     held: bool
     ready: bool
+    tonnes: float
 
 
 class Queue(NamedTuple):
@@ -80,23 +86,34 @@ def alerts(request: Request) -> HttpResponse:
 
 def _waiting(now: datetime) -> dict[str, Any]:
     held_back = services.held_back()
-    fills = Fill.objects.filter(status=Fill.Status.WAITING).select_related("stope").order_by("ready", "stope__sort_key")
-    chips = [Chip(fill, fill.on_hold or fill.label in held_back, fill.ready <= now) for fill in fills]
+    waiting = Fill.objects.filter(status=Fill.Status.WAITING)
+    stopes: dict[str, list[Fill]] = defaultdict(list)
+    for fill in waiting.exclude(between_stages()).select_related("stope"):
+        stopes[fill.lift_label if fill.is_stage else fill.label].append(fill)
+    held = {
+        pk
+        for pk, on_hold, *place in waiting.values_list("pk", "on_hold", *PLACE)
+        if on_hold or Place(*place).label in held_back
+    }
+    chips = [
+        Chip(label, fills[0], fills[0].pk in held, fills[0].ready <= now, sum(fill.total_tonnes for fill in fills))
+        for label, fills in sorted(stopes.items(), key=lambda stope: stope[1][0].ready)
+    ]
     by_level = defaultdict(list)
     for chip in chips:
         by_level[chip.fill.stope.level_id].append(chip)
     return {
         "queues": [_queue(level, by_level[level.pk]) for level in Level.objects.all() if level.pk in by_level],
         "waiting_count": len(chips),
-        "waiting_tonnes": sum(chip.fill.total_tonnes for chip in chips),
+        "waiting_tonnes": sum(chip.tonnes for chip in chips),
         "ready_count": sum(chip.ready and not chip.held for chip in chips),
-        "held": {chip.fill.pk for chip in chips if chip.held},
-        "under_way_count": Fill.objects.filter(status=Fill.Status.UNDER_WAY).count(),
+        "held": held,
+        "under_way_count": Fill.objects.filter(Q(status=Fill.Status.UNDER_WAY) | between_stages()).count_lifts(),
     }
 
 
 def _queue(level: Level, chips: list[Chip]) -> Queue:
-    return Queue(level, chips[:MOST_CHIPS], len(chips[MOST_CHIPS:]), sum(chip.fill.total_tonnes for chip in chips))
+    return Queue(level, chips[:MOST_CHIPS], len(chips[MOST_CHIPS:]), sum(chip.tonnes for chip in chips))
 
 
 def _next_stopes(published: Schedule, now: datetime) -> QuerySet[ScheduledFill]:

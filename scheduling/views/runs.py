@@ -36,7 +36,7 @@ def generate(request: Request) -> HttpResponse:
         "published": Schedule.objects.listed().published(),
         "unrecorded": form.unrecorded_notes(),
         "stop_matches": services.stop_matches(),
-        "open_count": Fill.objects.open().filter(on_hold=False).count() - len(services.held_back()),
+        "open_count": _stopes_to_plan(),
         "worker_alive": worker_alive(),
     }
     return render(request, "scheduling/runs/generate.html", context)
@@ -71,3 +71,8 @@ def cancel(request: Request, pk: int) -> HttpResponse:
 def stop(request: Request, pk: int) -> HttpResponse:
     services.stop_run(get_object_or_404(Run.objects.listed(), pk=pk), request.user)
     return redirect("run", pk)
+
+
+def _stopes_to_plan() -> int:
+    held_back, places = services.held_back(), Fill.objects.open().filter(on_hold=False).places()
+    return len({(place.code, place.lift) for place in places if place.label not in held_back})

@@ -5,11 +5,12 @@ from django.http import HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 
+from scheduling import services
 from scheduling.access import Request, needs
 from scheduling.forms.base import RevisionForm, posted
-from scheduling.forms.stopes import HoldForm, PinForm, SplitForm
-from scheduling.services import hold_fill, pin_fill, release_fill, remove_fill, split_fill
-from scheduling.views.stopes import fill_or_404, standings
+from scheduling.forms.stopes import HoldForm, PinForm, RemoveForm, SplitForm, SplitPourForm
+from scheduling.services import hold_fill, pin_fill, release_fill, remove_fill, remove_stope, split_fill
+from scheduling.views.stopes import fill_or_404, shown_after, standings
 
 
 @needs("change_fill")
@@ -55,9 +56,8 @@ def pin(request: Request, pk: int) -> HttpResponse:
 @needs("add_fill")
 def split(request: Request, pk: int) -> HttpResponse:
     fill = fill_or_404(pk)
-    form = SplitForm(
-        posted(request), initial={"revision": fill.revision, "lifts": standings([fill])[0].lifts_needed or 2}
-    )
+    lifts = services.lifts_needed([fill], services.largest_pours()).get(fill.pk, 2)
+    form = SplitForm(posted(request), initial={"revision": fill.revision, "lifts": lifts})
     if form.is_valid():
         with form.showing_refusals():
             labels = ", ".join(part.label for part in split_fill(fill, request.user, **form.cleaned_data))
@@ -66,14 +66,40 @@ def split(request: Request, pk: int) -> HttpResponse:
     return render(request, "scheduling/stopes/split.html", {"fill": fill, "form": form})
 
 
-@needs("delete_fill")
-def remove(request: Request, pk: int) -> HttpResponse:
+@needs("add_fill")
+def split_pour(request: Request, pk: int) -> HttpResponse:
+    fill = fill_or_404(pk)
+    pours = max(2, standings([fill])[0].pours_needed)
+    form = SplitPourForm(posted(request), initial={"revision": fill.revision, "pours": pours})
+    if form.is_valid():
+        with form.showing_refusals():
+            goes = services.split_pour(fill, request.user, **form.cleaned_data)
+            messages.success(request, _("It is now poured in %(count)s goes.") % {"count": len(goes)})
+            return redirect("stope", pk)
+    return render(request, "scheduling/stopes/split_pour.html", {"fill": fill, "form": form})
+
+
+@needs("change_fill")
+def work_out(request: Request, pk: int) -> HttpResponse:
     fill = fill_or_404(pk)
     form = RevisionForm(posted(request), initial={"revision": fill.revision})
     if form.is_valid():
         with form.showing_refusals():
-            deleted = remove_fill(fill, request.user, **form.cleaned_data)
+            services.work_out_again(fill, request.user, **form.cleaned_data)
+            messages.success(request, _("Stope %(stope)s is saved.") % {"stope": fill.lift_label})
+            return redirect("stope", shown_after(fill))
+    return render(request, "scheduling/stopes/work_out.html", {"fill": fill, "form": form})
+
+
+@needs("delete_fill")
+def remove(request: Request, pk: int) -> HttpResponse:
+    fill = fill_or_404(pk)
+    form = RemoveForm(posted(request), fill)
+    if form.is_valid():
+        with form.showing_refusals():
+            whole = form.cleaned_data.pop("whole", False)
+            deleted = (remove_stope if whole else remove_fill)(fill, request.user, **form.cleaned_data)
             done = _("Stope %(stope)s is deleted.") if deleted else _("Stope %(stope)s is withdrawn.")
-            messages.success(request, done % {"stope": fill})
+            messages.success(request, done % {"stope": fill.lift_label if whole else fill})
             return redirect("stopes")
     return render(request, "scheduling/stopes/remove.html", {"fill": fill, "form": form})

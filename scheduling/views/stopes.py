@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from django.contrib import messages
 from django.core.exceptions import PermissionDenied, ValidationError
 from django.core.paginator import Paginator
-from django.db.models import Q
+from django.db.models import Max, Q
 from django.http import HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
@@ -15,13 +15,17 @@ from django.utils.translation import gettext as _
 from backfillplanner.models import SiteSettings
 from scheduling.access import Request, needs
 from scheduling.forms.base import posted
-from scheduling.forms.stopes import FillFilter, FillForm, QuickFillForm
-from scheduling.models import CureLink, Fill, Level, Schedule, ScheduledFill, Step
-from scheduling.models.layout import MAX_TONNES
-from scheduling.services import largest_pours, values
+from scheduling.forms.stopes import FillFilter, FillForm, QuickFillForm, SizeForm
+from scheduling.models import CureLink, Fill, Level, Method, Schedule, ScheduledFill, Step, Stope
+from scheduling.models.layout import MAX_TONNES, fill_label
+from scheduling.services import values
+from scheduling.services.course import all_steps
 from scheduling.services.cure import held_back
 from scheduling.services.fill_rows import propose_hours
-from scheduling.services.stopes import create_fill, doubts_about, lifts_needed, update_fill
+from scheduling.services.lifts import Lift, lift_of, lifts_of
+from scheduling.services.stopes import create_fill, doubts_about, update_fill
+from scheduling.services.supply import Supply
+from scheduling.services.working import working_of
 
 PAGE_SIZE = 100
 MOST_SUGGESTIONS = 1000
@@ -33,19 +37,45 @@ class Standing(NamedTuple):
     fill: Fill
     #: The label of the fill on hold that keeps this one out of plans.
     held_back_by: str | None
-    #: If it is too large for any silo.
-    lifts_needed: int | None
+    #: More than 1 if it is too large for the silos.
+    pours_needed: int
     #: Its place in the published schedule or, once it has started, in the last published one that had it.
     published: ScheduledFill | None
 
 
+class StopeInStages(NamedTuple):
+    """What a list says about a stope in place of its stages."""
+
+    lift: Lift
+    stages: list[Standing]
+
+    @property
+    def fill(self) -> Fill:
+        return self.lift.next
+
+    @property
+    def next(self) -> Standing:
+        return next(row for row in self.stages if row.fill == self.fill)
+
+
 def standings(fills: Sequence[Fill]) -> list[Standing]:
-    held, too_large = held_back(), lifts_needed(fills, largest_pours())
+    held, supply, steps = held_back(), Supply(), all_steps()
+    pours = {fill.pk: supply.pours_needed(fill, steps) for fill in fills if fill.status == Fill.Status.WAITING}
     worked_to = Q(schedule__status=Schedule.Status.SUPERSEDED, fill__started__isnull=False)
     entries = ScheduledFill.objects.filter(Q(schedule__status=Schedule.Status.PUBLISHED) | worked_to, fill__in=fills)
     entries = entries.order_by("schedule__published_at")
     published = {entry.fill_id: entry for entry in entries}
-    return [Standing(fill, held.get(fill.label), too_large.get(fill.pk), published.get(fill.pk)) for fill in fills]
+    return [Standing(fill, held.get(fill.label), pours.get(fill.pk, 1), published.get(fill.pk)) for fill in fills]
+
+
+def _rows(fills: Sequence[Fill]) -> list[Standing | StopeInStages]:
+    lifts = lifts_of(Fill.objects.filter(pk__in=[fill.pk for fill in fills if fill.is_stage]))
+    shown = [lifts[fill.lift_label].fills if fill.is_stage else [fill] for fill in fills]
+    rows = {row.fill.pk: row for row in standings([fill for own in shown for fill in own])}
+    return [
+        StopeInStages(lifts[fill.lift_label], [rows[each.pk] for each in own]) if fill.is_stage else rows[fill.pk]
+        for fill, own in zip(fills, shown, strict=True)
+    ]
 
 
 def fill_or_404(pk: int) -> Fill:
@@ -56,7 +86,7 @@ def fill_or_404(pk: int) -> Fill:
 def stope_list(request: Request) -> HttpResponse:
     form = FillFilter(request.GET)
     page = Paginator(form.fills().in_full(), PAGE_SIZE).get_page(request.GET.get("page"))
-    context = {"form": form, "page": page, "rows": standings(list(page)), "fill_count": Fill.objects.count()}
+    context = {"form": form, "page": page, "rows": _rows(list(page)), "fill_count": Fill.objects.as_stopes().count()}
     return render(request, "scheduling/stopes/list.html", context)
 
 
@@ -80,12 +110,14 @@ def quick_edit(request: Request, pk: int) -> HttpResponse:
 
 @needs("add_fill")
 def new_stope(request: Request) -> HttpResponse:
-    initial = {"ready": SiteSettings.load().now()} | {key: request.GET.get(key) for key in ("code", "level", "lift")}
+    initial = {"ready": SiteSettings.load().now()} | {
+        key: request.GET.get(key) for key in ("code", "level", "lift", "method")
+    }
     form = FillForm(posted(request), None, initial=initial)
     if form.is_valid():
         with form.showing_refusals():
             fill = create_fill(form.row(), request.user, create_levels=True)
-            messages.success(request, _("Stope %(stope)s is added.") % {"stope": fill})
+            messages.success(request, _("Stope %(stope)s is added.") % {"stope": fill.lift_label})
             return redirect("new-stope") if "another" in request.POST else redirect("stope", fill.pk)
     return render(request, "scheduling/stopes/new.html", {"form": form, **_suggestions()})
 
@@ -100,7 +132,7 @@ def stope(request: Request, pk: int) -> HttpResponse:
         with form.showing_refusals():
             fill = update_fill(fill, form.row(), request.user, create_levels=True)
             messages.success(request, _("Stope %(stope)s is saved.") % {"stope": fill})
-            return redirect("stope", pk)
+            return redirect("stope", shown_after(fill))
     (row,) = standings([fill])
     context = {
         "fill": fill,
@@ -109,11 +141,47 @@ def stope(request: Request, pk: int) -> HttpResponse:
         "doubts": doubts_about(fill, form.steps),
         "form": form,
         "editable": fill.status != Fill.Status.FINISHED and request.user.has_perm("scheduling.change_fill"),
-        "lifts": list(fill.stope.fills.select_related("stope")),
+        "lifts": _rows(list(fill.stope.fills.as_stopes().in_full())),
+        "next_lift": fill.stope.fills.aggregate(top=Max("lift"))["top"] + 1,
+        **_stages_and_working(fill, form),
         "followers": CureLink.objects.filter(after__in=fill.parts).select_related("fill__stope"),
         "last_change": fill.history.select_related("history_user").first(),
     }
     return render(request, "scheduling/stopes/stope.html", context | _suggestions())
+
+
+def shown_after(fill: Fill) -> int:
+    """The fill whose page comes after a change. A stope that is worked out again may have lost this one."""
+    stages = list(fill.stages.current())
+    return fill.pk if fill in stages or not stages else stages[0].pk
+
+
+def _stages_and_working(fill: Fill, form: FillForm) -> dict[str, Any]:
+    lift = form.lift or Lift([fill])
+    stages = [(row, lift.ready(row.fill)) for row in standings(lift.fills)] if form.lift else []
+    if not (form.size and fill.is_sized and fill.status in (Fill.Status.WAITING, Fill.Status.UNDER_WAY)):
+        return {"stages": stages}
+    lift = form.lift or lift_of(fill)
+    working = working_of(fill, form.size.method)
+    return {
+        "stages": stages,
+        "working": working,
+        "differs": not (working.agrees_with(lift) or lift.stages[-1].started),
+        "other_total": lift.tonnes if abs(lift.tonnes - working.tonnes) >= 1 else None,
+    }
+
+
+@needs("view_fill")
+def stope_working(request: Request) -> HttpResponse:
+    """For the size typed so far."""
+    form, methods = SizeForm(request.GET), {method.name: method for method in Method.objects.in_full()}
+    form.offer_methods(methods.values())
+    working = None
+    if form.is_valid() and (method := methods.get(form.cleaned_data.pop("method"))):
+        level = Level.objects.filter(name=request.GET.get("level", "").replace("\0", "")).first()
+        fill = Fill(stope=Stope(level_id=level and level.pk), **form.cleaned_data)
+        working = working_of(fill, method) if fill.is_sized else None
+    return render(request, "scheduling/stopes/working.html", {"working": working})
 
 
 @needs("view_fill")
@@ -134,4 +202,5 @@ def _planned_units(entry: ScheduledFill) -> list[str]:
 
 def _suggestions() -> dict[str, Any]:
     places = Fill.objects.open()[:MOST_SUGGESTIONS].places()
-    return {"open_stopes": [place.label for place in places], "levels": Level.objects.all()}
+    labels = dict.fromkeys(fill_label(place.code, place.lift) for place in places)
+    return {"open_stopes": list(labels), "levels": Level.objects.all()}

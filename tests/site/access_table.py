@@ -47,6 +47,10 @@ TABLE = {
     **rows("new-stope quick-edit hold-stope release-stope pin-stope split-stope remove-stope", PLANNER, PLANNER),
     **rows("record accept-as-planned record-stop record-stope clear-record planning-date", PLANNER, PLANNER),
     **rows("generate cancel-run stop-run move-stope pin-moves approve reject publish", PLANNER, PLANNER),
+    **rows("methods stope-working", ANY_ROLE, None),
+    **rows("method", ANY_ROLE, PLANNER),
+    **rows("new-method edit-method apply-method new-stage stage new-work work offer-hours", PLANNER, PLANNER),
+    **rows("new-recipe recipe split-pour work-out-stope", PLANNER, PLANNER),
     **rows("settle-stop", PLANNER, PLANNER),
     # Imports. The pages of an uploaded file are tried with a list of stopes, which is the user's own.
     **rows("index checklist template export", ANY_ROLE, None, "imports:"),
@@ -73,7 +77,9 @@ TABLE = {
     **admin("scheduling_step scheduling_stope", ANY_ROLE, PLANNER),
     **admin("scheduling_level", ANY_ROLE, PLANNER, change=PLANNER | ENGINEER),
     **admin("scheduling_fill", ANY_ROLE, PLANNER, delete=NOBODY),
-    **admin("scheduling_run scheduling_schedule", ANY_ROLE, NOBODY),
+    **admin(
+        "scheduling_run scheduling_schedule scheduling_method scheduling_stage scheduling_recipe", ANY_ROLE, NOBODY
+    ),
     **admin("backfillplanner_sitesettings", ADMINISTRATOR, NOBODY, change=ADMINISTRATOR),
     **admin("auth_user", ADMINISTRATOR, ADMINISTRATOR, delete=NOBODY),
     "admin:auth_user_password_change": (ADMINISTRATOR, ADMINISTRATOR),
@@ -81,12 +87,17 @@ TABLE = {
     **admin("axes_accessattempt", ADMINISTRATOR, ADMINISTRATOR, add=NOBODY),
     # The API
     **rows("api api-schema api-docs", SIGNED_IN, None),
-    **api("run stope actual level", PLANNER),
+    **api("run stope actual level method recipe", PLANNER),
     **api("unit meterreading siloreading maintenance refill failure outage", ENGINEER),
     "api-level-detail": (ANY_ROLE, PLANNER, {"PUT": PLANNER | ENGINEER, "PATCH": PLANNER | ENGINEER}),
     **api("schedule", NOBODY),
     **rows("step-list kind-list equipmenttype-list actual-due actual-stop-matches", ANY_ROLE, NOBODY, "api-"),
     **rows("published review case plan pdf xlsx sheets", ANY_ROLE, NOBODY, "api-schedule-"),
     **rows("approve reject publish", PLANNER, PLANNER, "api-schedule-"),
-    **rows("run-cancel run-stop stope-bulk actual-as-planned actual-settle-stop", PLANNER, PLANNER, "api-"),
+    **rows(
+        "run-cancel run-stop stope-bulk method-ready-made stope-split-pour stope-work-out actual-as-planned actual-settle-stop",
+        PLANNER,
+        PLANNER,
+        "api-",
+    ),
 }

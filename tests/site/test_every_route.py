@@ -15,7 +15,7 @@ from django.urls import URLResolver, get_resolver, reverse
 from backfillplanner.models import Preference
 from backfillplanner.transactions import is_sole_writer
 from equipment.models import Unit
-from scheduling.models import Fill, Run, Schedule, Upload
+from scheduling.models import Fill, Method, Recipe, Run, Schedule, Stage, Step, Upload
 from tests.conftest import member_of
 from tests.lock_guard import tables_written_by
 from tests.site import marked_up_mine
@@ -66,7 +66,8 @@ def row_behind(route):
     if route.name.startswith("api-"):
         return view.cls.queryset.model.objects.order_by("pk").first()
     address = str(route.pattern.pattern)
-    model = Fill if "stopes/" in address else Run if "runs/" in address else Schedule
+    models = {"stopes/": Fill, "runs/": Run, "stages/": Stage, "work/": Step, "recipes/": Recipe, "methods/": Method}
+    model = next((model for part, model in models.items() if part in address), Schedule)
     return model.objects.order_by("pk").first()
 
 

@@ -20,6 +20,7 @@ from scheduling.forms.base import AmountField, ServiceForm, posted
 from scheduling.imports.checklist import checklist
 from scheduling.imports.kinds.levels import Levels
 from scheduling.imports.names import joined, parted
+from scheduling.imports.ready_made import READY_MADE
 from scheduling.imports.running import run_import
 from scheduling.imports.steps import OFFERED, NewStep, set_up_steps
 from scheduling.models import Step
@@ -97,7 +98,7 @@ def choose_steps(request: Request) -> HttpResponse:
             return redirect("imports:checklist")
         except InputError as error:
             refusal = str(error)
-    return render(request, "imports/steps.html", {"rows": rows, "refusal": refusal})
+    return render(request, "imports/steps.html", {"rows": rows, "refusal": refusal, "ready_made": READY_MADE})
 
 
 @needs("add_level")
