@@ -1,3 +1,3 @@
-"""The admin for levels, steps, stopes, fills, runs and versions."""
+"""The admin for levels, methods, stopes, fills, runs and versions."""
 
-from scheduling.admin import fills, layout, versions  # noqa: F401 (importing registers them)
+from scheduling.admin import fills, layout, methods, versions  # noqa: F401 (importing registers them)

@@ -1,4 +1,4 @@
-"""Stopes. As on the pages, each lift of a stope is a row of its own."""
+"""Stopes. Each lift of a stope is a row of its own, and so is each stage of a lift."""
 
 from functools import cached_property
 from typing import Any, cast
@@ -14,8 +14,9 @@ from backfillplanner.api.fields import Number, Strict, Time, TimeFilter
 from scheduling import services
 from scheduling.api.base import NoteSerializer, ServiceResource, by_field
 from scheduling.engine import limits
-from scheduling.models import Fill, Step
+from scheduling.models import Fill, Method
 from scheduling.services.fill_rows import FillRow
+from scheduling.services.lifts import standing_for
 from scheduling.services.stopes import doubts_about
 
 MOST_ROWS = 10_000
@@ -26,13 +27,23 @@ class CureLinkSerializer(Strict):
     cure_h = Number()
 
 
+class WorkSerializer(Strict):
+    step = serializers.CharField(help_text="The name of a step of the stope's method.")
+    hours = Number(required=False, allow_null=True)
+    tonnes = Number(required=False, allow_null=True)
+
+
+def _figure(help_text: str) -> Number:
+    return Number(required=False, allow_null=True, help_text=help_text)
+
+
 def _by_step(help_text: str) -> serializers.ListField:
     entry = Number(allow_null=True)
     return serializers.ListField(child=entry, required=False, max_length=limits.STEPS, help_text=help_text)
 
 
 class StopeSerializer(Strict):
-    """A field that is left out stays as it is. A new stope needs `stope`, `level`, `ready`, and hours or tonnes."""
+    """A field that is left out stays as it is. A new stope needs `stope`, `level`, `ready`, and a size or hours."""
 
     id = serializers.IntegerField(read_only=True)
     label: Any = serializers.CharField(
@@ -41,11 +52,25 @@ class StopeSerializer(Strict):
     stope = serializers.CharField(help_text="The stope's code.")
     lift = serializers.IntegerField(required=False, help_text="Without it: the open lift, or else the next.")
     part = serializers.IntegerField(required=False, help_text="2 or more for the rest of an interrupted lift.")
+    stage = serializers.CharField(required=False, allow_blank=True, help_text="Without it: the stope as a whole.")
     level = serializers.CharField(required=False)
     status = serializers.ChoiceField(Fill.Status.choices, read_only=True)
     ready = Time(required=False)
-    hours = _by_step("One for each step. Null: from the tonnes, unless the stope has hours of its own.")
-    tonnes = _by_step("One for each step.")
+    hours = _by_step("One for each step of the default method. Null: from the tonnes, unless it has hours of its own.")
+    tonnes = _by_step("One for each step of the default method.")
+    work = serializers.ListField(
+        child=WorkSerializer(), required=False, max_length=limits.STEPS, help_text="Hours and tonnes, for any method."
+    )
+    method = serializers.CharField(required=False, help_text="The name of a fill method.")
+    volume_m3 = _figure("Of the whole stope. Its stages are worked out from this, or from `stope_tonnes`.")
+    stope_tonnes = _figure("Of the whole stope.")
+    area_m2 = _figure("The stope's plan area.")
+    density = _figure("In t/m³. Null: the method's.")
+    pour_rate = _figure("In t/h. Null: the method's.")
+    rise_m_h = _figure("The greatest rate of rise. Null: the method's.")
+    recipe = serializers.CharField(required=False, allow_null=True, help_text="The name of a recipe.")
+    cure_hours = Number(required=False, help_text="Since the end of the stage before this one.")
+    task_id = serializers.CharField(required=False, allow_blank=True)
     priority = Number(required=False)
     due = Time(required=False, allow_null=True)
     not_before = Time(required=False, allow_null=True)
@@ -59,18 +84,26 @@ class StopeSerializer(Strict):
     warnings = NoteSerializer(many=True, read_only=True, help_text="What is allowed, but seldom meant.")
 
     @cached_property
-    def steps(self) -> list[Step]:
-        return list(Step.objects.of_default_method())
+    def methods(self) -> list[Method]:
+        """The default comes first."""
+        return list(Method.objects.prefetch_related("steps"))
 
     def to_representation(self, fill: Fill) -> dict[str, Any]:
+        listed = list(self.methods[0].steps.all())
+        method = next(each for each in self.methods if fill.method_id in (each.pk, None))
+        work = [step for step in method.steps.all() if step.key in fill.hours]
         derived = {
             "stope": fill.stope.code,
+            "stage": fill.stage_name,
+            "method": method.name,
+            "recipe": fill.recipe and fill.recipe.name,
+            "work": [{"step": s.name, "hours": fill.hours[s.key], "tonnes": fill.tonnes.get(s.key, 0)} for s in work],
             "level": fill.stope.level.name,
-            "hours": fill.hours_by(self.steps),
-            "tonnes": fill.tonnes_by(self.steps),
+            "hours": fill.hours_by(listed),
+            "tonnes": fill.tonnes_by(listed),
             "after": [{"stope": link.after.label, "cure_h": link.cure_hours} for link in fill.cure_links.all()],
             "pinned_units": [unit.code for unit in fill.pinned_units.all()],
-            "warnings": doubts_about(fill, self.steps),
+            "warnings": doubts_about(fill, method.steps.all()),
         }
         values = {name: derived[name] if name in derived else getattr(fill, name) for name in map(str, self.fields)}
         return super().to_representation(values)
@@ -81,6 +114,8 @@ def _row(values: dict[str, Any]) -> FillRow:
         values["code"] = values.pop("stope")
     if "after" in values:
         values["after"] = [(link["stope"], link["cure_h"]) for link in values["after"]]
+    if "work" in values:
+        values["work"] = {amounts.pop("step"): amounts for amounts in values["work"]}
     return cast(FillRow, values)
 
 
@@ -102,26 +137,31 @@ class BulkResultSerializer(serializers.Serializer):
     rows = OutcomeSerializer(many=True)
 
 
+class SplitPourSerializer(Strict):
+    pours = serializers.IntegerField(default=2, help_text="The fewest goes. It takes more if the silos need more.")
+
+
 class StopeFilter(filters.FilterSet):
     stope = filters.CharFilter("stope__code", label="The stope's code.")
     level = filters.CharFilter("stope__level__name", label="The name of a level.")
     status = filters.MultipleChoiceFilter(choices=Fill.Status.choices, distinct=False, label="May be repeated.")
+    task_id = filters.CharFilter()
     on_hold = filters.BooleanFilter()
     since = TimeFilter("ready", "gte", "Ready at this time or later.")
     before = TimeFilter("ready", "lt", "Ready before this time.")
 
 
 class Stopes(mixins.ListModelMixin, mixins.RetrieveModelMixin, ServiceResource):
-    """Each lift of each stope."""
+    """Each stage of each lift of each stope."""
 
     queryset = Fill.objects.in_full()
     serializer_class = StopeSerializer
     filterset_class = StopeFilter
-    needs = {"bulk": ["add_fill", "change_fill"]}
+    needs = {"bulk": ["add_fill", "change_fill"], "work_out": ["change_fill"]}
 
     @extend_schema(responses={201: StopeSerializer})
     def create(self, request: Request) -> Response:
-        """Add a stope, or the next lift of one."""
+        """Add a stope, or the next lift of one. The answer is its first stage."""
         return self.answer(services.create_fill(_row(self.read(StopeSerializer)), self.user), 201)
 
     def partial_update(self, request: Request, pk: str) -> Response:
@@ -131,12 +171,24 @@ class Stopes(mixins.ListModelMixin, mixins.RetrieveModelMixin, ServiceResource):
         serializer = StopeSerializer(data=request.data)
         serializer.fields["stope"].required = False
         serializer.is_valid(raise_exception=True)
-        return self.answer(services.update_fill(fill, _row(serializer.validated_data), self.user))
+        return self.answer(standing_for(services.update_fill(fill, _row(serializer.validated_data), self.user)))
 
     def destroy(self, request: Request, pk: str) -> Response:
         """Delete a waiting stope. If a schedule names it, it is kept as withdrawn."""
         services.remove_fill(self.get_object(), self.user)
         return Response(status=204)
+
+    @extend_schema(request=SplitPourSerializer)
+    @action(["post"], detail=True, url_path="split-pour")
+    def split_pour(self, request: Request, pk: str) -> Response:
+        """Pour it in several goes that follow each other. The answer is the first."""
+        return self.answer(services.split_pour(self.get_object(), self.user, **self.read(SplitPourSerializer))[0])
+
+    @extend_schema(request=None)
+    @action(["post"], detail=True, url_path="work-out")
+    def work_out(self, request: Request, pk: str) -> Response:
+        """Work the stope out again from its size and its method, dropping what was set by hand."""
+        return self.answer(standing_for(services.work_out_again(self.get_object(), self.user)))
 
     @extend_schema(request=BulkSerializer, responses=BulkResultSerializer)
     @action(["post"], detail=False)

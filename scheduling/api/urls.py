@@ -7,7 +7,7 @@ from rest_framework.permissions import IsAuthenticated
 from rest_framework.routers import APIRootView, DefaultRouter
 
 from equipment.api.routes import ROUTES as LEDGER
-from scheduling.api import actuals, levels, runs, schedules, stopes, working_time
+from scheduling.api import actuals, levels, methods, runs, schedules, stopes, working_time
 
 
 class Index(APIRootView):
@@ -31,6 +31,8 @@ router.register("schedules", schedules.Schedules)
 router.register("stopes", stopes.Stopes, "api-stope")
 router.register("actuals", actuals.Actuals, "api-actual")
 router.register("levels", levels.Levels)
+router.register("methods", methods.Methods)
+router.register("recipes", methods.Recipes)
 router.register("steps", levels.Steps)
 router.register("working-times", working_time.WorkingTimes)
 router.register("patterns", working_time.Patterns)

@@ -67,7 +67,7 @@ def _paper() -> Data:
         meets_breaks = (MILL, AVOID) if new.pours else (UNDERGROUND, PAUSE) if new is OFFERED[0] else (None, PAUSE)
         share = {"percent": 89} if new.name is BOTTOM else {}  # As in the paper's 27 stopes together.
         steps.append(_step(new.name, new.needs, new.usual_hours, *meets_breaks) | share)
-    return {"steps": steps, "stages": [_stage(gettext("pour"), *steps)]}
+    return {"density": 1.9, "steps": steps, "stages": [_stage(gettext("pour"), *steps)]}
 
 
 def _paste() -> Data:

@@ -34,7 +34,7 @@ class Figures:
 
     def apply(self, row: dict[str, Any], fill: Fill, lift: Lift, outcome: Outcome, former: Method) -> None:
         """`former` is the method that the fill had before this row."""
-        method, before = self.book.method_of(fill), _summary(lift)
+        method, before = self.book.method_of(fill), lift.summary
         is_news = bool(row.get("afresh") or outcome.changes.keys() & {*SIZE, "method"})
         typed = self._typed(row, fill, (former, method), outcome, only_news=is_news)
         if "sequence" in row or fill.finished:
@@ -54,7 +54,7 @@ class Figures:
         other_tonnes = any(key.startswith("tonnes_") for key in outcome.changes)
         if other_tonnes and fill.is_sized and fill.stage_id and fill.part == 1 and not outcome.errors:
             self._restage(fill, lift, outcome, afresh=False)  # The other stages make up the difference.
-        if is_news and (after := _summary(lift)) != before:
+        if is_news and (after := lift.summary) != before:
             outcome.changes["stages"] = (before, after)
 
     def _typed(
@@ -150,10 +150,6 @@ def _size_by_tonnes(lift: Lift, tonnes: float, outcome: Outcome) -> None:
         fill.stope_tonnes = tonnes or None
     if not tonnes:
         outcome.errors.add("volume_m3", _("Give the volume of the stope, or its tonnes."))
-
-
-def _summary(lift: Lift) -> list[tuple[str, float, float]]:
-    return [(fill.stage_name, fill.total_tonnes, fill.total_hours) for fill in lift.stages]
 
 
 def _merged(given: Mapping[Step, float], steps: Sequence[Step], otherwise: Sequence[float]) -> list[float]:

@@ -12,6 +12,7 @@ from scheduling.models import Fill, Step
 from scheduling.models.layout import MAX_HOURS, MAX_TONNES
 from scheduling.models.methods import DENSITY, POUR_RATE, RISE
 from scheduling.services import values
+from scheduling.services.lifts import Lift
 from scheduling.services.sizing import pour_hours
 from scheduling.services.values import Faults
 
@@ -91,6 +92,14 @@ class Outcome:
     new_level: bool = False
     #: Whether the row is of a stope as a whole. `fill` is then its next stage.
     is_whole: bool = False
+    lift: Lift | None = None
+
+    @property
+    def fills(self) -> list[Fill]:
+        """Those that the row is about."""
+        if self.is_whole and self.lift and self.lift.is_staged:
+            return self.lift.fills
+        return [self.fill] if self.fill else []
 
 
 #: The keys that are columns of `Fill` under the same name.

@@ -55,6 +55,11 @@ class Lift:
     def tonnes(self) -> float:
         return round(sum(fill.total_tonnes for fill in self.stages), 6)
 
+    @property
+    def summary(self) -> list[tuple[str, float, float]]:
+        """The name, tonnes and hours of each stage."""
+        return [(fill.stage_name, fill.total_tonnes, fill.total_hours) for fill in self.stages]
+
     def before(self, fill: Fill) -> Fill | None:
         return next((other for other in reversed(self.fills) if other.place < fill.place), None)
 
@@ -78,3 +83,9 @@ def lifts_of(fills: FillQuerySet) -> dict[str, Lift]:
 
 def lift_of(fill: Fill) -> Lift:
     return Lift(list(fill.stages.in_full()))
+
+
+def standing_for(fill: Fill) -> Fill:
+    """The fill itself, or else the next stage of its lift, since a lift that is worked out again may have lost it."""
+    lift = lift_of(fill)
+    return fill if fill in lift.fills else lift.next

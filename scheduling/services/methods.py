@@ -153,14 +153,14 @@ def _kind(name: str) -> Kind:
         raise Invalid({"kinds": str(error)}) from None
 
 
-def fills_with(step: Step) -> int:
+def fillswith_values(step: Step) -> int:
     # Not has_key, which takes a key of digits for an index into a list on SQLite.
     return sum(step.key in hours for hours in Fill.objects.order_by().values_list("hours", flat=True))
 
 
 def remove_step(step: Step, user: User | None, *, revision: int | None = None) -> None:
     with _revising(step.method, user, revision):
-        if fills_with(step):
+        if fillswith_values(step):
             message = _("Stopes have hours for %(name)s, so it cannot be removed. Give it 0 usual hours instead.")
             raise WrongState(message % {"name": step})
         step.delete()
@@ -182,7 +182,7 @@ def define_method(method: Method, values: Mapping[str, Any], user: User | None) 
     """
     own = {key: value for key, value in values.items() if key not in ("steps", "stages", "revision", "is_default")}
     with sole_writer():
-        _with(method, own)
+        with_values(method, own)
         revision = values.get("revision") if method.pk else add_method(method, user).revision
         save_method(method, user, revision=revision)
         if "steps" in values:
@@ -192,7 +192,7 @@ def define_method(method: Method, values: Mapping[str, Any], user: User | None) 
             with _within("stages"):
                 _define_stages(method, values["stages"], user)
         if values.get("is_default", method.is_default) != method.is_default:
-            save_method(_with(method, {"is_default": values["is_default"]}), user)
+            save_method(with_values(method, {"is_default": values["is_default"]}), user)
         return method
 
 
@@ -205,7 +205,7 @@ def _define_steps(method: Method, given: Sequence[Mapping[str, Any]], user: User
         step = stored.pop(values["name"], None) or Step(method=method)
         needs = values.pop("kinds", [kind.name for kind in step.kinds.all()] if step.pk else [])
         with _within(values["name"]):
-            steps.append(save_step(_with(step, values), needs, user))
+            steps.append(save_step(with_values(step, values), needs, user))
     reorder(method, steps, user)
 
 
@@ -226,13 +226,13 @@ def _define_stages(method: Method, given: Sequence[Mapping[str, Any]], user: Use
                 message = _("The fill method %(method)s has no step “%(step)s”.")
                 raise Invalid({"steps": message % {"method": method.name, "step": unknown[0]}})
             own = [steps[name] for name in names]
-            chosen.append((save_stage(_with(stage, values), own, user), own))
+            chosen.append((save_stage(with_values(stage, values), own, user), own))
     with acting_as(user):
         chosen[0][0].steps.set(chosen[0][1])  # It was taken for an only stage until the second came.
     reorder(method, [stage for stage, _steps in chosen], user)
 
 
-def _with(row: Row, values: Mapping[str, Any]) -> Row:
+def with_values(row: Row, values: Mapping[str, Any]) -> Row:
     for key, value in values.items():
         setattr(row, key, value)
     return row

@@ -95,7 +95,7 @@ class _Batch:
             errors.add("lift", _("A stope can have at most %(most)s lifts.") % {"most": MAX_LIFT})
         else:
             self.seen.add(outcome.label)
-            outcome.fill = fill
+            outcome.fill, outcome.lift = fill, self.book.lift_of(fill)
             self.stored |= {each.pk: _columns(each) for each in self.book.lift_of(fill).rows if each.pk}
 
     def _apply(self, row: dict[str, Any], fill: Fill, outcome: Outcome) -> None:
@@ -117,10 +117,10 @@ class _Batch:
         if "level" in row:
             self._set_level(row["level"], fill, outcome)
         if self.steps:
-            former = self.book.method_of(fill)
+            former, former_recipe = self.book.method_of(fill), fill.recipe and fill.recipe.name
             self._set_method(row, fill, outcome)
             self.figures.apply(row, fill, lift, outcome, former)
-            self._set_recipe(row, fill, outcome)
+            self._set_recipe(row, fill, outcome, former_recipe)
             if not (self.as_given or fill.finished):
                 self._refuse_slips(row, fill, outcome)
 
@@ -156,11 +156,11 @@ class _Batch:
             self._set_plain("method", method, fill, outcome)
             outcome.changes["method"] = (old.name, method.name)
 
-    def _set_recipe(self, row: dict[str, Any], fill: Fill, outcome: Outcome) -> None:
+    def _set_recipe(self, row: dict[str, Any], fill: Fill, outcome: Outcome, former: str | None) -> None:
         """For a stope as a whole, it is the recipe of every stage that places fill."""
         name, lift = row.get("recipe"), self.book.lift_of(fill)
         # What was read before the method changed is no choice of a recipe.
-        is_chosen = "recipe" in row and (name or not (fill.is_sized and "method" in outcome.changes))
+        is_chosen = "recipe" in row and not (fill.is_sized and "method" in outcome.changes and name == former)
         if name and name not in self.book.recipes:
             outcome.errors.add("recipe", _("There is no recipe “%(name)s”.") % {"name": name})
         elif is_chosen:

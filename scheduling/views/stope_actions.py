@@ -10,7 +10,8 @@ from scheduling.access import Request, needs
 from scheduling.forms.base import RevisionForm, posted
 from scheduling.forms.stopes import HoldForm, PinForm, RemoveForm, SplitForm, SplitPourForm
 from scheduling.services import hold_fill, pin_fill, release_fill, remove_fill, remove_stope, split_fill
-from scheduling.views.stopes import fill_or_404, shown_after, standings
+from scheduling.services.lifts import standing_for
+from scheduling.views.stopes import fill_or_404, standings
 
 
 @needs("change_fill")
@@ -87,7 +88,7 @@ def work_out(request: Request, pk: int) -> HttpResponse:
         with form.showing_refusals():
             services.work_out_again(fill, request.user, **form.cleaned_data)
             messages.success(request, _("Stope %(stope)s is saved.") % {"stope": fill.lift_label})
-            return redirect("stope", shown_after(fill))
+            return redirect("stope", standing_for(fill).pk)
     return render(request, "scheduling/stopes/work_out.html", {"fill": fill, "form": form})
 
 

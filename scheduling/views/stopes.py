@@ -22,7 +22,7 @@ from scheduling.services import values
 from scheduling.services.course import all_steps
 from scheduling.services.cure import held_back
 from scheduling.services.fill_rows import propose_hours
-from scheduling.services.lifts import Lift, lift_of, lifts_of
+from scheduling.services.lifts import Lift, lift_of, lifts_of, standing_for
 from scheduling.services.stopes import create_fill, doubts_about, update_fill
 from scheduling.services.supply import Supply
 from scheduling.services.working import working_of
@@ -132,7 +132,7 @@ def stope(request: Request, pk: int) -> HttpResponse:
         with form.showing_refusals():
             fill = update_fill(fill, form.row(), request.user, create_levels=True)
             messages.success(request, _("Stope %(stope)s is saved.") % {"stope": fill})
-            return redirect("stope", shown_after(fill))
+            return redirect("stope", standing_for(fill).pk)
     (row,) = standings([fill])
     context = {
         "fill": fill,
@@ -148,12 +148,6 @@ def stope(request: Request, pk: int) -> HttpResponse:
         "last_change": fill.history.select_related("history_user").first(),
     }
     return render(request, "scheduling/stopes/stope.html", context | _suggestions())
-
-
-def shown_after(fill: Fill) -> int:
-    """The fill whose page comes after a change. A stope that is worked out again may have lost this one."""
-    stages = list(fill.stages.current())
-    return fill.pk if fill in stages or not stages else stages[0].pk
 
 
 def _stages_and_working(fill: Fill, form: FillForm) -> dict[str, Any]:

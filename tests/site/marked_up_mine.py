@@ -11,6 +11,7 @@ from equipment import proposals
 from equipment.models import Failure, Maintenance, MeterReading, Outage, Refill, SiloReading, Unit, Usage
 from scheduling import demo, services
 from scheduling.engine.case import Case
+from scheduling.models import Method, Recipe, Stage
 from tests.mine import Mine
 
 MARKUP = "\"'><q>"
@@ -24,6 +25,9 @@ def load():
     services.load_case(_case(), author)
     mine = Mine()
     _keep_ledger(mine)
+    recipe = Recipe.objects.create(name=MARKUP)
+    Method.objects.update(name=MARKUP)
+    Stage.objects.update(name=MARKUP, recipe=recipe)
     mine.published("traditional", author, name=MARKUP)
     services.reject(mine.version("traditional", author, name=MARKUP), author, MARKUP)
     services.hold_fill(mine.fill(f"2{MARKUP}"), author, MARKUP)

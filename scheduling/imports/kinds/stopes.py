@@ -1,4 +1,4 @@
-"""The stope list: a row for each fill."""
+"""The stope list: a row for each lift, whatever its stages."""
 
 from collections.abc import Iterator
 from functools import cached_property
@@ -9,22 +9,26 @@ from django.utils.translation import gettext_lazy as _
 
 from backfillplanner.errors import InputError
 from backfillplanner.tabular.cells import some, tidy
-from backfillplanner.tabular.columns import UNIT_WORDS, Column
+from backfillplanner.tabular.columns import UNIT_WORDS, Column, fold
 from equipment.models import Unit
 from scheduling.imports.importer import TableImporter, Values, column
 from scheduling.imports.job import Job, for_file
-from scheduling.imports.kinds.stope_cures import check_cures, cure_links
+from scheduling.imports.kinds.stope_cures import Tasks, check_cures, cure_links
 from scheduling.imports.kinds.stope_notes import doubts, too_many_to_plan
+from scheduling.imports.kinds.stope_sizes import RESULTS, Sizes, check_units, result_values, size_columns, size_values
 from scheduling.imports.names import Names, joined, parted, spellings
 from scheduling.imports.preview import Action, Change, Line, shown
 from scheduling.imports.steps import synonyms
-from scheduling.models import Fill, Level, Step, Stope
+from scheduling.models import Fill, Level, Method, Schedule, ScheduledFill, Step, Stope
 from scheduling.models.fills import FillQuerySet
 from scheduling.services.fill_rows import FillRow, Outcome
+from scheduling.services.lifts import Lift, lifts_of
 from scheduling.services.upsert import upsert_fills
 
 AMOUNTS = {"hours": "h", "tonnes": "t"}
 AMOUNT_WORDS = {"h": ("时间", "时长", "duration", "time"), "t": ("量", "充填量", "tonnage")}
+#: In a mine-planning export, the date on which mining ends.
+FINISH_DATES = "mining finish, mucking finish, finish date, finish, end date, 回采结束日期, 完成日期, 结束日期"
 # What an empty cell in each of these columns means. In any other it leaves the value as it is.
 WHEN_EMPTY = {
     "priority": 1,
@@ -41,12 +45,13 @@ class Stopes(TableImporter):
     kind = "stopes"
     title = _("Stopes")
     heading = _("Import stopes")
-    summary = _("A row for each fill: its level, when it is ready, and the hours and tonnes of its steps.")
+    summary = _("A row for each stope: its level, when it is ready, and its volume, its tonnes or its hours.")
     permissions = ("scheduling.add_fill", "scheduling.change_fill")
 
     def __init__(self, fills: FillQuerySet | None = None) -> None:
-        """`fills` are those to export, by default the open ones."""
-        self.fills = Fill.objects.open() if fills is None else fills
+        """`fills` are those to export, by default the open ones and all that have a task id."""
+        usual = Fill.objects.open() | Fill.objects.current().exclude(task_id="")
+        self.fills = (usual if fills is None else fills).as_stopes()
 
     @cached_property
     def steps(self) -> list[Step]:
@@ -59,7 +64,7 @@ class Stopes(TableImporter):
                 "stope",
                 _("Stope"),
                 "code",
-                "stope code, stope id, stope name, stope no, 采场, 采场编号, 采场名称, 采场号, code",
+                "stope code, stope id, stope name, stope no, 采场, 采场编号, 采场名称, 采场号, code, task name, activity name, name, 任务名称",
                 _("Its code, such as 3-4."),
                 required=True,
             ),
@@ -77,7 +82,7 @@ class Stopes(TableImporter):
                 "ready",
                 _("Ready"),
                 "date",
-                "ready at, ready time, ready date, 就绪时间, 可充填时间, 就绪, 就绪日期",
+                "ready at, ready time, ready date, 就绪时间, 可充填时间, 就绪, 就绪日期, " + FINISH_DATES,
                 _("When it can be filled, in site time, like 2027-03-04 08:00. Needed for a new stope."),
             ),
             *(self._step_column(amount, step) for amount in AMOUNTS for step in self.steps),
@@ -113,6 +118,7 @@ class Stopes(TableImporter):
                 "pinned_units", _("Pinned units"), "code", "固定设备", _("Units that it must use, like PM-1; SC-3.")
             ),
             column("note", _("Note"), "text", "notes, comment, comments, remarks, 备注"),
+            *size_columns(),
         ]
 
     def _step_column(self, amount: str, step: Step) -> Column:
@@ -121,8 +127,6 @@ class Stopes(TableImporter):
         words = [*UNIT_WORDS[unit], *AMOUNT_WORDS[unit]]
         words += [""] * (unit == "h" and not step.pours)
         names = [f"{name} {word}" for name in synonyms(step.name) for word in words]
-        if unit == "t" and [each for each in self.steps if each.pours] == [step]:
-            names += ["tonnes", "tonnage", "充填量"]
         if unit == "t":
             note = gettext("Tonnes placed in this step.")
         elif step.pours:
@@ -136,23 +140,37 @@ class Stopes(TableImporter):
     def usual_columns(self) -> list[Column]:
         placing = {key for tonnes in self.fills.values_list("tonnes", flat=True) for key in tonnes}
         idle = {f"tonnes_{step.pk}" for step in self.steps if not step.pours and step.key not in placing}
+        if not self.fills.exclude(task_id="").exists():
+            idle |= set(RESULTS)
         return [each for each in self.columns if each.key not in idle]
 
     def exported(self) -> Iterator[Values]:
+        lifts, methods = lifts_of(self.fills), list(Method.objects.in_full())
+        published = ScheduledFill.objects.filter(schedule__status=Schedule.Status.PUBLISHED)
+        ends = dict(published.values_list("fill", "end"))
         for fill in self.fills.in_full():
-            yield self.values_of(fill)
+            lift = lifts[fill.lift_label]
+            method = next(each for each in methods if fill.method_id in (each.pk, None))
+            results = result_values(lift.last, ends.get(lift.last.pk), method.final_cure_hours, self.site)
+            yield self.values_of(fill, lift if lift.is_staged else None) | results
 
-    def values_of(self, fill: Fill) -> Values:
-        links = list(fill.cure_links.all())
+    def values_of(self, fill: Fill, staged: Lift | None = None) -> Values:
+        """`staged` is the lift that the fill stands for, if that has stages."""
+        lift = staged or Lift([fill])
+        links = list(lift.holder("after").cure_links.all())
         cures = [repr(link.cure_hours).removesuffix(".0") for link in links]
+        times = {key: getattr(lift.holder(key), key) for key in ("ready", "due", "not_before", "pinned_start")}
+        steps = [] if staged or (fill.method and not fill.method.is_default) else self.steps
+        # Under its code and lift, a rest would be read back as the part that has finished.
+        is_rest = fill.part > 1 and not staged
         return {
-            # Under its code and lift, a rest would be read back as the part that has finished.
-            "stope": fill.stope.code if fill.part == 1 else fill.label,
-            "lift": fill.lift if fill.part == 1 else None,
+            "stope": fill.label if is_rest else fill.stope.code,
+            "lift": None if is_rest else fill.lift,
+            **size_values(lift),
             "level": fill.stope.level.name,
             **{key: getattr(fill, key) for key in ("priority", "on_hold", "hold_reason", "note")},
-            **{k: for_file(getattr(fill, k), self.site.zone) for k in ("ready", "due", "not_before", "pinned_start")},
-            **{f"{amount}_{s.pk}": getattr(fill, amount).get(s.key, 0) for amount in AMOUNTS for s in self.steps},
+            **{key: for_file(time, self.site.zone) for key, time in times.items()},
+            **{f"{amount}_{s.pk}": getattr(fill, amount).get(s.key, 0) for amount in AMOUNTS for s in steps},
             "after": joined(link.after.label for link in links),
             "cure": joined(cures[:1] if len(set(cures)) == 1 else cures),
             "pinned_units": joined(unit.code for unit in fill.pinned_units.all()),
@@ -167,11 +185,13 @@ class Stopes(TableImporter):
         leads = places.get("level", 0) < places["stope"]
         job.table.carry_down("level", lambda row: (row.values["stope"] or "") not in stored.stopes, leads)
         check_cures(job)
+        check_units(job)
         codes = spellings(stored.stopes.things, strict=True)  # with the file's own, which its other rows may name
         for line in job.lines:
             if (code := line.values["stope"]) and code not in codes:
                 codes.add(code, code)
-        rows = [self._row(job, line, stored, codes) for line in job.lines]
+        tasks = Tasks(job, codes)
+        rows = [self._row(job, line, stored, tasks) for line in job.lines]
         job.insist()
         sound = not any(line.faults for line in job.lines)
         outcomes = upsert_fills(rows, job.user, dry_run=not (save and sound), create_levels=True)
@@ -180,11 +200,12 @@ class Stopes(TableImporter):
         keys["code"] = "stope"
         for line, outcome in zip(job.lines, outcomes, strict=True):
             self._report(job, line, outcome, keys)
-        job.data = [self._as_json(outcome.fill) for outcome in outcomes if outcome.fill and not outcome.errors]
+        job.data = [self._as_json(fill) for outcome in outcomes if not outcome.errors for fill in outcome.fills]
         self._add_notes(job, outcomes, stored)
+        job.notes += tasks.notes()
 
-    def _row(self, job: Job, line: Line, stored: "_StoredNames", codes: Names[str]) -> FillRow:
-        values = line.values
+    def _row(self, job: Job, line: Line, stored: "_StoredNames", tasks: Tasks) -> FillRow:
+        values, codes = line.values, tasks.stopes
         row: Values = {k: empty if values[k] is None else values[k] for k, empty in WHEN_EMPTY.items() if k in values}
         row |= {key: values[key] for key in ("lift", "ready") if values.get(key) is not None}
         row |= {key: stored.texts.get(row[key], row[key]) for key in ("note", "hold_reason") if key in row}
@@ -196,8 +217,9 @@ class Stopes(TableImporter):
             by_step = [values.get(f"{amount}_{step.pk}") for step in self.steps]
             if any(value is not None for value in by_step):
                 row[amount] = by_step
+        stored.sizes.add_to(row, values)
         if "after" in values:
-            row["after"] = cure_links(job, line, codes)
+            row["after"] = cure_links(job, line, tasks)
         if "pinned_units" in values:
             row["pinned_units"] = [stored.units.get(u) or u for u in parted(values["pinned_units"], stored.units)]
         return cast(FillRow, row)
@@ -210,10 +232,11 @@ class Stopes(TableImporter):
         absent = [c for c in self.usual_columns if c.key not in job.found and c.key not in layout.absent]
         of_steps = [each for each in absent if each.key.partition("_")[0] in AMOUNTS]
         missing = [each for each in absent if each.key in refused & {"level", "ready"}]
-        if "hours" in refused and not any(key.partition("_")[0] in AMOUNTS for key in job.found):
+        has_size = job.found.keys() & {"volume_m3", "stope_tonnes"}
+        if "hours" in refused and not (has_size or any(key.partition("_")[0] in AMOUNTS for key in job.found)):
             # Hours follow from tonnes, so one of these is enough.
             missing += [each for each in of_steps if each.unit == "t"] or of_steps
-        elif new:
+        elif new and not has_size:
             missing += layout.nearly_found(of_steps)
         if missing:
             raise layout.lacks(missing)
@@ -229,7 +252,7 @@ class Stopes(TableImporter):
             line.skip(gettext("This fill has finished, and is left as it is."))
         else:
             line.outcome = Action(outcome.action)
-            labels = job.labels | {"status": gettext("Status")}
+            labels = job.labels | {"status": gettext("Status"), "stages": gettext("Stages")}
             line.changes = [
                 Change(labels.get(keys.get(key, key), key), _readable(key, old), _readable(key, new))
                 for key, (old, new) in outcome.changes.items()
@@ -237,6 +260,8 @@ class Stopes(TableImporter):
         fill = outcome.fill
         if outcome.action == "new" and fill.lift > 1 and not line.values.get("lift"):
             line.remark = gettext("It becomes %(stope)s, a new lift.") % {"stope": outcome.label}
+        elif outcome.action == "new" and outcome.lift and outcome.lift.is_staged:
+            line.remark = _readable("stages", outcome.lift.summary)
 
     def _as_json(self, fill: Fill) -> Values:
         return {
@@ -248,7 +273,8 @@ class Stopes(TableImporter):
         }
 
     def _add_notes(self, job: Job, outcomes: list[Outcome], stored: "_StoredNames") -> None:
-        new = [line for line in job.lines if line.action == Action.NEW]
+        unsized = (line for line, each in zip(job.lines, outcomes, strict=True) if each.fill and not each.fill.is_sized)
+        new = [line for line in unsized if line.action == Action.NEW]
         if levels := [*dict.fromkeys(each.fill.stope.level.name for each in outcomes if each.fill and each.new_level)]:
             note = gettext("New levels: %(levels)s. So far only the units that reach every level reach them.")
             job.notes.append(note % {"levels": some(levels)})
@@ -262,8 +288,12 @@ class Stopes(TableImporter):
         if rows := [line.row for line, outcome in pairs if self._hours_left_behind(line, outcome)]:
             note = gettext("The tonnes change, but the stope keeps its hours. Check them. Rows: %(rows)s.")
             job.notes.append(note % {"rows": some(rows)})
+        job.notes += stored.sizes.notes(job.lines, outcomes, self.site.pour_rate)
+        if fold(heading := job.found.get("ready", "")) in map(fold, FINISH_DATES.split(",")):
+            note = gettext("Column “%(column)s” is taken as the end of mining, when a stope is ready to be filled.")
+            job.notes.append(note % {"column": heading})
         job.notes += doubts([line.values["stope"] for line in job.lines if line.values["stope"]], stored.stopes)
-        job.notes += too_many_to_plan(outcome.fill for outcome in outcomes if outcome.fill)
+        job.notes += too_many_to_plan(fill for outcome in outcomes for fill in outcome.fills)
 
     def _hours_left_behind(self, line: Line, outcome: Outcome) -> bool:
         return line.action == Action.CHANGED and any(
@@ -278,6 +308,7 @@ class _StoredNames:
     def __init__(self) -> None:
         self.stopes = spellings(Stope.objects.values_list("code", flat=True), strict=True)
         self.levels: Names[str] = spellings(Level.objects.values_list("name", flat=True))
+        self.sizes = Sizes()
         self.units = spellings(Unit.objects.values_list("code", flat=True))
         written = Fill.objects.open().exclude(note="", hold_reason="").values_list("note", "hold_reason")
         self.texts = {tidy(text): text for texts in written for text in texts}
@@ -291,6 +322,8 @@ class _StoredNames:
 def _readable(key: str, value: Any) -> Any:
     if key == "after":
         return joined(f"{label} ({shown(hours)} h)" for label, hours in value)
+    if key == "stages":
+        return " · ".join(f"{name} {shown(tonnes)} t, {shown(hours)} h".strip() for name, tonnes, hours in value)
     if key == "status":
         return str(Fill.Status(value).label)
     return joined(value) if key == "pinned_units" else value
