@@ -216,11 +216,12 @@ def _define_stages(method: Method, given: Sequence[Mapping[str, Any]], user: Use
     with acting_as(user):
         method.stages.exclude(name__in=[values["name"] for values in given]).delete()
     stored = {stage.name: stage for stage in Stage.objects.filter(method=method)}
+    had = {name: [step.name for step in stage.steps.all()] for name, stage in stored.items()}
     Stage.objects.filter(method=method).update(percent=None)  # Old and new shares must not be added up.
     chosen = []
     for values in map(dict, given):
         stage = stored.pop(values["name"], None) or Stage(method=method)
-        names = values.pop("steps", [step.name for step in stage.steps.all()] if stage.pk else [])
+        names = values.pop("steps", had.get(stage.name, []))
         with _within(values["name"]):
             if unknown := [name for name in names if name not in steps]:
                 message = _("The fill method %(method)s has no step “%(step)s”.")

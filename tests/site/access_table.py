@@ -94,8 +94,9 @@ TABLE = {
     **rows("step-list kind-list equipmenttype-list actual-due actual-stop-matches", ANY_ROLE, NOBODY, "api-"),
     **rows("published review case plan pdf xlsx sheets", ANY_ROLE, NOBODY, "api-schedule-"),
     **rows("approve reject publish", PLANNER, PLANNER, "api-schedule-"),
+    **rows("method-ready-made stope-split-pour stope-work-out", PLANNER, PLANNER, "api-"),
     **rows(
-        "run-cancel run-stop stope-bulk method-ready-made stope-split-pour stope-work-out actual-as-planned actual-settle-stop",
+        "run-cancel run-stop stope-bulk actual-as-planned actual-settle-stop",
         PLANNER,
         PLANNER,
         "api-",

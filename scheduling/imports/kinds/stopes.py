@@ -64,7 +64,8 @@ class Stopes(TableImporter):
                 "stope",
                 _("Stope"),
                 "code",
-                "stope code, stope id, stope name, stope no, 采场, 采场编号, 采场名称, 采场号, code, task name, activity name, name, 任务名称",
+                "stope code, stope id, stope name, stope no, 采场, 采场编号, 采场名称, 采场号, code, "
+                "task name, activity name, name, 任务名称",
                 _("Its code, such as 3-4."),
                 required=True,
             ),
