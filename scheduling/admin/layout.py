@@ -6,7 +6,8 @@ from typing import Any
 from django import forms
 from django.contrib import admin
 from django.db.models import Count, Max, Q, QuerySet
-from django.http import HttpRequest
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect
 from django.urls import reverse
 from django.utils.html import format_html_join
 from django.utils.translation import gettext
@@ -14,7 +15,9 @@ from django.utils.translation import gettext_lazy as _
 
 from equipment.models import Unit
 from scheduling.admin.base import TrackedAdmin
-from scheduling.models import Fill, Level, Step, Stope
+from scheduling.models import Level, Step, Stope
+from scheduling.services.methods import fills_with
+from scheduling.services.offers import lacking
 
 
 @admin.register(Level)
@@ -45,7 +48,7 @@ class LevelAdmin(TrackedAdmin):
 
 @admin.register(Step)
 class StepAdmin(TrackedAdmin):
-    list_display = ["name", "position", "needs", "pours", "usual_hours"]
+    list_display = ["name", "method", "position", "needs", "pours", "usual_hours"]
     fields = ["method", "name", "position", "kinds", "pours", "usual_hours"]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Step]:
@@ -59,9 +62,15 @@ class StepAdmin(TrackedAdmin):
             return db_field.formfield(widget=forms.CheckboxSelectMultiple)
         return super().formfield_for_dbfield(db_field, request, **options)
 
+    def get_readonly_fields(self, request: HttpRequest, obj: Step | None = None) -> list[str]:
+        return ["method"] if obj else []
+
+    def response_add(self, request: HttpRequest, obj: Step, post_url_continue: str | None = None) -> HttpResponse:
+        response = super().response_add(request, obj, post_url_continue)
+        return redirect("offer-hours", obj.pk) if lacking(obj) else response
+
     def uses(self, row: Any) -> Sequence[str]:
-        # Not has_key, which takes a key of digits for an index into a list on SQLite.
-        count = sum(row.key in hours for hours in Fill.objects.order_by().values_list("hours", flat=True))
+        count = fills_with(row)
         return [gettext("Fills with hours for it: %(count)s") % {"count": count}] if count else []
 
     @admin.display(description=_("needs"))

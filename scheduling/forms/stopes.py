@@ -103,7 +103,7 @@ class QuickFillForm(RevisionForm):
         for index, step in enumerate(self.steps):
             if step not in shown:
                 continue
-            hours, tonnes = (label % {"step": step.name} for label in (_("%(step)s, hours"), _("%(step)s, tonnes")))
+            hours, tonnes = (label % {"step": step} for label in (_("%(step)s, hours"), _("%(step)s, tonnes")))
             self.fields[f"hours_{index}"] = AmountField(label=hours, required=False, max_value=MAX_HOURS)
             if step.pours or self.initial.get(f"tonnes_{index}") or not any(each.pours for each in self.steps):
                 self.fields[f"tonnes_{index}"] = AmountField(label=tonnes, required=False, max_value=MAX_TONNES)

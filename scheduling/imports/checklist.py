@@ -10,7 +10,7 @@ from backfillplanner.models import SiteSettings
 from backfillplanner.tabular.cells import some
 from equipment.models import Kind, MeterReading, SiloReading, Unit
 from scheduling.imports.kinds import KINDS
-from scheduling.models import Fill, Level, Step
+from scheduling.models import Fill, Level, Method
 
 
 class Task(NamedTuple):
@@ -56,13 +56,13 @@ def _site(user: User | AnonymousUser) -> Task:
 
 
 def _steps(user: User | AnonymousUser) -> Task:
-    names = [str(step) for step in Step.objects.all()]
+    names = list(Method.objects.exclude(steps=None).values_list("name", flat=True))
     return Task(
-        _("Steps of a fill"),
-        " → ".join(names) or _("Five usual steps are offered. Keep them, or change them to your own."),
+        _("Fill method"),
+        some(names) or _("Three usual ways to fill a stope are offered. Take one, or describe your own."),
         bool(names),
-        reverse("admin:scheduling_step_changelist" if names else "imports:steps"),
-        _("Choose the steps"),
+        reverse("methods" if names else "imports:steps"),
+        _("Choose a fill method"),
         user.has_perm("scheduling.add_step"),
         _("A planner does this."),
     )
@@ -91,7 +91,7 @@ def _units(user: User | AnonymousUser) -> Task:
 
 
 def _stopes(user: User | AnonymousUser) -> Task:
-    count = Fill.objects.count()
+    count = Fill.objects.count_lifts()
     text = _("On the list: %(count)s.") % {"count": count} if count else str(KINDS["stopes"].summary)
     return _import_task("stopes", text, bool(count), user, _("A planner does this."))
 

@@ -153,14 +153,14 @@ def _kind(name: str) -> Kind:
         raise Invalid({"kinds": str(error)}) from None
 
 
-def fillswith_values(step: Step) -> int:
+def fills_with(step: Step) -> int:
     # Not has_key, which takes a key of digits for an index into a list on SQLite.
     return sum(step.key in hours for hours in Fill.objects.order_by().values_list("hours", flat=True))
 
 
 def remove_step(step: Step, user: User | None, *, revision: int | None = None) -> None:
     with _revising(step.method, user, revision):
-        if fillswith_values(step):
+        if fills_with(step):
             message = _("Stopes have hours for %(name)s, so it cannot be removed. Give it 0 usual hours instead.")
             raise WrongState(message % {"name": step})
         step.delete()

@@ -89,7 +89,7 @@ def method_page(request: Request, pk: int) -> HttpResponse:
         "method": method,
         "stages": [(each, method.steps_of(each.row)) for each in _movable(stages)],
         "steps": _movable(steps),
-        "unused": [step.name for step in steps if step not in used],
+        "unused": [step for step in steps if step not in used],
         "lacking": Kind.objects.filter(steps__method=method).exclude(units__in=in_service).distinct(),
         "site_rate": SiteSettings.load().pour_rate,
     }
@@ -169,7 +169,7 @@ def new_step(request: Request, pk: int) -> HttpResponse:
 @needs("change_step")
 def edit_step(request: Request, pk: int) -> HttpResponse:
     step = get_object_or_404(Step, pk=pk)
-    return _step_page(request, step, step.name)
+    return _step_page(request, step, str(step))
 
 
 def _step_page(request: Request, step: Step, heading: str) -> HttpResponse:
