@@ -147,7 +147,7 @@ def test_the_checklist_leads_an_empty_site_to_its_first_schedule(client, adminis
     client.post(next_task().url, {"name": "North", "time_zone": "Asia/Shanghai", "pour_rate": 100})
     offered = client.get(next_task().url).context["rows"]
     steps = {field.html_name: str(field.value() or "") for row in [offered.management_form, *offered] for field in row}
-    assert "already exists" in client.post(next_task().url, steps | {"form-5-name": "Top fill"}).text
+    assert "has that name" in client.post(next_task().url, steps | {"form-5-name": "Top fill"}).text
     client.post(next_task().url, steps | {"form-3-name": "", "form-5-name": "Inspection", "form-5-needs": "Crew"})
     assert [step.name for step in Step.objects.all()][2:] == ["Bottom fill", "Pipeline cleaning", "Inspection"]
     client.post(next_task().url, {"names": "1, 2\n3"})

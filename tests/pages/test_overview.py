@@ -56,7 +56,7 @@ def test_each_list_of_a_new_site_says_what_to_do(as_planner):
     assert "There is no schedule yet" in as_planner.visit("schedules")
     assert "It takes two versions" in as_planner.visit("compare")
     assert "Nothing is waiting to be recorded" in as_planner.visit("record")
-    assert "Set up the steps" in as_planner.visit("new-stope")
+    assert "Choose a fill method" in as_planner.visit("new-stope")
     assert "The run failed" in as_planner.visit("generate").press("Generate")
 
 

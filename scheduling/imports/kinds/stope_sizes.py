@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from datetime import datetime
 
-from django.utils.translation import gettext as _
-from django.utils.translation import gettext_lazy
+from django.utils.translation import gettext
+from django.utils.translation import gettext_lazy as _
 
 from backfillplanner.errors import InputError
 from backfillplanner.models import SiteSettings
@@ -24,7 +24,7 @@ from scheduling.services.sizing import Size
 
 #: Only exports have them. An import passes them over.
 RESULTS = ("filled", "cured", "dates")
-ACTUAL, PLANNED = gettext_lazy("recorded"), gettext_lazy("published")
+ACTUAL, PLANNED = _("recorded"), _("published")
 # The one unit in which each of these is read, and other ways to write it.
 _UNITS = {
     "volume_m3": ("m³", "立方米", "方", "cubic metres", "cubic meters", "cu m", "bcm"),
@@ -85,7 +85,7 @@ def check_units(job: Job) -> None:
     for key, units in _UNITS.items():
         stated = BRACKETS.findall(job.found.get(key, "").replace("（", "(").replace("）", ")"))
         if any(fold(unit) not in map(fold, units) for unit in stated):
-            message = _(
+            message = gettext(
                 "%(file)s: column “%(column)s” must be in %(unit)s. Convert it, and name that unit in its heading."
             )
             raise InputError(message % {"file": job.table.layout.name, "column": job.found[key], "unit": units[0]})
@@ -140,9 +140,11 @@ class Sizes:
                 if abs(Size(fill, method, pour_rate).tonnes - outcome.lift.tonnes) >= 1:
                     differing.append(line.row)
         if worked:
-            yield _("Stages, tonnes and hours are worked out from the fill method. Rows: %(rows)s.") % {
+            yield gettext("Stages, tonnes and hours are worked out from the fill method. Rows: %(rows)s.") % {
                 "rows": some(worked)
             }
         if differing:
-            note = _("The planned tonnes differ from the size, as work has started or is set by hand. Rows: %(rows)s.")
+            note = gettext(
+                "The planned tonnes differ from the size, as work has started or is set by hand. Rows: %(rows)s."
+            )
             yield note % {"rows": some(differing)}
