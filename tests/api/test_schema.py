@@ -42,6 +42,7 @@ def test_generated_requests_get_only_the_answers_that_the_schema_gives(applicati
     for route in ("outages/", "maintenance/", "refills/"):
         api.create(route, {"unit": "PM-2", "start": demo.at(-90), "end": demo.at(-80)})
     api.create("failures/", {"unit": "PM-2", "at": demo.at(-90)})
+    api.create("recipes/", {"name": "Lean"})
     ids = {route: api.listed(f"{route}/", "id", page_size=2) for route in api.get("")}
     # Random ids and names would hardly get past the first check.
     real = {"unit": "PM-2", "kind": "mixer", "level": "7"}

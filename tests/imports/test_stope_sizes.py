@@ -42,7 +42,11 @@ def test_a_planning_export_comes_in_and_gets_its_dates_back(paste):
     text = Stopes().write("csv").decode("utf-8-sig")
     first = next(csv.DictReader(text.splitlines()))
     # 16 h, 24 h of cure, 4.5 h, 72 h of cure and 12 h; then 28 days.
-    assert [first[key] for key in ("Task id", "Filled", "Cured")] == ["1041", "2027-03-06 16:30", "2027-04-03 16:30"]
+    assert [first[key] for key in ("Task id", "Filled at", "Cured at")] == [
+        "1041",
+        "2027-03-06 16:30",
+        "2027-04-03 16:30",
+    ]
     paste.set_clock(20)
     services.record_fill(paste.fill("801 barricade"), None, started=paste.at(0), finished=paste.at(16))
     for again in (text, EXPORT):

@@ -56,8 +56,10 @@ def size_columns() -> list[Column]:
             "task no, task number, activity id, unique id, uid, 任务编号, 任务号, 作业编号, id",
             _("In the mine's own planning program."),
         ),
-        column("filled", _("Filled"), "date", "", _("When its last pour ends. An import passes this over.")),
-        column("cured", _("Cured"), "date", "", _("That, and its method's last cure. It says nothing about strength.")),
+        column("filled", _("Filled at"), "date", "", _("When its last pour ends. An import passes this over.")),
+        column(
+            "cured", _("Cured at"), "date", "", _("That, and its method's last cure. It says nothing about strength.")
+        ),
         column("dates", _("Source of the dates"), "text"),
     ]
 
