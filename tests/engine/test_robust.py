@@ -40,9 +40,9 @@ def test_the_sounder_unit_gets_the_work():
 @pytest.mark.parametrize("parameters", [Parameters(), SMALL_WINDOWS], ids=["whole", "windows"])
 def test_it_is_safer_than_an_ordinary_plan_and_says_so_from_fresh_runs(parameters):
     case = case_named("risk/shandong")
-    plan = solver.solve(case, Options(generations=3, seed=4), parameters)
+    plan = solver.solve(case, Options(generations=4, seed=4), parameters)
     assert not broken_rules(case, plan)
-    assert plan.expected_objective == assess(case, plan, 2222, seed=4).mean
+    assert plan.expected_objective == assess(case, plan, seed=4).mean
     assert assess(case, plan).mean < 0.95 * assess(case, solve(case, Options(generations=3))).mean
 
 

@@ -50,7 +50,7 @@ def choices_of(planned: Replay) -> Choices:
     units = [index[placed.units[hold.kind]] for placed in planned.jobs for hold in placed.job.holds if not hold.is_over]
     spans = [span for line in planned.timelines.values() for span in line.stops]
     stops = [
-        (span.start, span.end, index[span.name], STOP_TYPES.index(span.what), span.fact, 0, 0)  # type: ignore[arg-type]
+        (span.start, span.end, index[span.name], STOP_TYPES.index(span.what), span.fact, 0, 0)
         for span in sorted(spans, key=lambda span: (not span.fact, span.start))
     ]
     return Choices(

@@ -11,27 +11,28 @@ from scheduling.engine.search.kernel.calendars import finish
 @compiled
 def connect(mine: Mine, choices: Choices, stops: int, network: Network) -> int:
     """Work out the network of the jobs and of the first so many stops. Returns the number of its events."""
-    events, uses = _list_jobs(mine, choices, network)
-    for number in range(stops):
-        stop = choices.stops[number]
-        if not stop.is_booked:
-            unit = mine.units[stop.unit]
-            stop.end = finish(mine.calendars, unit.stop_calendar[stop.type], stop.start, unit.stop_length[stop.type])
-        _insert(network.events, events + number, stop.start, stop.end - stop.start, -1 - number)
-        _insert(network.uses, uses + number, stop.start, stop.end - stop.start, -1 - number)
+    events = uses = listed = 0
+    for position in range(len(choices.jobs) + 1):
+        # Stops and jobs are listed by turns, so that all come nearly in order of time.
+        until = choices.starts[choices.jobs[position]] if position < len(choices.jobs) else ENDLESS
+        while listed < stops and (choices.stops[listed].is_booked or choices.stops[listed].start <= until):
+            _list_stop(mine, choices.stops[listed], -1 - listed, network, events, uses)
+            events, uses, listed = events + 1, uses + 1, listed + 1
+        if position < len(choices.jobs):
+            events, uses = _list_job(mine, mine.jobs[choices.jobs[position]], until, network, events, uses)
     for index in range(len(mine.units)):
         network.unit_ages[index] = choices.opening_ages[index]
     for place in range(len(network.places)):
         network.places[place].free, network.places[place].event = -ENDLESS, NONE
     waits = 0
-    for position in range(uses + stops):
+    for position in range(uses):
         item = network.uses[position].item
         if item < 0:
             waits = _take_all_places(mine, network, choices.stops[-1 - item], stop_event(mine, item), waits)
         else:
             _take_place(mine, network, item, mine.units[choices.units[item]])
             _wear(mine, network, item, network.unit_ages[choices.units[item]])
-    return events + stops
+    return events
 
 
 @inlined
@@ -46,22 +47,28 @@ def first_minute(job: Row, start: int) -> int:
 
 
 @inlined
-def _list_jobs(mine: Mine, choices: Choices, network: Network) -> tuple[int, int]:
-    """Within a minute, stops come first, then jobs of no length, then steps."""
-    events = uses = 0
-    for position in range(len(choices.jobs)):
-        job = mine.jobs[choices.jobs[position]]
-        at = start = first_minute(job, choices.starts[choices.jobs[position]])
-        for index in range(job.first_step, job.end_step):
-            step = mine.steps[index]
-            _insert(network.events, events, at, 2 * NEVER if step.work else NEVER + job.rank, index)
-            at = network.step_ends[index] = finish(mine.calendars, step.pauses_in, at, step.work)
-            events += 1
-        for index in range(job.first_hold, job.end_hold):
-            hold = mine.holds[index]
-            begin = start if hold.first_step == job.first_step else network.step_ends[hold.first_step - 1]
-            _insert(network.uses, uses, begin, network.step_ends[hold.end_step - 1] - begin, index)
-            uses += 1
+def _list_stop(mine: Mine, stop: Row, item: int, network: Network, events: int, uses: int) -> None:
+    if not stop.is_booked:
+        unit = mine.units[stop.unit]
+        stop.end = finish(mine.calendars, unit.stop_calendar[stop.type], stop.start, unit.stop_length[stop.type])
+    _insert(network.events, events, stop.start, stop.end - stop.start, item)
+    _insert(network.uses, uses, stop.start, stop.end - stop.start, item)
+
+
+@inlined
+def _list_job(mine: Mine, job: Row, start: int, network: Network, events: int, uses: int) -> tuple[int, int]:
+    """Returns the new lengths of the lists. Within a minute, stops come first, then jobs of no length, then steps."""
+    at = start = first_minute(job, start)
+    for index in range(job.first_step, job.end_step):
+        step = mine.steps[index]
+        _insert(network.events, events, at, 2 * NEVER if step.work else NEVER + job.rank, index)
+        at = network.step_ends[index] = finish(mine.calendars, step.pauses_in, at, step.work)
+        events += 1
+    for index in range(job.first_hold, job.end_hold):
+        hold = mine.holds[index]
+        begin = start if hold.first_step == job.first_step else network.step_ends[hold.first_step - 1]
+        _insert(network.uses, uses, begin, network.step_ends[hold.end_step - 1] - begin, index)
+        uses += 1
     return events, uses
 
 

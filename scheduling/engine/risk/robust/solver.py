@@ -20,6 +20,7 @@ from scheduling.engine.plan import Plan, Progress
 from scheduling.engine.replay import Replay
 from scheduling.engine.risk.assess import assess, first_horizon
 from scheduling.engine.risk.encoding import choices_of, mine_of
+from scheduling.engine.risk.kernel.arrays import Mine
 from scheduling.engine.risk.result import USUAL_RUNS, has_risk
 from scheduling.engine.risk.robust.annealing import Spell, Window
 from scheduling.engine.risk.robust.chain import annealed
@@ -28,13 +29,15 @@ from scheduling.engine.risk.robust.judge import Judge
 from scheduling.engine.risk.robust.parameters import Parameters, Sweep
 from scheduling.engine.risk.simulation import Simulation, draws_to_keep
 from scheduling.engine.search import ga
-from scheduling.engine.search.kernel.arrays import Genome
+from scheduling.engine.search.kernel.arrays import MAINTENANCE, NONE, Genome
 from scheduling.engine.search.threads import Threads
 from scheduling.engine.search.windows import scale_of
 from scheduling.engine.stops import drop_needless
 
-#: The judge and the fresh figure each get about so many steps times runs, for each second or generation.
-_STEP_RUNS = 100_000
+#: The steps times runs that the judge and the fresh figure get, for each second or generation of the search.
+_JUDGED_STEP_RUNS, _FRESH_STEP_RUNS = 100_000, 400_000
+#: A step that draws on a fed silo counts as so many more.
+_STEPS_PER_DRAW = 20
 _LEAST_RUNS, _MOST_JUDGED_RUNS, _MOST_JUDGED_STEP_RUNS = 256, 8192, 8_000_000
 _REPORT_SECONDS = 0.2
 
@@ -57,6 +60,17 @@ def warm_up() -> None:
     _Search(case, Options(generations=1, workers=1), Parameters()).run()
 
 
+def _fed_draws(planned: Replay) -> int:
+    return sum(len(line.draws) for line in planned.timelines.values() if line.resource.feed)
+
+
+def _without_feed(mine: Mine) -> Mine:
+    """To follow fed silos would slow the annealing fifty times over. The decoder and the judge still mind them."""
+    units = mine.units.copy()
+    units["silo"] = NONE
+    return mine._replace(units=units)
+
+
 class _Task(NamedTuple):
     window: Window
     sweep: Sweep
@@ -74,11 +88,14 @@ class _Search:
         self._history = list(plans[0].history)
         self._generation = self._history[-1].generation
         replays = [Replay(case, plan) for plan in plans]
-        self._mine, self._draws_kept = mine_of(replays[0], first_horizon(replays[0])), draws_to_keep(replays[0])
+        self._mine = mine_of(replays[0], first_horizon(replays[0]))
         choices = [choices_of(planned) for planned in replays]
         self._most_stops = max(len(one.stops) for one in choices) + STOPS_PER_HOLD * len(self._mine.holds)
-        most_runs = min(_MOST_JUDGED_RUNS, _MOST_JUDGED_STEP_RUNS // len(self._mine.steps))
-        self._judge = Judge(case, self._simulation(self._affordable_runs(most_runs)), options.seed)
+        self._steps = len(self._mine.steps) + _STEPS_PER_DRAW * _fed_draws(replays[0])
+        runs = self._affordable_runs(_JUDGED_STEP_RUNS, min(_MOST_JUDGED_RUNS, _MOST_JUDGED_STEP_RUNS // self._steps))
+        self._judge = Judge(
+            case, Simulation(self._mine, runs, self._most_stops, draws_to_keep(replays[0])), options.seed
+        )
         means = [self._judge.mean(one) for one in choices]
         safest = int(np.argmin(means))
         #: The plan to beat. The genome that stands for it may decode a little differently.
@@ -96,7 +113,7 @@ class _Search:
                 if not self._is_over:
                     self._sweep(sweep, sweep.share / sum(later.share for later in sweeps[number:]))
         plan = self._judge.without_needless_stops(self._best_plan())
-        runs, options = self._affordable_runs(USUAL_RUNS), self._options
+        runs, options = self._affordable_runs(_FRESH_STEP_RUNS, USUAL_RUNS), self._options
         fresh = assess(self._case, plan, runs, options.seed, workers=options.workers, sources=False)
         self._note(plan)
         return plan.model_copy(update={"history": tuple(self._history), "expected_objective": fresh.mean})
@@ -146,7 +163,7 @@ class _Search:
         return _Task(window, sweep, budget, self._random.getrandbits(64))
 
     def _anneal(self, task: _Task) -> Genome:
-        simulation = self._simulation(task.sweep.runs)
+        simulation = Simulation(_without_feed(self._mine), task.sweep.runs, self._most_stops, draws_kept=0)
         return annealed(self._decoder, simulation, self._best, task.window, self._spells(task), task.seed)
 
     def _spells(self, task: _Task) -> Iterator[Spell]:
@@ -173,12 +190,9 @@ class _Search:
         if trial.is_valid and (mean := self._judge.mean(trial.choices)) < self._best_mean:
             self._best, self._best_mean = trial, mean
 
-    def _simulation(self, runs: int) -> Simulation:
-        return Simulation(self._mine, runs, self._most_stops, self._draws_kept)
-
-    def _affordable_runs(self, most: int) -> int:
+    def _affordable_runs(self, step_runs: int, most: int) -> int:
         effort = self._options.seconds if self._options.generations is None else self._options.generations
-        return max(_LEAST_RUNS, min(round(effort * _STEP_RUNS / len(self._mine.steps)), most))
+        return max(_LEAST_RUNS, min(round(effort * step_runs / self._steps), most))
 
     @property
     def _seconds(self) -> float:
@@ -186,7 +200,9 @@ class _Search:
 
     @property
     def _seconds_left(self) -> float:
-        return (1 - self._parameters.closing_share) * self._options.seconds - self._seconds
+        """At the end the judge has to weigh each maintenance, about once."""
+        weighing = self._judge.seconds * int((self._best.choices.stops["type"] == MAINTENANCE).sum())
+        return (1 - self._parameters.closing_share) * self._options.seconds - weighing - self._seconds
 
     @property
     def _is_over(self) -> bool:
