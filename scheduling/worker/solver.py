@@ -31,7 +31,7 @@ def main() -> None:
     stop = Event()
     if sys.argv[1:] == ["--compile"]:
         Thread(target=_obey, args=(parent, stop), daemon=True).start()
-        _compile_everything()
+        compile_everything()
         return
     line = parent.readline()
     if not line.endswith(b"\n"):
@@ -72,7 +72,7 @@ def _compile(robust: bool) -> None:
         solver.warm_up()
 
 
-def _compile_everything() -> None:
+def compile_everything() -> None:
     from scheduling.engine.proof import pricing
 
     _compile(robust=True)
