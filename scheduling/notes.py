@@ -211,6 +211,9 @@ _CHANGES = {
     "maintenance_hours_changed": gettext_noop("The working time of the fitters has changed."),
     "refill_hours_changed": gettext_noop("The working time of refills has changed."),
     "shifts_changed": gettext_noop("The shifts on the shift sheets have changed."),
+    "risk_figures_changed": gettext_noop(
+        "The spreads or repair times have changed. The Risk section of this version still rests on the old ones."
+    ),
     "site_changed": gettext_noop("The site's limits on stops at once, or its overdue weight, have changed."),
     "stope_added": gettext_noop("Stope %(stope)s is now waiting, and is not in this version."),
     "stope_gone": gettext_noop("Stope %(stope)s has been removed."),

@@ -15,9 +15,11 @@ from scheduling.engine.faults import Refusal
 from scheduling.engine.files import parse_case
 from scheduling.engine.options import Options
 from scheduling.engine.plan import Plan
+from scheduling.engine.risk.forecast import forecast
 from scheduling.engine.solve import solve
 from scheduling.models import Fill, Run
 from scheduling.models.layout import possible_codes
+from scheduling.services.versions import add_follow_up
 
 
 class Mine:
@@ -71,6 +73,12 @@ class Mine:
 
     def published(self, solver="dispatch", user=None, **options):
         return services.publish(services.approve(self.version(solver, user, **options), user), user)
+
+
+def with_risk(version):
+    """As the worker follows it up."""
+    add_follow_up(version, "risk_data", forecast(version.case, version.plan).to_data())
+    return version
 
 
 _rows_left_by = {}

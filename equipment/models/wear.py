@@ -158,11 +158,6 @@ class WearParameters(Audited):
         return bool(self.repair_h) and self.repair_h == self.generated_repair_h
 
 
-def repair_from(*layers: WearParameters | None) -> float | None:
-    """The repair time in force. A unit whose own is 0 never fails in a replay, whatever its type says."""
-    return _first_given("repair_h", layers) or None
-
-
 def check_wear(name: str, members: int, *layers: WearParameters | None) -> None:
     def given(parameter: str) -> bool:
         return _first_given(parameter, layers) is not None

@@ -30,7 +30,7 @@ class TrackedAdmin(PlantAdmin):
 def _differences(record: Any) -> list[Difference]:
     if (earlier := record.prev_record) is None:
         return []
-    changes = record.diff_against(earlier, foreign_keys_are_objs=True).changes
+    changes = record.diff_against(earlier, excluded_fields=["generated_spread"], foreign_keys_are_objs=True).changes
     fields = [record.instance_type._meta.get_field(change.field) for change in changes]
     return [
         Difference(str(field.verbose_name), _shown(field, change.old), _shown(field, change.new))

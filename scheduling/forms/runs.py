@@ -50,6 +50,11 @@ class GenerateForm(BreakdownQuestions):
         required=False,
         help_text=_("Published stopes that start within these hours keep their start and units."),
     )
+    robust = forms.BooleanField(
+        label=_("Prefer a safer plan"),
+        required=False,
+        help_text=_("It may have more delay on paper, but less once steps overrun and units fail. Give it 20 seconds."),
+    )
     solver = forms.ChoiceField(label=_("Search method"), initial=Options.solver, widget=forms.RadioSelect)
     unrecorded = forms.ChoiceField(
         label=_("Was it done?"),
@@ -180,6 +185,7 @@ class GenerateForm(BreakdownQuestions):
         settings = {name: given[name] for name in PAPER_SETTINGS if name in given and given["solver"] == "paper"}
         chosen = {name: given[name] for name in plain if name in given}
         return chosen | {
+            "robust": given["robust"],
             "solver_settings": settings,
             "what_if": list(self._what_if(given)),
             "breakdowns": self.answers(),

@@ -20,6 +20,7 @@ from scheduling.models import Fill, Level, Method, Recipe, Step
 from scheduling.services import values
 from scheduling.services.case_calendars import assign_calendars, load_calendars
 from scheduling.services.case_faults import Action, Loaded, naming
+from scheduling.services.case_risk import load_risk_figures
 from scheduling.services.case_stopes import load_recipes, load_stopes
 from scheduling.services.case_units import save_state, save_unit
 from scheduling.services.course import all_steps, case_names
@@ -58,6 +59,7 @@ def load_case(case: Case, user: User | None, *, dry_run: bool = False) -> list[L
                     saved[unit] = save_unit(unit, old, origin)
             loaded.append(Loaded("unit", unit.id, "unchanged" if unit not in saved else "changed" if old else "new"))
         assign_calendars(case, before, user)
+        loaded = load_risk_figures(case, loaded)
         loaded += load_stopes(case, before, origin, user)
         # Last, since the case's stocks and ages already count the pours that are under way.
         under_way = {name for stope in case.stopes if stope.under_way for name in stope.pinned_units.values()}
@@ -70,9 +72,6 @@ def load_case(case: Case, user: User | None, *, dry_run: bool = False) -> list[L
 
 
 def _refuse_unstorable(case: Case) -> None:
-    if keys := sorted(case.format_2_keys_used() & {"spread", "repair_h"}):
-        message = _("The site cannot keep these keys of the case: %(keys)s. The solve command can plan it as it is.")
-        raise Invalid({"case": message % {"keys": ", ".join(keys)}})
     names = [
         case.site or "",
         case.currency or "",
@@ -90,7 +89,7 @@ def _refuse_unstorable(case: Case) -> None:
 
 def _plain(unit: engine.Unit) -> dict[str, Any]:
     """Without the differences that mean nothing."""
-    data = unit.model_dump(exclude={"calendar": True, "silo": {"feed_calendar"}})
+    data = unit.model_dump(exclude={"calendar": True, "silo": {"feed_calendar"}, "wear": {"repair_h"}})
     if unit.silo:
         data["silo"]["stock_t"] = unit.silo.opening_stock_t
     outages = {(engine.minutes(start), engine.minutes(end)) for start, end in unit.outages_h if end > max(0, start)}

@@ -8,6 +8,7 @@ from django.db.models import Q
 from equipment.models import Failure, MeterReading, SiloReading, Usage
 from scheduling.engine import case as engine
 from scheduling.engine.case import Case, minutes
+from scheduling.engine.risk.result import same_risk_figures
 from scheduling.models import Fill, Schedule
 from scheduling.notes import Note
 from scheduling.services.calendars import breaks_within, kept_calendars
@@ -44,12 +45,14 @@ class Changes:
         if published and published.pk not in (self.schedule.pk, self._replaces()):
             yield Note("newer_published", {"number": published.number})
         before, after = (
-            [step.model_dump(exclude={"calendar", "in_breaks"}) for step in case.steps] for case in (self.old, self.new)
+            [step.model_dump(exclude={"calendar", "in_breaks", "spread"}) for step in case.steps] for case in (self.old, self.new)
         )
         if before != after:
             yield Note("steps_changed")
         if (self.old.at_once, self.old.overdue_weight) != (self.new.at_once, self.new.overdue_weight):
             yield Note("site_changed")
+        if not same_risk_figures(self.old, self.new):
+            yield Note("risk_figures_changed")
 
     def _of_working_time(self) -> Iterator[Note]:
         """By the breaks to come, since the rows of a calendar also depend on the work that is under way."""

@@ -75,7 +75,8 @@ def move_stope(
     case_data = schedule.case_data | {"stopes": stopes}
     try:
         case = parse_case(case_data, "")
-        plan = solve(case, Options(seconds=REPAIR_SECONDS, start=_with_pin(schedule.plan, case, label)))
+        moved_plan = _with_pin(schedule.plan, case, label)
+        plan = solve(case, Options(seconds=REPAIR_SECONDS, start=moved_plan, robust=schedule.is_safer))
     except engine.Refusal as refusal:
         notes = _in_the_way(schedule, label, refusal.faults)
         raise Conflict(_("Stope %(stope)s cannot be put there.") % {"stope": label}, notes) from None

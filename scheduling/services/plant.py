@@ -44,6 +44,8 @@ def _unit_data(state: UnitState, levels: list[str], origin: datetime, calendars:
         data["silo"] = sizes | (feed if silo.is_fed else {"refill_h": silo.refill_h})
     if service := state.service:
         data["wear"] = asdict(service) | {"ages_h": list(state.ages_h) if state.wear else [max(state.ages_h)]}
+        if repair_h := unit.parameter("repair_h"):
+            data["wear"]["repair_h"] = repair_h
     data |= calendars.named("calendar", unit.working_time_id)
     outages = []
     for start, end in state.outages:

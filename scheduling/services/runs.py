@@ -116,6 +116,7 @@ def request_run(
             run.start_plan_data = carried_over(published, snapshot).to_data()
     run.origin, run.frozen_at, run.sources = snapshot.origin, frozen_at, snapshot.sources()
     run.case_data, run.warning_data = snapshot.case_data(run.name), note_data(warnings)
+    run.risk_is_generated = snapshot.risk_is_generated
     if robust and run.active and not has_risk(run.case):
         raise Invalid(
             {

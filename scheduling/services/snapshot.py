@@ -67,6 +67,13 @@ class Snapshot:
         """Of the jobs that have started."""
         return {label: job.course for label, job in self.jobs.items() if job.course}
 
+    @property
+    def risk_is_generated(self) -> bool:
+        """Whether any spread or repair time in force was made up for the demonstration."""
+        units = (state.unit for state in self.plant if state.wear and state.unit.repair_h is None)
+        types = (unit.equipment_type for unit in units if unit.equipment_type)
+        return any(step.spread_is_generated for step in self.steps) or any(each.repair_is_generated for each in types)
+
     def changing(self, *jobs: Job) -> Self:
         """With these in place of the jobs that have their labels."""
         return replace(self, jobs={**self.jobs, **{job.label: job for job in jobs}})
@@ -113,6 +120,7 @@ class Snapshot:
             "time_zone": site.time_zone,
             "steps": [
                 {"name": name, "needs": [kind.name for kind in step.kinds.all()], **calendars.of_step(step)}
+                | ({"spread": step.spread} if step.spread else {})
                 for name, step in zip(case_names(self.steps), self.steps, strict=True)
             ],
             "units": units_data(self.plant, self.origin, calendars),

@@ -42,7 +42,10 @@ TABLE = {
     **rows(
         "schedules schedule schedule-alerts schedule-charts published compare download shift-sheets run", ANY_ROLE, None
     ),
-    **rows("schedule-verdict", ANY_ROLE, None),
+    **rows("schedule-verdict schedule-risk risk-figures", ANY_ROLE, None),
+    **rows("set-spread", PLANNER, PLANNER),
+    **rows("set-repair-time", ENGINEER, ENGINEER),
+    **rows("try-threshold", ENGINEER | PLANNER, ENGINEER | PLANNER),
     **rows("stope", ANY_ROLE, PLANNER),
     **rows("new-stope quick-edit hold-stope release-stope pin-stope split-stope remove-stope", PLANNER, PLANNER),
     **rows("record accept-as-planned record-stop record-stope clear-record planning-date", PLANNER, PLANNER),

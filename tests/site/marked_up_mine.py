@@ -8,11 +8,11 @@ from django.contrib.auth.models import User
 from rest_framework.authtoken.models import Token
 
 from equipment import proposals
-from equipment.models import Failure, Maintenance, MeterReading, Outage, Refill, SiloReading, Unit, Usage
+from equipment.models import EquipmentType, Failure, Maintenance, MeterReading, Outage, Refill, SiloReading, Unit, Usage
 from scheduling import demo, services
 from scheduling.engine.case import Case
 from scheduling.models import Method, Recipe, Stage
-from tests.mine import Mine
+from tests.mine import Mine, with_risk
 
 MARKUP = "\"'><q>"
 STOPES_FILE = f"stope,level,ready,note\n9{MARKUP},1,2027-03-05,{MARKUP}\n".encode()
@@ -28,7 +28,9 @@ def load():
     recipe = Recipe.objects.create(name=MARKUP)
     Method.objects.update(name=MARKUP)
     Stage.objects.update(name=MARKUP, recipe=recipe)
-    mine.published("traditional", author, name=MARKUP)
+    demo.add_risk_figures()
+    EquipmentType.objects.update(repair_h=24)
+    with_risk(mine.published("traditional", author, name=MARKUP))
     services.reject(mine.version("traditional", author, name=MARKUP), author, MARKUP)
     services.hold_fill(mine.fill(f"2{MARKUP}"), author, MARKUP)
 

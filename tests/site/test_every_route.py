@@ -14,7 +14,7 @@ from django.urls import URLResolver, get_resolver, reverse
 
 from backfillplanner.models import Preference
 from backfillplanner.transactions import is_sole_writer
-from equipment.models import Unit
+from equipment.models import EquipmentType, Unit
 from scheduling.models import Fill, Method, Recipe, Run, Schedule, Stage, Step, Upload
 from tests.conftest import member_of
 from tests.lock_guard import tables_written_by
@@ -67,6 +67,7 @@ def row_behind(route):
         return view.cls.queryset.model.objects.order_by("pk").first()
     address = str(route.pattern.pattern)
     models = {"stopes/": Fill, "runs/": Run, "stages/": Stage, "work/": Step, "recipes/": Recipe, "methods/": Method}
+    models |= {"steps/": Step, "types/": EquipmentType}
     model = next((model for part, model in models.items() if part in address), Schedule)
     return model.objects.order_by("pk").first()
 

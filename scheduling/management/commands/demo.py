@@ -35,6 +35,7 @@ class Command(BaseCommand):
                 _refuse_other_data()
                 demo.load_mine()
                 add_history(demo.HOUR_0)
+                demo.add_risk_figures()
                 _add_users(chosen or _new_password())
                 self.stdout.write(_("Loaded the demonstration mine."))
             elif chosen and not all(_opened(chosen)):
