@@ -49,7 +49,7 @@ class LevelAdmin(TrackedAdmin):
 @admin.register(Step)
 class StepAdmin(TrackedAdmin):
     list_display = ["name", "method", "position", "needs", "pours", "usual_hours"]
-    fields = ["method", "name", "position", "kinds", "pours", "usual_hours"]
+    fields = ["method", "name", "position", "kinds", "pours", "usual_hours", "spread"]
 
     def get_queryset(self, request: HttpRequest) -> QuerySet[Step]:
         return super().get_queryset(request).prefetch_related("kinds")

@@ -96,8 +96,8 @@ class RiskReport:
     @property
     def sources_note(self) -> str:
         if self.planned.objective == self.planned.total_delay_h and not self.has_due_times:
-            return _("Without each of these, the delay would be so much less on average.")
-        return _("Without each of these, the delay, weighted by priorities and due times, would be so much less.")
+            return _("Each figure is the delay that this adds on average.")
+        return _("Each figure is the delay that this adds on average, weighted by priorities and due times.")
 
     @property
     def delays(self) -> list[tuple[str, float]]:

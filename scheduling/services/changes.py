@@ -45,7 +45,8 @@ class Changes:
         if published and published.pk not in (self.schedule.pk, self._replaces()):
             yield Note("newer_published", {"number": published.number})
         before, after = (
-            [step.model_dump(exclude={"calendar", "in_breaks", "spread"}) for step in case.steps] for case in (self.old, self.new)
+            [step.model_dump(exclude={"calendar", "in_breaks", "spread"}) for step in case.steps]
+            for case in (self.old, self.new)
         )
         if before != after:
             yield Note("steps_changed")

@@ -125,7 +125,8 @@ def test_page_documents_and_api_tell_the_same_risk_and_it_stays_frozen(varying, 
 
     risk = as_viewer.get("api-schedule-detail", version.pk).json()["risk"]
     last = risk["stopes"][-1]
-    # D starts at hour 88, long after the rest, and its other steps take 5 h. Its pour is within its planned 8 h with a chance of 54.9%.
+    # D starts at hour 88, long after the rest, and its other steps take 5 h.
+    # Its pour is within its planned 8 h with a chance of 54.9%.
     assert version.risk.stopes[-1].end_p90_h == pytest.approx(103.64, abs=0.2)
     assert last["on_time"] == pytest.approx(0.549, abs=0.02)
     assert [source["name"] for source in risk["sources"]] == ["Fill"]
@@ -220,7 +221,9 @@ def test_the_best_threshold_is_one_click_from_a_what_if(small, engineer):
     panel = visitor.visit("admin:equipment_equipmenttype_change", mixer.pk).part("threshold")
 
     # Every 377.7 h it takes 12 h, and (457.7² − 80²) / 969² = 0.216 breakdowns of 24 h.
-    assert panel.row("In use").text == "In use 80% 378 31.8 13.7 45.5"
+    assert "In use 80% Best 54%" in panel
+    assert "Maintenance interval (h) 378 681 Maintenance (h) 31.8 17.6 Breakdowns (h) 13.7 21.5" in panel
+    assert panel.row("In all").text == "In all (h) 45.5 39.1"
     panel.press("Try 54% in a what-if")
     run = Run.objects.get()
     assert run.what_if

@@ -1,6 +1,7 @@
 """The Risk section of the schedule."""
 
 from collections.abc import Iterator
+from math import ceil
 
 from reportlab.platypus import CondPageBreak, Flowable, Spacer
 
@@ -12,7 +13,7 @@ from scheduling.reports.pdf.blocks import Column
 from scheduling.reports.risk import RiskReport
 from scheduling.reports.text import chance
 
-_GAP = 20
+_GAP, _UNIT_COLUMNS = 20, 5
 
 
 def risk_section(report: RiskReport, room: float) -> Iterator[Flowable]:
@@ -22,10 +23,8 @@ def risk_section(report: RiskReport, room: float) -> Iterator[Flowable]:
     yield blocks.Text(report.basis, 8, MUTED)
     if report.caution:
         yield blocks.Text(report.caution, 8, STAMP)
-    half = (room - _GAP) / 2
-    if report.sources or report.units:
-        yield blocks.side_by_side([_sources(report, half), _units(report, half)], room, _GAP)
-    yield Spacer(0, 10)
+    yield Spacer(0, 6)
+    yield from (*_sources(report, room / 2), *_units(report, room))
     yield from blocks.section(_("When stopes are full, if the plan is kept to"), _stopes(report, room))
 
 
@@ -34,12 +33,19 @@ def _sources(report: RiskReport, room: float) -> list[Flowable]:
         return []
     facts = blocks.facts([(row.label, duration(row.hours)) for row in report.sources], room)
     note = blocks.Text(report.sources_note, 8, MUTED)
-    return [blocks.subtitle(_("What causes most of the risk")), facts, Spacer(0, 4), note]
+    *title, facts = blocks.section(_("What causes most of the risk"), facts)
+    return [*title, note, facts]
 
 
 def _units(report: RiskReport, room: float) -> list[Flowable]:
-    rows = [(unit.id, chance(unit.breakdown_in_pour)) for unit in report.units]
-    return [blocks.subtitle(_("Chance of a breakdown during a pour")), blocks.facts(rows, room)] if rows else []
+    cells = [(unit.id, chance(unit.breakdown_in_pour)) for unit in report.units]
+    if not cells:
+        return []
+    height = ceil(len(cells) / _UNIT_COLUMNS)
+    width = (room + _GAP) / _UNIT_COLUMNS - _GAP
+    columns = [[blocks.facts(cells[first : first + height], width)] for first in range(0, len(cells), height)]
+    columns += [[]] * (_UNIT_COLUMNS - len(columns))
+    return blocks.section(_("Chance of a breakdown during a pour"), blocks.side_by_side(columns, room, _GAP))
 
 
 def _stopes(report: RiskReport, room: float) -> Flowable:

@@ -53,6 +53,7 @@ def _first_page(timetable: Timetable, heading: Heading, binder: BinderPlan | Non
         yield from (blocks.Text(warning) for warning in timetable.warnings)
         yield Spacer(0, 6)
     if risk := timetable.risk:
+        yield blocks.subtitle(_("Risk"))
         yield blocks.Text(" ".join([*risk.sentences[:2], risk.caution]))
         yield Spacer(0, 2)
     if heading.notes:
