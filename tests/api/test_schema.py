@@ -43,6 +43,8 @@ def test_generated_requests_get_only_the_answers_that_the_schema_gives(applicati
         api.create(route, {"unit": "PM-2", "start": demo.at(-90), "end": demo.at(-80)})
     api.create("failures/", {"unit": "PM-2", "at": demo.at(-90)})
     api.create("recipes/", {"name": "Lean"})
+    api.create("patterns/", {"type": "blast", "start": "17:00", "end": "18:00"})
+    api.create("stoppages/", {"type": "holiday", "start": demo.at(-90), "end": demo.at(-80)})
     ids = {route: api.listed(f"{route}/", "id", page_size=2) for route in api.get("")}
     # Random ids and names would hardly get past the first check.
     real = {"unit": "PM-2", "kind": "mixer", "level": "7"}
