@@ -23,7 +23,7 @@ def written_days(days: Sequence[int], weekly: bool) -> str:
 
 def read_days(text: str) -> list[int]:
     """Monday is 1, in either language. Raises `ValidationError`."""
-    names = dict(_weekdays())
+    names, text = dict(_weekdays()), text.replace("周", "星期")
     days: set[int] = set()
     for part in filter(None, re.split(r"[\s,;，；、]+", re.sub(r"\s*(?:[-–—~～至到]|\bto\b)\s*", "-", text))):
         ends = [int(end) if re.fullmatch("[0-9]{1,4}", end) else names.get(fold(end), 0) for end in part.split("-")]
@@ -40,5 +40,9 @@ def read_days(text: str) -> list[int]:
 def _weekdays() -> Iterator[tuple[str, int]]:
     for language, _name in settings.LANGUAGES:
         with translation.override(language):
-            names = [(fold(str(name)), day + 1) for each in (WEEKDAYS, WEEKDAYS_ABBR) for day, name in each.items()]
+            names = [
+                (fold(str(name).replace("周", "星期")), day + 1)
+                for each in (WEEKDAYS, WEEKDAYS_ABBR)
+                for day, name in each.items()
+            ]
         yield from names

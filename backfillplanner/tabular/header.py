@@ -21,7 +21,9 @@ class Header(NamedTuple):
 
 
 def is_value(cell: Cell) -> bool:
-    return not isinstance(cell, str) or bool(numbers.readings(cell) or dates.written(cell))
+    if not isinstance(cell, str):
+        return True
+    return bool(numbers.readings(cell) or dates.written(cell)) or dates.time_of_day(cell) is not None
 
 
 def _known_as(heading: str, spellings: Collection[str]) -> str | None:

@@ -42,6 +42,7 @@ class PeriodForm(ServiceForm):
         widget=forms.CheckboxSelectMultiple,
         help_text=_("Choose none if it holds on every level."),
     )
+    initial: dict[str, Any]
     #: The fields that most people never need. They are folded away under this title.
     rare: tuple[str, ...]
     rare_title: Any
@@ -148,9 +149,10 @@ class KeepersForm(ServiceForm):
             self._offer(f"unit_{unit.pk}", unit.code, unit.working_time_id, gettext("Whenever there is work"))
         for silo in self.silos:
             self._offer(f"feed_{silo.pk}", gettext("the feed of %(unit)s") % {"unit": silo}, silo.feed_working_time_id)
-        for type, label in (("maintenance", gettext("the fitters")), ("refill", gettext("refills"))):
-            kept = (row.pk for row in self.working_times.values() if getattr(row, STOP_COLUMNS[type]))
-            self._offer(type, label, next(kept, None))
+        labels = {"maintenance": gettext("the fitters"), "refill": gettext("refills")}
+        for type, column in STOP_COLUMNS.items():
+            kept = (row.pk for row in self.working_times.values() if getattr(row, column))
+            self._offer(type, labels[type], next(kept, None))
 
     def _offer(self, name: str, label: str, kept: int | None, none: str = "") -> None:
         choices = [

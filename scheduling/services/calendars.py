@@ -116,7 +116,9 @@ class CaseCalendars:
 
 def read_calendars(in_use: Iterable[int | None], origin: datetime, since: datetime) -> CaseCalendars:
     """Of these working times and those that stops keep. `since` is when the oldest work under way began."""
-    wanted, names, rows, stops = set(in_use), {}, {}, {}
+    wanted, rows = set(in_use), {}
+    names: dict[int | None, str] = {}
+    stops: dict[str, str] = {}
     kept_by = {
         row: [type for type, column in STOP_COLUMNS.items() if getattr(row, column)]
         for row in WorkingTime.objects.all()

@@ -27,15 +27,14 @@ def misfits() -> list[str]:
 
 def _misfits(snapshot: Snapshot) -> Iterator[str]:
     alike = defaultdict(list)
-    for job in snapshot.jobs.values():
-        if not job.fill.started:
-            alike[job.fill.stope.level_id, *job.fill.hours_by(snapshot.steps)].append(job)
-    labels = {jobs[0].label: [job.label for job in jobs] for jobs in alike.values()}
-    case = snapshot.with_only(Job(jobs[0].fill, snapshot.origin) for jobs in alike.values()).case()
+    for fill in (job.fill for job in snapshot.jobs.values() if not job.fill.started):
+        alike[fill.stope.level_id, *fill.hours_by(snapshot.steps)].append(fill)
+    labels = {fills[0].label: [fill.label for fill in fills] for fills in alike.values()}
+    case = snapshot.with_only(Job(fills[0], snapshot.origin) for fills in alike.values()).case()
     if not case.calendars:
         return
     compiled = compile_case(case)
-    no_gap, no_unit, takes_some = [], defaultdict(list), defaultdict[str, bool](bool)
+    no_gap, no_unit, takes_some = [], defaultdict[str, list[str]](list), defaultdict[str, bool](bool)
     for job in compiled.jobs:
         if job.next_start(0) == NEVER:
             no_gap += labels[job.id]

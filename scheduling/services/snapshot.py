@@ -133,7 +133,7 @@ class Snapshot:
 
     def _calendars(self) -> CaseCalendars:
         """Work under way has paused in the breaks since it began, so they are written too."""
-        kept = [each.working_time_id for each in (*self.steps, *(state.unit for state in self.plant))]
+        kept = [step.working_time_id for step in self.steps] + [state.unit.working_time_id for state in self.plant]
         kept += [state.silo.feed_working_time_id for state in self.plant if state.silo]
         since = min([self.origin, *(job.start for job in self.jobs.values() if job.start)])
         return read_calendars(kept, self.origin, since)

@@ -48,16 +48,19 @@ def changing_working_time(user: User | None) -> Iterator[None]:
 def start_working_time(user: User | None) -> None:
     """Add the two usual working times, and give them to the work and the feeds that have none. No plan changes yet.
 
-    Preparation stops and resumes underground. What needs the line follows the mill, since slurry sets in a pipe.
+    Preparation stops and resumes underground. What follows keeps the mill's time, since slurry sets in a pipe.
     """
     with changing_working_time(user):
         underground, mill = map(WorkingTime.usual_for, (Usual.UNDERGROUND, Usual.MILL))
         steps = list(Step.objects.prefetch_related("kinds"))
         first = {step.method_id: set(step.kinds.all()) for step in reversed(steps)}
-        for step in (step for step in steps if step.working_time_id is None):
+        line_is_open = set()
+        for step in steps:
             if step.pours or not set(step.kinds.all()) <= first[step.method_id]:
+                line_is_open.add(step.method_id)
+            if step.working_time_id is None and step.method_id in line_is_open:
                 store(step, working_time=mill, in_breaks=Step.InBreaks.AVOID)
-            else:
+            elif step.working_time_id is None:
                 store(step, working_time=underground, in_breaks=Step.InBreaks.PAUSE)
         for silo in Silo.objects.filter(feed_tph__isnull=False, feed_working_time=None):
             store(silo, feed_working_time=mill)

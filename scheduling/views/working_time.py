@@ -157,7 +157,8 @@ def _preview(form: PatternForm | StoppageForm) -> dict[str, Any]:
     monday = monday_of(begins.astimezone(site.zone).date())
     chosen = form.cleaned_data.get("working_times") or ()
     hours = _hours(chosen, monday, site)
-    for each in hours.values() if draft else ():
+    if draft:
         levels = tuple(level.name for level in form.cleaned_data.get("levels", ())) or None
-        each.periods = [*(pair for pair in each.periods if pair[0] != form.period), (draft, levels)]
+        for each in hours.values():
+            each.periods = [*(pair for pair in each.periods if pair[0] != form.period), (draft, levels)]
     return {"refusal": refusal, "weeks": [(row, week(hours[row.pk], monday)) for row in chosen]}
