@@ -46,7 +46,7 @@ def test_a_different_record_feeds_the_ledger_and_shows_beside_the_plan(demo, nex
     version = as_planner.visit("schedule", next_day.pk)
     assert "Actual: 2027-03-01 09:00 – 2027-03-01 23:30" in version.part("stopes")
     assert len(version.all(css_class="gantt-actual")) == 1
-    assert len(version.all(css_class="gantt-now")) == 2
+    assert len(version.all(css_class="gantt-now")) == 3  # One in each of the three charts.
 
     as_planner.visit("record").follow("1-1").follow("Take the record back").press("Take the record back")
     assert stock_of("PM-6") == 1424
@@ -116,7 +116,7 @@ def test_a_record_that_is_well_short_is_asked_whether_the_stope_is_full(demo, ne
     page = as_planner.visit("record-stope", demo.fill("1-1").pk).press("Save", tonnes_placed="100")
     assert "100 t is well short of the 337.3 t planned." in page
     assert demo.fill("1-1").started is None
-    assert "The other 237.3 t wait as 1-1 (2)." in page.press("Save", full="False")
+    assert "The other 237.3 t are now a further pour, called 1-1 (2)." in page.press("Save", full="False")
     assert "Interrupted" in as_planner.visit("stope", demo.fill("1-1").pk)
     assert "1-1 (2)" in as_planner.visit("stopes", state="waiting")
     as_planner.visit("stope", demo.fill("1-1 (2)").pk).press("Save", priority="2")
@@ -136,7 +136,7 @@ def broken_down(small):
 def test_a_breakdown_is_recorded_from_the_list(small, broken_down, as_planner):
     page = as_planner.visit("record").part("breakdowns").follow("Say what happened")
     assert "with 300 t of its 800 t placed" in page
-    assert "The other 500 t wait as A (2)." in page.press("Record this")
+    assert "The other 500 t are now a further pour, called A (2)." in page.press("Record this")
     assert "broke down" in as_planner.visit("alerts")
 
 
