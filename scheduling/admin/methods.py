@@ -11,7 +11,7 @@ from scheduling.models import Method, Recipe, Stage
 
 @admin.register(Method, Recipe, Stage)
 class ReadOnlyAdmin(TrackedAdmin):
-    def get_list_display(self, request: HttpRequest) -> list[str]:
+    def get_list_display(self, request: HttpRequest) -> list[Any]:
         return ["name", "method"] if self.model is Stage else ["name"]
 
     def has_add_permission(self, request: HttpRequest) -> bool:

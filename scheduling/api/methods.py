@@ -53,8 +53,8 @@ class StageSerializer(Record):
 class MethodSerializer(Record):
     """A list that is sent replaces the stored one, in its order. Its entries are matched by name."""
 
-    steps = serializers.ListSerializer(child=MethodStepSerializer(), required=False, max_length=limits.STEPS)
-    stages = serializers.ListSerializer(child=StageSerializer(), required=False, max_length=methods.MOST_STAGES)
+    steps: Any = serializers.ListSerializer(child=MethodStepSerializer(), required=False, max_length=limits.STEPS)
+    stages: Any = serializers.ListSerializer(child=StageSerializer(), required=False, max_length=methods.MOST_STAGES)
     is_default = serializers.BooleanField(required=False)
     revision = serializers.IntegerField(required=False, help_text="Send it back to be refused if it has changed.")
 

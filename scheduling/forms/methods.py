@@ -16,7 +16,9 @@ from scheduling.models.layout import MAX_HOURS
 
 
 def _field(column: models.Field, **options: Any) -> forms.Field | None:
-    return column.formfield(**options | ({"widget": AmountInput} if isinstance(column, models.FloatField) else {}))
+    if isinstance(column, models.FloatField):
+        options["widget"] = AmountInput
+    return column.formfield(**options)
 
 
 class RowForm(ServiceForm, forms.ModelForm):

@@ -91,7 +91,7 @@ class QuickFillForm(RevisionForm):
 
     def __init__(self, data: Any, fill: Fill | None, **options: Any) -> None:
         super().__init__(data, **options)
-        self.lift = lift_of(fill) if fill and fill.is_stage else None
+        self.staged = lift_of(fill) if fill and fill.is_stage else None
         self.methods = list(Method.objects.in_full())
         own = (each for each in self.methods if fill and each.pk == fill.method_id)
         self.size = (
@@ -118,7 +118,7 @@ class QuickFillForm(RevisionForm):
         """A new stope of a method in stages is given by its size alone."""
         if not self.size or (self.size.method.is_staged and not fill):
             return []
-        of_stage = self.size.method.steps_of(fill and fill.stage)
+        of_stage = self.size.method.steps_of(fill.stage if fill else None)
         return [step for step in self.steps if step in of_stage or (fill and step.key in fill.hours)]
 
     def _usual(self) -> dict[str, Any]:
@@ -218,12 +218,12 @@ class FillForm(QuickFillForm, SizeForm):
 
     def __init__(self, data: Any, fill: Fill | None, **options: Any) -> None:
         super().__init__(data, fill, **options)
-        self.is_new, lift = fill is None, self.lift
+        self.is_new, lift = fill is None, self.staged
         recipes = list(Recipe.objects.values_list("name", "name"))
         self.offer_methods(self.methods)
         self.offer("recipe", [("", gettext("No recipe")), *recipes])
         if fill and self.size:
-            self.initial |= {"method": self.size.method.name, "recipe": fill.recipe and fill.recipe.name}
+            self.initial.update({"method": self.size.method.name, "recipe": fill.recipe and fill.recipe.name})
         is_last = not lift or lift.last == fill
         needed = {
             "lift": not fill,
@@ -237,7 +237,7 @@ class FillForm(QuickFillForm, SizeForm):
         for name in (name for name, is_needed in needed.items() if not is_needed):
             del self.fields[name]
         if lift:
-            self.initial |= {"ready": lift.first.ready, "stope_due": lift.last.due}
+            self.initial.update({"ready": lift.first.ready, "stope_due": lift.last.due})
             if "due" in self.fields and not is_last:
                 self.fields["due"].label = gettext("This stage is due")
 

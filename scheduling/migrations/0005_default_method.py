@@ -1,7 +1,9 @@
+from typing import Any
+
 from django.db import migrations
 
 
-def gather_steps(apps, schema_editor):
+def gather_steps(apps: Any, schema_editor: Any) -> None:
     """The steps that a site has become its default method, which has one stage."""
     steps = apps.get_model("scheduling", "Step").objects
     if steps.exists():

@@ -41,8 +41,11 @@ def load_recipes(case: Case) -> list[Loaded]:
         if action != "unchanged":
             vars(recipe).update(given.model_dump(exclude={"binder_share"}))
             recipe.binder_percent = None if given.binder_share is None else round(100 * given.binder_share, 10)
-            drawn = [*(stope.draws for stope in case.stopes if stope.recipe == name and len(stope.draws or ()) == 1)]
-            recipe.binder_kind = recipe.binder_kind or Kind.objects.filter(name__in=drawn[0] if drawn else ()).first()
+            drawn = [list(each.draws) for each in case.stopes if each.recipe == name and each.draws]
+            recipe.binder_kind = (
+                recipe.binder_kind
+                or Kind.objects.filter(name__in=drawn[0] if drawn and len(drawn[0]) == 1 else ()).first()
+            )
             with naming(_("Recipe %(name)s") % {"name": name}):
                 recipe.clean_fields()
             recipe.save()
@@ -221,8 +224,8 @@ def _adopt_stages(chains: Sequence[Chain], outcomes: Mapping[str, Outcome], user
     stages = [_usual_stage(alike, index, steps) for index in range(len(names))]
     if len({stage["name"] for stage in stages}) < len(stages):
         return
-    for stage in [stage for stage in stages if stage["percent"]][-1:]:
-        stage["percent"] = None
+    for last_pour in [stage for stage in stages if stage["percent"]][-1:]:
+        last_pour["percent"] = None
     method = define_method(methods[0], {"stages": stages}, user)
     for index, stage in enumerate(Method.objects.get(pk=method.pk).stages.all()):
         for lift in alike:

@@ -179,11 +179,14 @@ def case_names(steps: Sequence[Step]) -> list[str]:
     return [step.name if first[step.name] is step else f"{step.name} ({step.method.name[:97]})" for step in steps]
 
 
-def planned_course(fill: Fill, steps: Sequence[Step], start: datetime) -> Course:
+def unbroken_course(fill: Fill, steps: Sequence[Step], start: datetime) -> Course:
+    """As if no break paused it."""
     spans, tonnes = [minutes(hours) for hours in fill.hours_by(steps)], fill.tonnes_by(steps)
-    return Course(
-        to_minute(start), spans, tonnes, _preparing(steps, spans, tonnes), pauses=step_pauses(fill, steps, start)
-    )
+    return Course(to_minute(start), spans, tonnes, _preparing(steps, spans, tonnes))
+
+
+def planned_course(fill: Fill, steps: Sequence[Step], start: datetime) -> Course:
+    return replace(unbroken_course(fill, steps, start), pauses=step_pauses(fill, steps, start))
 
 
 def recorded_course(fill: Fill, steps: Sequence[Step]) -> Course:

@@ -16,6 +16,7 @@ from django.utils.translation import gettext as _
 from equipment.models import Kind
 from scheduling.engine import limits
 from scheduling.models import Fill, Method, Recipe, Stage, Step
+from scheduling.models.fills import FillQuerySet
 from scheduling.services.errors import Invalid, StaleEdit, WrongState
 from scheduling.services.usage import follow_downtime
 from scheduling.services.writing import acting_as, sole_writer
@@ -91,7 +92,7 @@ def remove_method(method: Method, user: User | None, *, revision: int | None = N
         method.delete()
 
 
-def fills_of(method: Method) -> models.QuerySet[Fill]:
+def fills_of(method: Method) -> FillQuerySet:
     own = models.Q(method=method)
     return Fill.objects.filter(own | models.Q(method=None) if method.is_default else own)
 

@@ -13,14 +13,15 @@ def draws(fill: Fill, steps: Sequence[Step], course: Course) -> dict[int, list[f
     if fill.own_draws is not None:
         for kind, by_step in fill.own_draws.items():
             amounts = zip(steps, course.spans, course.tonnes, strict=False)
-            drawn[int(kind)] = [_scaled(*by_step.get(step.key, (0, 0)), span, tonnes) for step, span, tonnes in amounts]
+            drawn[int(kind)] = [_scaled(by_step.get(step.key, (0, 0)), span, tonnes) for step, span, tonnes in amounts]
     elif (recipe := fill.recipe) and recipe.binder_kind_id and recipe.binder_share is not None:
         drawn[recipe.binder_kind_id] = [round(tonnes * recipe.binder_share, 6) for tonnes in course.tonnes]
     needed = kinds_needed(steps, course.spans) if drawn else set()
     return {kind: tonnes for kind, tonnes in drawn.items() if kind in needed}
 
 
-def _scaled(drawn: float, planned: float, span: int, placed: float) -> float:
+def _scaled(stated: Sequence[float], span: int, placed: float) -> float:
+    drawn, planned = stated
     if planned:
         return drawn if placed == planned else round(drawn * placed / planned, 6)
     return drawn if span else 0

@@ -9,7 +9,7 @@ from scheduling.clock import in_hours
 from scheduling.engine.case import minutes
 from scheduling.models import Fill, Method, Stage, Step
 from scheduling.models.layout import MAX_HOURS
-from scheduling.services.course import planned_course
+from scheduling.services.course import unbroken_course
 
 Amounts = dict[str, float]
 
@@ -131,7 +131,7 @@ def in_goes(fill: Fill, steps: Sequence[Step], count: int) -> list[tuple[Amounts
 
 
 def without_preparation(hours: Amounts, fill: Fill, steps: Sequence[Step]) -> Amounts:
-    preparation = {step.key for step in steps[: planned_course(fill, steps, fill.ready).preparing]}
+    preparation = {step.key for step in steps[: unbroken_course(fill, steps, fill.ready).preparing]}
     return {key: span for key, span in hours.items() if key not in preparation}
 
 

@@ -245,7 +245,7 @@ def _lift_rows(fill: Fill, lifts: int, cure_hours: float) -> list[FillRow]:
             volume_m3=None,
             stope_tonnes=None,
             method=method.name,
-            recipe=fill.recipe and fill.recipe.name,
+            recipe=fill.recipe.name if fill.recipe else None,
             own_draws=fill.own_draws,
             work={
                 step.name: {

@@ -8,7 +8,7 @@ from backfillplanner.models import SiteSettings
 from equipment.models import Unit
 from scheduling.engine.case import TOLERANCE
 from scheduling.models import Fill, Level, Step
-from scheduling.services.course import kinds_needed, planned_course
+from scheduling.services.course import kinds_needed, unbroken_course
 from scheduling.services.recipes import draws
 
 
@@ -24,7 +24,7 @@ class Supply:
 
     def pours_needed(self, fill: Fill, steps: Sequence[Step]) -> int:
         """The fewest goes in which it can be poured, each from full silos. It is 1 if more goes would not help."""
-        course, level = planned_course(fill, steps, self._now), fill.stope.level_id
+        course, level = unbroken_course(fill, steps, self._now), fill.stope.level_id
         own, needed = draws(fill, steps, course), 1
         for kind in kinds_needed(steps, course.spans):
             units = (unit for unit in self._units[kind] if unit.reaches_every_level or (level, unit.pk) in self._reach)

@@ -117,7 +117,7 @@ class _Batch:
         if "level" in row:
             self._set_level(row["level"], fill, outcome)
         if self.steps:
-            former, former_recipe = self.book.method_of(fill), fill.recipe and fill.recipe.name
+            former, former_recipe = self.book.method_of(fill), fill.recipe.name if fill.recipe else None
             self._set_method(row, fill, outcome)
             self.figures.apply(row, fill, lift, outcome, former)
             self._set_recipe(row, fill, outcome, former_recipe)

@@ -151,11 +151,11 @@ def stope(request: Request, pk: int) -> HttpResponse:
 
 
 def _stages_and_working(fill: Fill, form: FillForm) -> dict[str, Any]:
-    lift = form.lift or Lift([fill])
-    stages = [(row, lift.ready(row.fill)) for row in standings(lift.fills)] if form.lift else []
+    lift = form.staged or Lift([fill])
+    stages = [(row, lift.ready(row.fill)) for row in standings(lift.fills)] if form.staged else []
     if not (form.size and fill.is_sized and fill.status in (Fill.Status.WAITING, Fill.Status.UNDER_WAY)):
         return {"stages": stages}
-    lift = form.lift or lift_of(fill)
+    lift = form.staged or lift_of(fill)
     working = working_of(fill, form.size.method)
     return {
         "stages": stages,
@@ -173,7 +173,7 @@ def stope_working(request: Request) -> HttpResponse:
     working = None
     if form.is_valid() and (method := methods.get(form.cleaned_data.pop("method"))):
         level = Level.objects.filter(name=request.GET.get("level", "").replace("\0", "")).first()
-        fill = Fill(stope=Stope(level_id=level and level.pk), **form.cleaned_data)
+        fill = Fill(stope=Stope(level=level) if level else Stope(), **form.cleaned_data)
         working = working_of(fill, method) if fill.is_sized else None
     return render(request, "scheduling/stopes/working.html", {"working": working})
 

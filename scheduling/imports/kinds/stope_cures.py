@@ -55,7 +55,7 @@ class Tasks:
                 self._labels.setdefault(id, fill_label(code, line.values.get("lift") or 1))
         self.has_usual_cure = any(method.final_cure_hours for method in Method.objects.in_full())
         self.unknown: list[str] = []
-        self.rows_without_cure: list[int] = []
+        self.rows_without_cure: list[int | None] = []
 
     @staticmethod
     def _is_rest(label: str, code: str) -> bool:
