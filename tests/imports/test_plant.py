@@ -61,7 +61,7 @@ def test_the_levels_that_a_unit_reaches(demo, cell, expected):
         (WEAR + "M,mixer,,2,100,0.8,12,500", "column “Threshold”: M would miss the threshold"),
         (WEAR + "M,mixer,,2,900,,12,0", "column “Threshold”: M has β or η"),
         (WEAR + "M,,,,,,,", "column “Kind”: The cell is empty."),
-        ("Unit,Kind,Silo capacity\nM,mixer,900", "column “Refill time (h)”: A value is needed here."),
+        ("Unit,Kind,Silo capacity\nM,mixer,900", "column “Refill time (h)”: Give the time that a refill takes"),
         ("Unit,Reserve\nPM-1,5000", "column “Reserve”: The reserve must be less than the capacity"),
         ("Unit,Levels\nSC-1,99", "column “Levels”: There is no level “99”."),
         ("Unit,Members\nWater,a; b", "has entries in the ledger, so it must stay."),
