@@ -20,7 +20,8 @@ from scheduling.reports.documents import MEDIA_TYPES
 
 class PeriodSerializer(Strict):
     first = serializers.DateField(
-        required=False, help_text=f"A day of the first week. Without it there are {USUAL_WEEKS} weeks; at most {MOST_WEEKS}."
+        required=False,
+        help_text=f"A day of the first week. Without it there are {USUAL_WEEKS} weeks; at most {MOST_WEEKS}.",
     )
     last = serializers.DateField(required=False, help_text="A day of the last week. Without it, today.")
 

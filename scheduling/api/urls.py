@@ -7,7 +7,7 @@ from rest_framework.permissions import IsAuthenticated
 from rest_framework.routers import APIRootView, DefaultRouter
 
 from equipment.api.routes import ROUTES as LEDGER
-from scheduling.api import actuals, levels, methods, runs, schedules, stopes, working_time
+from scheduling.api import actuals, levels, methods, performance, runs, schedules, stopes, strength, working_time
 
 
 class Index(APIRootView):
@@ -37,6 +37,8 @@ router.register("steps", levels.Steps)
 router.register("working-times", working_time.WorkingTimes)
 router.register("patterns", working_time.Patterns)
 router.register("stoppages", working_time.Stoppages)
+router.register("strength-tests", strength.StrengthTests)
+router.register("cure-links", strength.CureLinks)
 for prefix, viewset in LEDGER.items():
     router.register(prefix, viewset)
 
@@ -51,6 +53,10 @@ urlpatterns = [
             ("xlsx", r"export\.xlsx$"),
             ("sheets", r"(?P<kind>pour|day|shift|crew)-sheets\.pdf$"),
         )
+    ),
+    *(
+        path(f"performance/{file}", performance.Performance.as_view({"get": action}), name=f"api-performance-{action}")
+        for action, file in (("figures", ""), ("pdf", "export.pdf"), ("xlsx", "export.xlsx"))
     ),
     path("schema/", SpectacularJSONAPIView.as_view(), name="api-schema"),
     path("docs/", TemplateView.as_view(template_name="api/docs.html"), name="api-docs"),

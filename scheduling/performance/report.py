@@ -54,7 +54,9 @@ class Report:
     @property
     def headline(self) -> list[tuple[str, str]]:
         keys = ("placed_t", "placed_share", "on_time_share", "void_t", "binder_t", "hours_lost")
-        return [(each.name, each.text(self.figures.total[each.key])) for each in self.figures.figures if each.key in keys]
+        return [
+            (each.name, each.text(self.figures.total[each.key])) for each in self.figures.figures if each.key in keys
+        ]
 
     @property
     def dates(self) -> str:

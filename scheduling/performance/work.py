@@ -47,7 +47,9 @@ def work_of(period: Period) -> dict[int, Work]:
             opened, ready = before.opened, before.finished + fill.cure_hours * HOUR
         started, pours = _seconds(fill.started), list(_pours(fill, steps))
         binder = _binder(recipes[fill.recipe_id], fill.finished or period.now)
-        work[fill.pk] = before = Work(fill, min(opened, started), ready, started, _seconds(fill.finished), pours, *binder)
+        work[fill.pk] = before = Work(
+            fill, min(opened, started), ready, started, _seconds(fill.finished), pours, *binder
+        )
     return work
 
 

@@ -35,6 +35,9 @@ from scheduling.services.stopes import (
     update_fill,
     work_out_again,
 )
+from scheduling.services.strength_demands import demand_test, drop_demand, revoke_release, sign_release
+from scheduling.services.strength_tests import correct_test, delete_test, record_test
+from scheduling.services.strength_verdicts import strength_alerts
 from scheduling.services.unit_set_up import set_up_unit
 from scheduling.services.upsert import upsert_fills
 from scheduling.services.what_if import ExtraUnit, OtherThreshold, UnitOut, WhatIf
@@ -76,7 +79,11 @@ __all__ = [
     "cancel_run",
     "clear_record",
     "compare",
+    "correct_test",
     "create_fill",
+    "delete_test",
+    "demand_test",
+    "drop_demand",
     "export_case",
     "fail_run",
     "finish_run",
@@ -96,6 +103,7 @@ __all__ = [
     "record_breakdown",
     "record_fill",
     "record_stop",
+    "record_test",
     "recorded_breakdowns",
     "refuse_approver",
     "reject",
@@ -106,17 +114,20 @@ __all__ = [
     "remove_working_time",
     "request_run",
     "review",
+    "revoke_release",
     "save_pattern",
     "save_stoppage",
     "save_working_time",
     "set_planning_date",
     "set_up_unit",
     "settle_match",
+    "sign_release",
     "split_fill",
     "split_pour",
     "start_working_time",
     "stop_matches",
     "stop_run",
+    "strength_alerts",
     "try_threshold",
     "unpinned_moves",
     "unrecorded_work",

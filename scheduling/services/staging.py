@@ -15,6 +15,7 @@ from scheduling.models.layout import MAX_TONNES, natural_key
 from scheduling.services.lifts import Lift
 from scheduling.services.revising import discard, save_revised
 from scheduling.services.sizing import Size, by_step, in_goes, shared, without_preparation
+from scheduling.services.strength_demands import merge_link
 from scheduling.services.supply import Supply
 from scheduling.services.writing import delete_as, save_as
 
@@ -229,7 +230,7 @@ def _take(row: Fill, draft: Fill, lead: Fill) -> None:
 
 def _move(link: CureLink, side: str, fill: Fill, user: User | None) -> None:
     setattr(link, side, fill)
-    if CureLink.objects.filter(fill=link.fill, after=link.after).exists():
-        delete_as(user, [link])
+    if twin := CureLink.objects.filter(fill=link.fill, after=link.after).first():
+        merge_link(link, twin, user)
     else:
         save_as(user, link)

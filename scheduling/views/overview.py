@@ -77,6 +77,7 @@ def alerts(request: Request) -> HttpResponse:
         "schedule": published,
         "broken": review.broken,
         "breakdowns": [note for note in befallen if note not in review.broken],
+        "strength_alerts": [note for note in services.strength_alerts() if note not in review.broken],
         "unplanned": [note.params["stope"] for note in review.changes if note.code == "stope_added"],
         "unrecorded": len(services.unrecorded_work()) if records_work else 0,
         "stop_matches": services.stop_matches() if records_work else [],

@@ -16,6 +16,7 @@ from schemathesis.specs.openapi.checks import (
     status_code_conformance,
 )
 
+from scheduling.models import Fill
 from tests.api.conftest import Api
 
 EXAMPLES = int(os.environ.get("BACKFILL_TEST_EXAMPLES", "4"))
@@ -45,6 +46,9 @@ def test_generated_requests_get_only_the_answers_that_the_schema_gives(applicati
     api.create("recipes/", {"name": "Lean"})
     api.create("patterns/", {"type": "blast", "start": "17:00", "end": "18:00"})
     api.create("stoppages/", {"type": "holiday", "start": demo.at(-90), "end": demo.at(-80)})
+    poured = Fill.objects.exclude(started=None).earliest("started").label
+    api.create("strength-tests/", {"pour": poured, "sample": "S1", "age_days": 0.1, "mpa": 0.1})
+    api.patch(f"stopes/{Fill.objects.open().latest('ready').pk}/", {"after": [{"stope": poured, "cure_h": 1}]})
     ids = {route: api.listed(f"{route}/", "id", page_size=2) for route in api.get("")}
     # Random ids and names would hardly get past the first check.
     real = {"unit": "PM-2", "kind": "mixer", "level": "7"}

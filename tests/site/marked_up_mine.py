@@ -11,7 +11,7 @@ from equipment import proposals
 from equipment.models import EquipmentType, Failure, Maintenance, MeterReading, Outage, Refill, SiloReading, Unit, Usage
 from scheduling import demo, services
 from scheduling.engine.case import Case
-from scheduling.models import Method, Recipe, Stage
+from scheduling.models import Method, Recipe, Stage, Step
 from tests.mine import Mine, with_risk
 
 MARKUP = "\"'><q>"
@@ -33,6 +33,20 @@ def load():
     with_risk(mine.published("traditional", author, name=MARKUP))
     services.reject(mine.version("traditional", author, name=MARKUP), author, MARKUP)
     services.hold_fill(mine.fill(f"2{MARKUP}"), author, MARKUP)
+    _test_strength(mine, author)
+
+
+def _test_strength(mine, author):
+    like = mine.fill(f"1{MARKUP}")
+    row = {"level": like.stope.level.name, "ready": mine.at(-99), "hours": like.hours_by(Step.objects.all())}
+    pour = services.create_fill(row | {"code": f"3{MARKUP}"}, author)
+    units = list(Unit.objects.values_list("code", flat=True))
+    pour = services.record_fill(pour, author, started=mine.at(-80), finished=mine.at(-60), units=units)
+    link = services.update_fill(like, {"after": [(pour.label, 0)]}, author).cure_links.get()
+    services.demand_test(link, author, 1, 1)
+    services.record_test(pour, author, sample=MARKUP, age_days=1, mpa=0.5, note=MARKUP)
+    services.sign_release(link, User.objects.create_superuser(f"signer{MARKUP}"), MARKUP)
+    services.record_test(pour, author, sample=MARKUP, age_days=2, mpa=0.5)
 
 
 def _case():

@@ -21,8 +21,9 @@ from scheduling.models import CureLink, Fill, StrengthDemand, StrengthTest
 from scheduling.services.strength_demands import demand_of
 from scheduling.services.strength_tests import pour_named
 
-_AGE = "age, age days, days, curing age, curing days, test age, 龄期, 养护龄期, 天数"
-_STRENGTH = "strength, mpa, ucs, compressive strength, result, 强度, 抗压强度, 单轴抗压强度"
+_AGE = "age, age d, 龄期 d, days, curing age, curing days, test age, 龄期, 养护龄期, 天数"
+_STRENGTH_WORDS = ("strength", "ucs", "compressive strength", "result", "强度", "抗压强度", "单轴抗压强度")
+_STRENGTH = ", ".join([*(f"{word} mpa, {word}" for word in _STRENGTH_WORDS), "mpa"])
 _OTHER_PRESSURE = re.compile(r"kpa|psi|kn|kg|bar|千帕", re.IGNORECASE)
 
 

@@ -13,6 +13,7 @@ from backfillplanner import words
 from backfillplanner.words import gettext as _
 from scheduling.reports.charts.palette import MUTED, RULE, STAMP
 from scheduling.reports.heading import Heading
+from scheduling.reports.letterhead import Letterhead
 from scheduling.reports.pdf.font import font, one_line, width
 from scheduling.reports.timetable import Timetable
 
@@ -61,16 +62,20 @@ class _NumberedCanvas(Canvas):
 
 
 def build(story: Iterable[Flowable], paper: Paper, title: str, timetable: Timetable, heading: Heading) -> bytes:
-    about = [timetable.case.site, heading.name_for(timetable.case)]
-    version = " · ".join(filter(None, [heading.version_label, heading.state]))
+    name = " · ".join(filter(None, [title, heading.version_label]))
+    return printed(story, paper, name, Letterhead.of(timetable, heading))
+
+
+def printed(story: Iterable[Flowable], paper: Paper, title: str, letterhead: Letterhead) -> bytes:
+    about, version = [letterhead.site, letterhead.name], letterhead.edition
 
     def decorate(canvas: _NumberedCanvas, _document: Any) -> None:
-        room = paper.text_width - _draw_stamp(canvas, paper, heading.stamp)
+        room = paper.text_width - _draw_stamp(canvas, paper, letterhead.stamp)
         canvas.setFont(font(), _SMALL)
         canvas.setFillColor(MUTED)
         canvas.drawString(_SIDE, paper.height - 28, one_line(" · ".join(filter(None, about)), _SMALL, room))
         canvas.drawString(_SIDE, paper.height - 39, f"{one_line(canvas.running_title, _SMALL, room / 2)} · {version}")
-        canvas.drawString(_SIDE, 22, timetable.clock.note)
+        canvas.drawString(_SIDE, 22, letterhead.clock.note)
         canvas.setStrokeColor(RULE)
         canvas.setLineWidth(0.5)
         canvas.lines([(_SIDE, y, paper.width - _SIDE, y) for y in (paper.height - 45, 33)])
@@ -81,7 +86,7 @@ def build(story: Iterable[Flowable], paper: Paper, title: str, timetable: Timeta
         output,
         pagesize=paper,
         pageTemplates=[PageTemplate(frames=[frame], onPageEnd=decorate, pagesize=paper)],
-        title=" · ".join(filter(None, [title, heading.version_label])),
+        title=title,
         author="",
         subject="",
         creator="Backfill Planner",

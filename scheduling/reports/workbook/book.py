@@ -15,9 +15,8 @@ from xlsxwriter.worksheet import Worksheet
 from backfillplanner.words import gettext as _
 from scheduling.reports.charts.palette import GRID, NAVY, PAPER, STAMP
 from scheduling.reports.clock import Moment
-from scheduling.reports.heading import Heading
+from scheduling.reports.letterhead import Letterhead
 from scheduling.reports.text import printable, shortened, text_width
-from scheduling.reports.timetable import Timetable
 
 Value = str | float | Moment | date | None
 
@@ -37,11 +36,11 @@ class Column(NamedTuple):
 
 
 class Book:
-    def __init__(self, timetable: Timetable, heading: Heading) -> None:
+    def __init__(self, letterhead: Letterhead) -> None:
         self._output = BytesIO()
         self._book = Workbook(self._output, {"in_memory": True})
         self._formats: dict[frozenset[tuple[str, Any]], Format] = {}
-        self._timetable, self._heading = timetable, heading
+        self._letterhead = letterhead
 
     def close(self) -> bytes:
         self._book.close()
@@ -63,13 +62,13 @@ class Book:
         sheet.fit_to_pages(1, 0)
         sheet.set_margins(left=0.5, right=0.5)
         # A header holds 255 characters, and reads & as the start of a code.
-        site = shortened(printable(self._timetable.case.site or ""), 1, 25).replace("&", "&&")
+        site = shortened(printable(self._letterhead.site), 1, 25).replace("&", "&&")
         # XlsxWriter takes even an escaped &G or &[Picture] for a picture, and then drops the header with its stamp.
         site = re.sub(r"&(?=[G\[])", "&\u200b", site)
-        about = " · ".join(filter(None, [site, self._heading.version_label, self._heading.state]))
-        sheet.set_header(f"&L{about}&C&A&R&B&K{STAMP[1:]}{self._heading.stamp}")
+        about = " · ".join(filter(None, [site, self._letterhead.edition]))
+        sheet.set_header(f"&L{about}&C&A&R&B&K{STAMP[1:]}{self._letterhead.stamp}")
         page = _("Page %(page)s of %(pages)s") % {"page": "&P", "pages": "&N"}
-        sheet.set_footer(f"&L{self._timetable.clock.note}&R{page}")
+        sheet.set_footer(f"&L{self._letterhead.clock.note}&R{page}")
         return sheet
 
     def write(self, sheet: Worksheet, row: int, column: int, value: Value, **properties: Any) -> None:
@@ -77,7 +76,7 @@ class Book:
             value, properties = value.at or value.hour, properties | {"num_format": DECIMAL}
         if isinstance(value, datetime):
             # A cell has no zone, so it holds what the site's clocks show.
-            shown = value.astimezone(self._timetable.clock.zone).replace(tzinfo=None, second=0, microsecond=0)
+            shown = value.astimezone(self._letterhead.clock.zone).replace(tzinfo=None, second=0, microsecond=0)
             sheet.write_datetime(row, column, shown, self.format(**properties | {"num_format": DATE}))
         elif isinstance(value, date):
             sheet.write_datetime(row, column, value, self.format(**properties | {"num_format": DAY_FORMAT}))

@@ -8,6 +8,7 @@ from scheduling.reports.charts.palette import MUTED, NAVY, STAMP
 from scheduling.reports.charts.stope_lanes import stope_chart
 from scheduling.reports.charts.unit_lanes import unit_chart
 from scheduling.reports.heading import Heading
+from scheduling.reports.letterhead import Letterhead
 from scheduling.reports.rows import Span
 from scheduling.reports.summary import (
     Figure,
@@ -27,7 +28,7 @@ from scheduling.reports.workbook.risk import add_risk, risk_lines
 
 
 def workbook(timetable: Timetable, heading: Heading) -> bytes:
-    book, binder = Book(timetable, heading), binder_plan(timetable)
+    book, binder = Book(Letterhead.of(timetable, heading)), binder_plan(timetable)
     _add_summary(book, timetable, heading, binder)
     for add_table in (_add_stopes, _add_steps, _add_stops, _add_units):
         add_table(book, timetable)
