@@ -159,8 +159,12 @@ def verdicts(demands: QuerySet[StrengthDemand]) -> list[Verdict]:
 def _pours(awaited: Fill, rows: Sequence[Fill]) -> list[Fill]:
     last = [fill for fill in rows if fill.stage_name == awaited.stage_name]
     last = [fill for fill in last if fill.status != Fill.Status.WITHDRAWN] or last
-    alike = (fill for fill in rows if fill.recipe_id == awaited.recipe_id and fill.sequence <= awaited.sequence)
-    return [*(fill for fill in alike if fill not in last), *last]
+    return [*(fill for fill in rows if fill.sequence < awaited.sequence and _is_alike(fill, awaited)), *last]
+
+
+def _is_alike(fill: Fill, other: Fill) -> bool:
+    """Of one recipe, or goes of one stage, whose recipes a planner could make differ."""
+    return fill.recipe_id == other.recipe_id or fill.stage_id == other.stage_id is not None
 
 
 def verdict_on(demand: StrengthDemand) -> Verdict:
