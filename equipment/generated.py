@@ -30,10 +30,14 @@ def _modes() -> list[tuple[str, int, float]]:
     ]
 
 
+def generated_note() -> str:
+    return _("Generated for the demonstration.")
+
+
 @transaction.atomic
 def add_history(before: datetime) -> None:
     """Give each unit that wears a past, drawn from its own parameters, that leads up to its age at this moment."""
-    if MeterReading.objects.filter(source=Source.GENERATED).exists():
+    if Failure.objects.filter(source=Source.GENERATED).exists():
         return
     entries = [
         entry
@@ -42,7 +46,7 @@ def add_history(before: datetime) -> None:
         for machine in state.members
         for entry in _history(state, machine, state.wear)
     ]
-    note = _("Generated for the demonstration.")
+    note = generated_note()
     for entry in entries:
         entry.source, entry.note = Source.GENERATED, note
     for model in (Maintenance, MeterReading, Failure):

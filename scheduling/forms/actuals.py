@@ -97,7 +97,12 @@ class StopRecordForm(ServiceForm):
         now = SiteSettings.load().now()
         planned = {"unit": due.unit, "type": due.type, "start": due.start} if due else {}
         super().__init__(data, initial={"start": now} | planned)
-        machines = Q(silo__isnull=False) | Q(equipment_type__isnull=False) | Q(eta_h__isnull=False)
+        machines = (
+            Q(silo__isnull=False)
+            | Q(equipment_type__isnull=False)
+            | Q(maintenance_h__isnull=False)
+            | Q(eta_h__isnull=False)
+        )
         units = Unit.objects.in_service(due.start if due else now)
         self.fields["unit"].queryset = units if due else units.filter(machines)  # type: ignore[attr-defined]
         self.fields["unit"].disabled = self.fields["type"].disabled = due is not None

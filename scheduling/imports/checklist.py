@@ -8,9 +8,9 @@ from django.utils.translation import gettext as _
 
 from backfillplanner.models import SiteSettings
 from backfillplanner.tabular.cells import some
-from equipment.models import Kind, MeterReading, SiloReading, Unit
+from equipment.models import Kind, MeterReading, Pattern, SiloReading, Stoppage, Unit
 from scheduling.imports.kinds import KINDS
-from scheduling.models import Fill, Level, Method
+from scheduling.models import Fill, Level, Method, Recipe
 
 
 class Task(NamedTuple):
@@ -37,7 +37,8 @@ class Checklist(NamedTuple):
 
 
 def checklist(user: User | AnonymousUser) -> Checklist:
-    return Checklist([task(user) for task in (_site, _steps, _levels, _units, _stopes, _readings)])
+    tasks = (_site, _steps, _levels, _units, _working_time, _stopes, _readings, _recipes)
+    return Checklist([task for make in tasks if (task := make(user))])
 
 
 def _site(user: User | AnonymousUser) -> Task:
@@ -90,6 +91,20 @@ def _units(user: User | AnonymousUser) -> Task:
     return _import_task("units", text, bool(count) and not lacking, user, _("An engineer does this."))
 
 
+def _working_time(user: User | AnonymousUser) -> Task:
+    names = [name for model in (Pattern, Stoppage) for name in model.objects.values_list("name", flat=True)[:20]]
+    return Task(
+        _("Working time"),
+        some(names) or _("Until you add shifts, blasts and shutdowns, plans take the mine to work round the clock."),
+        bool(names),
+        reverse("working-time"),
+        _("Add shifts and breaks"),
+        user.has_perm("equipment.change_workingtime"),
+        _("A planner does this."),
+        needed=False,
+    )
+
+
 def _stopes(user: User | AnonymousUser) -> Task:
     count = Fill.objects.count_lifts()
     text = _("On the list: %(count)s.") % {"count": count} if count else str(KINDS["stopes"].summary)
@@ -101,6 +116,23 @@ def _readings(user: User | AnonymousUser) -> Task:
     text = _("Until they are read, plans take every machine as new and every silo as full.")
     text = _("The ledger has readings.") if done else text
     return _import_task("readings", text, done, user, _("An engineer does this."))._replace(needed=False)
+
+
+def _recipes(user: User | AnonymousUser) -> Task | None:
+    if not (recipes := list(Recipe.objects.all())):
+        return None
+    lacking = [recipe.name for recipe in recipes if None in (recipe.binder_price, recipe.strength_mpa)]
+    text = _("These still lack a binder price or a design strength: %(recipes)s.") % {"recipes": some(lacking)}
+    return Task(
+        _("Recipes"),
+        text if lacking else some([recipe.name for recipe in recipes]),
+        not lacking,
+        reverse("methods"),
+        _("Complete the recipes"),
+        user.has_perm("scheduling.change_recipe"),
+        _("A planner does this."),
+        needed=False,
+    )
 
 
 def _import_task(kind: str, text: str, done: bool, user: User | AnonymousUser, who: str) -> Task:

@@ -8,9 +8,13 @@ from django.contrib.auth.models import User
 from django.core.management import call_command
 
 from backfillplanner.errors import InputError
+from backfillplanner.models import SiteSettings
+from equipment.generated import generated_note
 from equipment.models import Failure
 from scheduling import services
-from scheduling.models import Fill
+from scheduling.demo import HOUR_0
+from scheduling.models import Fill, Schedule, StrengthTest
+from tests.mine import Mine
 
 
 @pytest.fixture(autouse=True)
@@ -18,8 +22,8 @@ def _own_folder(db, settings, tmp_path):
     settings.DATA_DIR = tmp_path
 
 
-def run_demo():
-    call_command("demo", stdout=(output := StringIO()))
+def run_demo(*arguments):
+    call_command("demo", *arguments, stdout=(output := StringIO()))
     return output.getvalue()
 
 
@@ -51,3 +55,19 @@ def test_a_database_with_other_data_is_refused(planner):
     with pytest.raises(InputError, match="holds other data"):
         run_demo()
     assert (User.objects.count(), Fill.objects.count()) == (1, 0)
+
+
+def test_the_paste_mine_has_a_past_and_can_be_planned_at_once():
+    run_demo("--mine", "paste")
+    versions = Schedule.objects.order_by("number")
+    assert [version.status for version in versions] == [*["superseded"] * 4, "published"]
+    assert all(version.risk and version.risk_is_generated for version in versions)
+    assert {note.code for version in versions for note in version.warnings} == {"test_assumed"}
+    assert Fill.objects.filter(finished__isnull=False).count() > 15
+    assert set(StrengthTest.objects.values_list("note", flat=True)) == {generated_note()}
+    assert (services.unrecorded_work(), services.held_back(), SiteSettings.load().now()) == ([], {}, HOUR_0)
+    assert Mine().published().number == 6
+
+    assert "Loaded" not in run_demo() + run_demo("--mine", "paste")
+    with pytest.raises(InputError, match="holds other data"):
+        run_demo("--mine", "paper")

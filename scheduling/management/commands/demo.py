@@ -1,5 +1,6 @@
 import os
 import secrets
+from argparse import ArgumentParser
 from contextlib import suppress
 from typing import Any
 
@@ -12,8 +13,6 @@ from django.utils.translation import gettext as _
 
 from backfillplanner import backups, database, roles
 from backfillplanner.errors import InputError
-from equipment.generated import add_history
-from equipment.models import MeterReading, Source
 from scheduling import demo
 from scheduling.services.writing import sole_writer
 
@@ -24,18 +23,19 @@ ALPHABET = "abcdefghjkmnpqrstuvwxyz23456789"
 
 
 class Command(BaseCommand):
-    help = "Migrates the database and loads the paper's mine, with a user for each role. Safe to run again."
+    help = "Migrates the database and loads a demonstration mine, with a user for each role. Safe to run again."
 
-    def handle(self, *args: Any, **options: Any) -> None:
+    def add_arguments(self, parser: ArgumentParser) -> None:
+        parser.add_argument("--mine", choices=demo.MINES, help="the paper's mine (default), or a longhole paste mine")
+
+    def handle(self, *args: Any, mine: str | None, **options: Any) -> None:
         chosen = os.environ.get("BACKFILL_DEMO_PASSWORD", "")
         if database.migrations_are_due():
             self._migrate()
         with sole_writer():
-            if not _is_loaded():
+            if not (loaded := demo.loaded_mine()) or mine not in (None, loaded):
                 _refuse_other_data()
-                demo.load_mine()
-                add_history(demo.HOUR_0)
-                demo.add_risk_figures()
+                demo.MINES[mine or "paper"]()
                 _add_users(chosen or _new_password())
                 self.stdout.write(_("Loaded the demonstration mine."))
             elif chosen and not all(_opened(chosen)):
@@ -44,7 +44,7 @@ class Command(BaseCommand):
 
     def _migrate(self) -> None:
         if backups.database_holds_data():
-            if not _is_loaded():
+            if not demo.loaded_mine():
                 _refuse_other_data()
             backups.write_safety_copy("before-upgrade")
         call_command("migrate", verbosity=0, interactive=False)
@@ -57,11 +57,6 @@ class Command(BaseCommand):
             self.stdout.write(_("Password: %(password)s") % {"password": kept})
         else:
             self.stdout.write(_("The passwords are unchanged. To set a new one, give it in BACKFILL_DEMO_PASSWORD."))
-
-
-def _is_loaded() -> bool:
-    """Only the demonstration has a generated history."""
-    return MeterReading.objects.filter(source=Source.GENERATED).exists()
 
 
 def _refuse_other_data() -> None:

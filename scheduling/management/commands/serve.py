@@ -17,6 +17,7 @@ from django.utils.translation import gettext as _
 
 from backfillplanner import backups, database, environment, in_use, memory, stopping
 from backfillplanner.errors import InputError
+from scheduling.demo import MINES
 from scheduling.worker import companion, compiling
 
 THREADS = 8
@@ -35,15 +36,21 @@ class Command(BaseCommand):
 
     def add_arguments(self, parser: ArgumentParser) -> None:
         parser.add_argument("--demo", action="store_true", help="load the demonstration mine first")
+        parser.add_argument("--mine", choices=MINES, help="with --demo: the paper's mine (default), or a paste mine")
         parser.add_argument("--host", default="127.0.0.1", help="address to listen on (default: this machine only)")
         parser.add_argument("--port", type=int, default=8000, help="port to listen on (default: 8000)")
         parser.add_argument("--no-worker", action="store_true", help="run the web server alone; see qcluster")
 
-    def handle(self, *args: Any, demo: bool, host: str, port: int, no_worker: bool, **options: Any) -> None:
+    def handle(
+        self, *args: Any, demo: bool, mine: str | None, host: str, port: int, no_worker: bool, **options: Any
+    ) -> None:
+        if mine and not demo:
+            raise InputError(_("--mine chooses a demonstration, so it needs --demo."))
         stopping.on_request(_interrupt)
         with suppress(KeyboardInterrupt), _listen(host, port) as listener, in_use.by_the_site():
             with compiling.ahead(self._say):
-                self._prepare_database(demo)
+                self._migrate()
+            self._load_data(demo, mine)
             server = _web_server(listener, host)
             memory.settle()
             with nullcontext() if no_worker else companion.worker_beside():
@@ -54,7 +61,7 @@ class Command(BaseCommand):
                 server.run()
         self._say(_("Backfill Planner has stopped."))
 
-    def _prepare_database(self, demo: bool) -> None:
+    def _migrate(self) -> None:
         with database.migration_lock():
             if database.migrations_are_due():
                 if connection.vendor == "sqlite" and backups.database_holds_data():
@@ -62,8 +69,12 @@ class Command(BaseCommand):
                     self._say(_("Saved a backup before migrating: %(path)s") % {"path": path})
                 self._say(_("Setting up the database %(place)s") % {"place": database.place()})
                 call_command("migrate", verbosity=0, interactive=False)
-            if demo:
-                call_command("demo", stdout=self.stdout)
+
+    def _load_data(self, demo: bool, mine: str | None) -> None:
+        """Once the search is compiled, since the paste mine's past weeks are planned with it."""
+        if demo:
+            with database.migration_lock():
+                call_command("demo", mine=mine, stdout=self.stdout)
         if not User.objects.exists():
             self._say(_("Nobody can sign in yet. Add the first administrator with: backfillplanner createsuperuser"))
         connection.close()
