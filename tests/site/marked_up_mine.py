@@ -1,6 +1,7 @@
 """A small mine with a row of every kind, in which every name and note tries to be markup."""
 
 import json
+from datetime import time
 from pathlib import Path
 
 from axes.models import AccessAttempt
@@ -25,6 +26,7 @@ def load():
     services.load_case(_case(), author)
     mine = Mine()
     _keep_ledger(mine)
+    _keep_working_time(mine, author)
     recipe = Recipe.objects.create(name=MARKUP)
     Method.objects.update(name=MARKUP)
     Stage.objects.update(name=MARKUP, recipe=recipe)
@@ -62,6 +64,13 @@ def _case():
     ]
     data["stopes"] = [data["stopes"][0] | {"id": f"{number}{MARKUP}", "level": level} for number in (1, 2)]
     return Case.model_validate(data | {"site": MARKUP, "origin": demo.HOUR_0, "time_zone": demo.ZONE.key})
+
+
+def _keep_working_time(mine, author):
+    """Nothing keeps it, since the traditional mode plans round the clock only."""
+    given = {"name": MARKUP, "working_times": [services.save_working_time(MARKUP, author)]}
+    services.save_pattern(given | {"type": "shift", "start": time(6), "end": time(18)}, author)
+    services.save_stoppage(given | {"type": "holiday", "start": mine.at(24), "end": mine.at(48)}, author)
 
 
 def _keep_ledger(mine):

@@ -14,7 +14,7 @@ from django.urls import URLResolver, get_resolver, reverse
 
 from backfillplanner.models import Preference
 from backfillplanner.transactions import is_sole_writer
-from equipment.models import EquipmentType, Unit
+from equipment.models import EquipmentType, Pattern, Stoppage, Unit, WorkingTime
 from scheduling.models import CureLink, Fill, Method, Recipe, Run, Schedule, Stage, Step, StrengthTest, Upload
 from tests.conftest import member_of
 from tests.lock_guard import tables_written_by
@@ -27,7 +27,7 @@ UNNAMED = ("<path:object_id>/", "(?P<url>.*)$")
 #: These touch nothing of the mine, except that the pages of an uploaded file take the lock only to try or save it.
 UNLOCKED = {"login", "logout", "set_language", "admin:login"}
 UNLOCKED |= {f"imports:{page}" for page in ("review", "columns", "save", "restart", "discard")}
-KINDS = ("stopes", "levels", "units", "readings", "records", "strength", "demands", "case")
+KINDS = ("stopes", "levels", "units", "readings", "records", "strength", "demands", "shifts", "stoppages", "case")
 INLINE_CODE = re.compile(r"<script(?![^>]*(?: src=|application/json))|<style|<[^>]*\s(?:style|on[a-z]+)=[\"']")
 
 
@@ -69,6 +69,7 @@ def row_behind(route):
     models = {"stopes/": Fill, "runs/": Run, "stages/": Stage, "work/": Step, "recipes/": Recipe, "methods/": Method}
     models |= {"steps/": Step, "types/": EquipmentType}
     models |= {"strength/tests/": StrengthTest, "strength/links/": CureLink}
+    models |= {"fleet/": Unit, "patterns/": Pattern, "stoppages/": Stoppage, "working-time/": WorkingTime}
     model = next((model for part, model in models.items() if part in address), Schedule)
     return model.objects.order_by("pk").first()
 
@@ -77,6 +78,7 @@ def address_of(route, upload):
     values = {
         "kind": route.kind or ("stopes" if route.name.startswith("imports:") else "pour"),
         "format": "csv",
+        "type": "blast",
         "document": "xlsx",
         "app_label": "equipment",
     }
