@@ -125,13 +125,20 @@ class Calendar:
     def table(self, until: int) -> BreakTable:
         """The table, grown to beyond this minute. Raises `BadCase` if that takes too many breaks."""
         if until >= self._table.known:
-            self._table = self._expanded(min(max(until + 1, until * 3 // 2, 30 * DAY), NEVER))
+            # It grows further than asked, so that it seldom must, but that may not cost a case its plan.
+            known = min(max(until + 1, until * 3 // 2, 30 * DAY), NEVER)
+            while sum(map(len, self._starts_before(known))) > limits.BREAKS:
+                if known <= until + 1:
+                    raise BadCase([Fault("too_many_breaks", {"calendar": self.name, "most": limits.BREAKS})])
+                known = (known + until + 1) // 2
+            self._table = self._expanded(known)
         return self._table
 
+    def _starts_before(self, known: int) -> list[range]:
+        return [range(row.start, min(row.until, known), row.every) for row in self._rows]
+
     def _expanded(self, known: int) -> BreakTable:
-        firsts = [range(row.start, min(row.until, known), row.every) for row in self._rows]
-        if sum(map(len, firsts)) > limits.BREAKS:
-            raise BadCase([Fault("too_many_breaks", {"calendar": self.name, "most": limits.BREAKS})])
+        firsts = self._starts_before(known)
         starts = np.concatenate([np.arange(row.start, row.stop, row.step, dtype=np.int64) for row in firsts])
         ends = starts + np.repeat([row.end - row.start for row in self._rows], list(map(len, firsts)))
         order = np.argsort(starts, kind="stable")

@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Sequence
 from os.path import commonprefix
 
-from scheduling.engine.case import Case
+from scheduling.engine.case import Case, Stope
 from scheduling.engine.compiled import compile_case
 
 # What may stand between a stope's name and its stage's in an id, as in "801 plug".
@@ -26,6 +26,11 @@ def stope_names(case: Case) -> dict[str, str]:
         for entry in chain:
             names[entry.id] = name = entry.stope or name
     return names
+
+
+def stage_name(entry: Stope, stope_name: str) -> str:
+    """Its `stage`, or else what its id adds to the name of its stope."""
+    return entry.stage or entry.id.removeprefix(stope_name).lstrip(_SEPARATORS.replace("(", ""))
 
 
 def _common_name(ids: Sequence[str]) -> str:

@@ -12,9 +12,8 @@ def summary(case: Case, plan: Plan) -> str:
     """One figure to a line. The plan must hold every stope of the case."""
     shown = {key: number(value) for key, value in figures(case, plan)}
     count = {"stopes": len(set(stope_names(case).values())), "stages": len(case.stopes)}
-    in_stages = count["stages"] > count["stopes"]
-    lines = [
-        (_("Stopes: %(stopes)s, in %(stages)s stages") if in_stages else _("Stopes: %(stopes)s")) % count,
+    lines = [_("Stopes: %(stopes)s, in %(stages)s stages") % count] if count["stages"] > count["stopes"] else []
+    lines += [
         _("Objective: %(objective)s") % shown,
         _("Total delay: %(total_delay_h)s h") % shown,
         _("Overdue: %(overdue_h)s h") % shown,

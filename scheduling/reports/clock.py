@@ -9,11 +9,11 @@ from zoneinfo import ZoneInfo
 from backfillplanner.wall_clock import wall_time
 from backfillplanner.words import duration, pgettext
 from backfillplanner.words import gettext as _
+from scheduling.engine.calendars import DAY as DAY
 from scheduling.engine.case import Case, minutes
 from scheduling.engine.faults import by_the_hour
 
 MINUTE = timedelta(minutes=1)
-DAY = 24 * 60
 WEEK = 7 * DAY
 # A spreadsheet has no dates before 1900, and `datetime` has none after 9999. The margins hold ready and end times.
 _FIRST, _LAST = datetime(1913, 1, 1, tzinfo=UTC), datetime(9000, 1, 1, tzinfo=UTC)

@@ -7,6 +7,7 @@ from scheduling.engine.calendars import Calendar
 from scheduling.engine.case import Case, Recipe
 from scheduling.engine.compiled import Draw
 from scheduling.engine.replay import PlacedJob
+from scheduling.engine.stages import stage_name
 from scheduling.reports.clock import Clock
 from scheduling.reports.rows import HoldRow, StepRow, StopeRow, Stretch
 
@@ -40,7 +41,7 @@ def stope_row(case: Case, placed: PlacedJob, clock: Clock, part_of: str, reasons
         end=moment(placed.end),
         id=job.id,
         part_of=part_of,
-        stage=stope.stage or job.id.removeprefix(part_of).lstrip(" -_"),
+        stage=stage_name(stope, part_of),
         task_id=stope.task_id or "",
         level=stope.level,
         ready=moment(placed.ready),

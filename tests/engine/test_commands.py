@@ -39,7 +39,7 @@ def test_solve_writes_a_plan_that_verify_accepts(command, tmp_path):
     plan = json.loads((tmp_path / "plan.json").read_text())
     assert (status, error) == (0, "")
     assert (plan["format"], plan["solver"], plan["seed"]) == ("backfill-plan/1", "ga", 7)
-    assert "Total delay: 14 h" in out
+    assert out.startswith("Objective: 14\nTotal delay: 14 h\n")
     assert command("verify case.json plan.json") == (0, "The plan obeys every rule.\n" + out, "")
 
 

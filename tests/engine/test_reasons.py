@@ -6,6 +6,7 @@ from scheduling.engine.case import minutes
 from scheduling.engine.faults import Refusal
 from scheduling.engine.options import Options
 from scheduling.engine.reasons import CAUSES, by_cause, by_kind, gap_warnings, reasons, sentence
+from scheduling.engine.reasons.feed import Shortage
 from scheduling.engine.solve import solve
 from tests.engine.builders import DAYS, FED, SILO, WEAR, case_of, crew, mixer, plan_of, steps, stope
 from tests.engine.random_cases import planned_case, random_case
@@ -135,3 +136,13 @@ def test_reasons_in_a_working_mine_agree_with_the_definition_minute_by_minute():
         assert found_minutes(parts) == minutes_by_cause(case, plan), seed
         causes.update(by_cause(parts))
     assert causes == set(CAUSES)
+
+
+def test_a_long_wait_for_a_fed_silo_is_not_judged_at_each_of_its_close_breaks(monkeypatch):
+    """That took minutes and gigabytes."""
+    judged, judge = [], Shortage._judge
+    monkeypatch.setattr(Shortage, "_judge", lambda self, wait, at: judged.append(len(at)) or judge(self, wait, at))
+    calendars = {"Fitful": [{"off_h": [1 / 60, 2 / 60], "every_h": 2 / 60}]}
+    case = case_of(stope("A", 100), mixers=[mixer(silo=FED)], steps=steps(None, ["Fitful"]), calendars=calendars)
+    assert by_cause(reasons(case, plan_of({"A": 100})))["choice"] == 100
+    assert sum(judged) < 200

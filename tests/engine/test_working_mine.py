@@ -124,3 +124,10 @@ def test_a_plan_is_taken_up_to_the_minute_when_a_stope_is_added(name):
     revised = Case.model_validate(case.to_data() | {"stopes": [*case.to_data()["stopes"], late]})
     plan = solve(revised, Options(generations=0, start=start))
     assert all(new.start_h <= old.start_h for new, old in zip(plan.stopes, start.stopes, strict=False))
+
+
+def test_close_breaks_long_after_the_work_do_not_count_against_the_limit():
+    calendars = {"Later": [{"off_h": [90_000, 90_000 + 1 / 60], "every_h": 2 / 60}]}
+    stope = {"id": "A", "level": "1", "ready_h": 0, "hours": [4], "tonnes": [0]}
+    case = pours([stope], [{"id": "Line", "kind": "line"}], {"calendar": "Later"}, calendars=calendars)
+    assert solve(case, Options(solver="dispatch")).figures.objective == 0

@@ -4,6 +4,9 @@ from datetime import datetime
 
 import pytest
 
+from scheduling.engine.files import parse_case
+from scheduling.engine.options import Options
+from scheduling.engine.solve import solve
 from scheduling.reports.agenda import agendas
 from scheduling.reports.charts import palette
 from scheduling.reports.charts.gantt import LANE
@@ -36,6 +39,14 @@ def test_stages_that_run_at_once_do_not_hide_each_other():
     chart = stope_gantt(one_stope(stopes=[entry | {"id": "east"}, entry | {"id": "west"}]), VIEW)
     assert texts(chart.labels) == ["S", "Level 1"]
     assert len({boxes(bar)[0][2] for bar in groups(chart.body, "gantt-stope")}) == 2
+
+
+def test_a_stage_is_named_by_what_its_id_adds_to_that_of_its_stope():
+    entry = {"level": "1", "hours": [1, 1], "tonnes": [0, 5]}
+    later = entry | {"id": "7/pour", "follows": {"stope": "7/wall", "cure_h": 1}}
+    case = one_stope().case.to_data() | {"stopes": [entry | {"id": "7/wall", "ready_h": 0}, later]}
+    timetable = Timetable(case := parse_case(case), solve(case, Options(solver="traditional")))
+    assert [(stope.name, stope.stage_list) for stope in timetable.whole_stopes] == [("7", "wall · pour")]
 
 
 def test_breaks_are_shaded_and_a_levels_own_only_in_its_stopes():

@@ -132,7 +132,7 @@ class CompiledCase:
         for place, step in enumerate(job.steps):
             for kind in self.case.steps[step.number].needs:
                 spans[kind] = (spans.get(kind, (place,))[0], place + 1)
-        work = _work_to_come(job)
+        work = job.work_to_come()
         usual = _drawn(job, stope.tonnes, work)
         for kind, (first, end) in spans.items():
             tonnes, rates = _drawn(job, stope.draws[kind], work) if stope.draws and kind in stope.draws else usual
@@ -150,15 +150,6 @@ class CompiledCase:
                 while chain[-1].index in next_stage:
                     chain.append(next_stage[chain[-1].index])
                 yield chain
-
-
-def _work_to_come(job: Job) -> list[int]:
-    """The minutes of each step from hour 0 on."""
-    if not job.under_way:
-        return [step.work for step in job.steps]
-    times = [max(0, time) for time in job.course(job.pinned_start or 0)]
-    spans = zip(job.steps, times, times[1:], strict=False)
-    return [step.pauses_in.worked(end) - step.pauses_in.worked(begin) for step, begin, end in spans]
 
 
 def _drawn(job: Job, by_step: tuple[float, ...], work: list[int]) -> tuple[float, tuple[float, ...]]:

@@ -97,6 +97,14 @@ class Job:
     def end(self, start: int) -> int:
         return self.course(start)[-1]
 
+    def work_to_come(self) -> list[int]:
+        """The minutes of each step from hour 0 on."""
+        if not self.under_way:
+            return [step.work for step in self.steps]
+        times = [max(0, time) for time in self.course(self.pinned_start or 0)]
+        spans = zip(self.steps, times, times[1:], strict=False)
+        return [step.pauses_in.worked(end) - step.pauses_in.worked(begin) for step, begin, end in spans]
+
     def start_for(self, step: int, at: int) -> int:
         """The first start with which `course[step]` is `at` or later. Its calendars may not allow that start."""
         for earlier in reversed(self.steps[:step]):

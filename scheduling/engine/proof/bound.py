@@ -18,7 +18,7 @@ from scheduling.engine.proof import pricing, silo_paths
 from scheduling.engine.proof.capacities import budget_limits, place_limits
 from scheduling.engine.proof.deadline import Deadline, as_far_as_possible
 from scheduling.engine.proof.lagrangian import CheapestStarts, Dual, rising_bounds
-from scheduling.engine.proof.objective import Objective
+from scheduling.engine.proof.objective import NOISE, Objective
 from scheduling.engine.proof.problem import Problem
 from scheduling.engine.proof.relaxation import Relaxation
 from scheduling.engine.proof.time_index import TimeIndex
@@ -61,7 +61,7 @@ def bound_within(objective: Objective, deadline: Deadline, plan: Plan | None) ->
         return sum(excesses[job.index] for job in period.jobs) if excesses else None
 
     def is_proved(period: _Period) -> bool:
-        return (excess := known(period)) is not None and period.bound() >= excess - 1e-6
+        return (excess := known(period)) is not None and period.bound() >= excess - NOISE
 
     wait = _longest_wait(objective, plan)
     methods = [lagrangian_bound, capped_refills_bound] if any(silo_paths.capped_silos(compiled)) else [lagrangian_bound]
@@ -95,9 +95,8 @@ def capped_refills_bound(objective: Objective, known: float | None, wait: int, d
     best = 0.0
     for silos in silo_paths.capped_silos(objective.compiled):
         with as_far_as_possible():
-            best = max(
-                best, _highest(objective, silo_paths.SiloPaths(objective, silos, wait, deadline), known, deadline)
-            )
+            paths = silo_paths.SiloPaths(objective, silos, wait, deadline)
+            best = max(best, _highest(objective, paths, known, deadline))
     return best
 
 
@@ -106,7 +105,7 @@ def _highest(objective: Objective, dual: Dual, known: float | None, deadline: De
     with as_far_as_possible():
         for bound in rising_bounds(dual, known):
             best = objective.rounded_up(bound)
-            if known is not None and best >= known - 1e-6:
+            if known is not None and best >= known - NOISE:
                 break
             deadline.check()
     return best

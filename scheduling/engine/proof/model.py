@@ -119,7 +119,7 @@ class Model(Relaxation):
             self._hint_all(solver)
 
     def tidied(self, solver: cp_model.CpSolver, deadline: Deadline) -> Outcome:
-        """Among plans in which nothing starts later, one with few stops and then early starts. It spends the model."""
+        """Among plans in which nothing starts later, one with few stops and then early starts. It changes the model."""
         starts = {index: solver.value(start) for index, start in self.starts.items()}
         for index, start in self.starts.items():
             self.cp.add(start <= starts[index])

@@ -16,6 +16,8 @@ from scheduling.engine.replay import Replay
 
 #: A weight that is no fraction with at most this denominator leaves a bound unrounded.
 _FINEST_WEIGHT = 10_000
+#: A difference this small comes from the rounding of floats.
+NOISE = 1e-6
 
 
 class Objective:
@@ -63,7 +65,7 @@ class Objective:
 
     def rounded_up(self, excess: float) -> float:
         """A lower bound on the excess of some jobs, raised to the next value that their least excess can have."""
-        return ceil(excess / self.step - 1e-6) * self.step if self.step else excess
+        return ceil(excess / self.step - NOISE) * self.step if self.step else excess
 
     def hours(self, excess: float) -> float:
         """The objective of a plan with this excess, as a plan states it."""

@@ -11,7 +11,7 @@ from math import floor
 from scheduling.engine.calendars import DAY
 from scheduling.engine.compiled import Budget, Hold, Job, Resource, Span
 from scheduling.engine.proof.horizon import horizon
-from scheduling.engine.proof.objective import Objective
+from scheduling.engine.proof.objective import NOISE, Objective
 from scheduling.engine.timeline import hold_span
 
 #: A model lists the breaks that a job can meet, so with calendars it follows a job for this long only.
@@ -90,7 +90,7 @@ class Problem:
         for job in reversed(self.compiled.cure_order):
             if job.index in ends:
                 rates = self.objective.rates(job) if at_most is not None else ()
-                end = min([ends[job.index], *(floor(minute + (at_most or 0) / rate + 1e-6) for rate, minute in rates)])
+                end = min([ends[job.index], *(floor(minute + (at_most or 0) / rate + NOISE) for rate, minute in rates)])
                 soonest = self.soonest[job.index][-1]
                 ends[job.index] = end = max(soonest, end) if job.pinned_start is None else soonest
                 for link in job.links:

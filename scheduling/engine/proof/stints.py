@@ -145,10 +145,8 @@ class Stints:
         before = {request: cp.new_bool_var("") for request in pool.chosen}
         for request, is_before in before.items():
             # Of two holds that begin together, the shorter comes first, and then the one that the case lists first.
-            wins_a_tie, last_end = (
-                cp.new_bool_var(""),
-                model.grains(fact.soonest.end) - (request.job.index > fact.job.index),
-            )
+            wins_a_tie = cp.new_bool_var("")
+            last_end = model.grains(fact.soonest.end) - (request.job.index > fact.job.index)
             cp.add(model.end(request) <= last_end).only_enforce_if(wins_a_tie)
             cp.add(model.begin(request) < begin + wins_a_tie).only_enforce_if(is_before)
         for stint in (stint for stint in self.all if pool in stint.on):

@@ -19,7 +19,7 @@ def reasons(case: Case, plan: Plan) -> tuple[Reason, ...]:
     waits = []
     for placed, minutes in zip(replay.jobs, parts, strict=True):
         since = placed.ready
-        for until, part in _bars(replay, placed):
+        for until, part in _waits_before_units(replay, placed):
             if (until := min(until, placed.start)) > since:
                 minutes[part], since = until - since, until
         if since < placed.start:
@@ -36,7 +36,7 @@ def reasons(case: Case, plan: Plan) -> tuple[Reason, ...]:
     )
 
 
-def _bars(replay: Replay, placed: PlacedJob) -> Iterator[tuple[int, Part]]:
+def _waits_before_units(replay: Replay, placed: PlacedJob) -> Iterator[tuple[int, Part]]:
     """Until when each cause that has nothing to do with units or calendars applies."""
     job, jobs = placed.job, replay.compiled.jobs
     yield 0, Part("earlier")

@@ -10,9 +10,8 @@ from random import Random
 import numpy as np
 
 from scheduling.engine.search.effort import EffortPlan
-from scheduling.engine.search.encoding import Encoding
+from scheduling.engine.search.encoding import Encoding, is_set
 from scheduling.engine.search.incumbent import Incumbent
-from scheduling.engine.search.kernel.arrays import ENDLESS
 from scheduling.engine.search.kernel.random import new_generator
 from scheduling.engine.search.kernel.sequencing import Sequences, Walk, resequence
 from scheduling.engine.search.orders import bottleneck
@@ -53,7 +52,7 @@ class Backlog:
     def _best_annealing(self, relaxation: Relaxation, incumbent: Incumbent, budget: float) -> tuple[float, Sequences]:
         start, began = relaxation.sequences(incumbent.best.genome), self._efforts.seconds
         tasks, parameters = relaxation.machines.tasks, self._parameters
-        late_weight = self._encoding.problem.overdue_weight * (tasks["due"] < ENDLESS // 2).mean()
+        late_weight = self._encoding.problem.overdue_weight * is_set(tasks["due"]).mean()
         span = float(tasks["span"].mean())
         hot = parameters.backlog_hot * span * float(tasks["weight"].mean() + late_weight)
 

@@ -11,7 +11,6 @@ from scheduling.engine.search.parameters import Parameters
 
 #: The last sweep plans to end a little early, so that its last window is not cut short.
 _PLANNED_SHARE = 0.99
-_LEAST_WORK = 10
 _TINY = 1e-9
 
 
@@ -78,5 +77,5 @@ class EffortPlan:
         if self.left < (parameters.sweep_growth - 1) * budget:
             budget = self.left
         children = max(self._children, parameters.children_factor * sqrt(budget * rate))
-        work = max(_LEAST_WORK, round(budget * rate / children)) if self.is_timed else parameters.counted_work
+        work = max(parameters.least_work, round(budget * rate / children)) if self.is_timed else parameters.counted_work
         return Effort(budget, work, self._children, round(parameters.population_factor * sqrt(children)))

@@ -1,4 +1,4 @@
-"""The typed face of the compiled annealing, on one thread or on all cores."""
+"""Anneals children with the compiled code, on one thread or on all cores."""
 
 from collections.abc import Sequence
 from queue import SimpleQueue
@@ -58,11 +58,8 @@ class Annealer:
         settled_cost = _sum(parent.settled_cost, passed)
         self._space.cells[0], self._space.rng[0] = cells, run.seed
         if run.favoured:
-            first, run = (
-                self._favouring(run, window),
-                run._replace(work=round(run.work * (1 - self._parameters.favour_work))),
-            )
-            self.moves += anneal(self._problem, genome, trace, self._space, *first)[1]
+            self.moves += anneal(self._problem, genome, trace, self._space, *self._favouring(run, window))[1]
+            run = run._replace(work=round(run.work * (1 - self._parameters.favour_work)))
         for cooling in self._coolings(run, window):
             cost, moves = anneal(self._problem, genome, trace, self._space, window, cooling)
             self.moves += moves
@@ -72,9 +69,8 @@ class Annealer:
     def _favouring(self, run: AnnealingRun, window: Window) -> tuple[Window, Cooling]:
         knock_on, jobs = window.knock_on.copy(), list(run.favoured)
         knock_on["after"][jobs] = self._problem.jobs["earliest"][jobs]
-        knock_on["weight"][jobs] += self._parameters.favour_weight * max(
-            self._scale.weight, self._problem.jobs["weight"][jobs[0]]
-        )
+        weight = max(self._scale.weight, self._problem.jobs["weight"][jobs[0]])
+        knock_on["weight"][jobs] += self._parameters.favour_weight * weight
         brief = run._replace(work=round(run.work * self._parameters.favour_work), tidying=0, burn_in=0)
         return window._replace(knock_on=knock_on), self._coolings(brief, window)[0]
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from scheduling.engine.search.encoding import Encoding
+from scheduling.engine.search.encoding import Encoding, is_set
 from scheduling.engine.search.kernel.arrays import ENDLESS, REFILL, Table
 from scheduling.engine.search.queue import Priorities, Queue
 
@@ -24,7 +24,7 @@ def by_weight_and_date(encoding: Encoding) -> Iterator[Table]:
     goes by due times alone.
     """
     problem, first_stages, dues = encoding.problem, encoding.first_stages, encoding.dues
-    jobs, has_due = problem.jobs, dues < ENDLESS // 2
+    jobs, has_due = problem.jobs, is_set(dues)
     claims = np.bincount(first_stages, bottleneck(encoding)[1], len(jobs))[first_stages]
     has_due |= np.bincount(first_stages, has_due, len(jobs))[first_stages] > 0
     urgent = _ratios(encoding, claims, jobs["weight"] + problem.overdue_weight * has_due)

@@ -43,9 +43,10 @@ class Parameters:
     backlog_counted_moves: int = 10_000
 
     # Effort
-    #: The work for each child in the first sweep, and in every sweep of a search by generations.
+    #: The work for each child in the first sweep, in every sweep of a search by generations, and at the least.
     first_work: int = 60
     counted_work: int = 300
+    least_work: int = 10
     #: Each sweep takes so many times as long as the last.
     sweep_growth: float = 4
     #: For all the children of one window. A longer search sweeps again instead.
@@ -62,6 +63,10 @@ class Parameters:
     #: In jobs: at least this many, and this many times the jobs that the plant has in hand at once.
     least_window: int = 44
     window_per_width: int = 5
+    #: No more jobs than this count as in hand at once.
+    most_width: int = 40
+    #: Each sweep shortens its windows at random, by up to one of so many parts.
+    window_parts: int = 5
     #: Where stopes have stages, a window has this many more jobs for each further stage, up to the most stages.
     window_per_stage: int = 16
     most_window_stages: float = 4

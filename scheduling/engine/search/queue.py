@@ -44,18 +44,16 @@ class Queue:
 
     def order(self, priorities: Priorities | None = None) -> Table:
         """Without priorities, in order of arrival."""
-        keys, urgent_from, urgent_keys = (
-            None if column is None else column.tolist() for column in priorities or [None] * 3
-        )
+        columns = priorities or (None, None, None)
+        keys, urgent_from, urgent_keys = (None if column is None else column.tolist() for column in columns)
         waiting: list[tuple[float, int]] = []
         now = 0
         while self._placed < len(self._done):
             while self._coming and (not waiting or self._coming[0][0] <= now):
                 arrival, job, is_urgent = heappop(self._coming)
-                heappush(
-                    waiting, (urgent_keys[job] if urgent_keys and is_urgent else keys[job] if keys else arrival, job)
-                )
-                if urgent_from and not is_urgent:
+                ranking = urgent_keys if is_urgent else keys
+                heappush(waiting, (ranking[job] if ranking else arrival, job))
+                if urgent_from and not is_urgent:  # it then arrives a second time, with its urgent key
                     heappush(self._coming, (urgent_from[job], job, True))
             job = waiting[0][1]
             if self._done[job]:

@@ -53,7 +53,8 @@ def _note_stops(encoding: Encoding, former: Plan, begins: Table) -> None:
             holds["former_after"][own[earlier - 1][1], type] = start
         elif own:
             holds["former_before"][own[0][1], type] = start
-    before, after = ((holds[field] != NONE) @ (1, 2) for field in ("former_before", "former_after"))
+    bits = 1 << np.arange(len(STOP_TYPES))
+    before, after = ((holds[field] != NONE) @ bits for field in ("former_before", "former_after"))
     holds["former_flags"] = FIXED * (holds["former_unit"] != NONE) | before << STOP_BEFORE | after << STOP_AFTER
 
 

@@ -7,12 +7,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from scheduling.engine.search.encoding import Encoding
+from scheduling.engine.search.encoding import Encoding, is_set
 from scheduling.engine.search.kernel.annealing import CRITICAL_BUDGET, KNOCK_ON, Window
 from scheduling.engine.search.kernel.arrays import ENDLESS, FORBIDDEN, MAINTENANCE, NONE, REFILL, Table
 from scheduling.engine.search.population import Individual
-
-_WIDEST = 40
 
 
 class Scale(NamedTuple):
@@ -30,12 +28,11 @@ def scale_of(encoding: Encoding, ends: Table) -> Scale:
     """From the ends of the jobs in a fair plan."""
     jobs, parameters = encoding.problem.jobs, encoding.parameters
     starts, is_last = ends - jobs["length"], jobs["next_stage"] == NONE
-    width = int(np.clip(round(_running(starts, ends, starts).mean()), 1, _WIDEST))
+    width = int(np.clip(round(_running(starts, ends, starts).mean()), 1, parameters.most_width))
     queue = float(_running(jobs["earliest"][is_last], starts[is_last], starts).mean())
     stages = min(float(len(jobs) / is_last.sum()), parameters.most_window_stages)
-    window = max(parameters.least_window, parameters.window_per_width * width) + round(
-        parameters.window_per_stage * (stages - 1)
-    )
+    window = max(parameters.least_window, parameters.window_per_width * width)
+    window += round(parameters.window_per_stage * (stages - 1))
     if len(jobs) <= parameters.whole_case_windows * window:
         window = len(jobs)
     late_share = float((ends > jobs["due"]).mean())
@@ -64,7 +61,9 @@ class Windows:
         jobs, count = encoding.problem.jobs, len(self._order)
         self._starts, self._position = guide.ends - jobs["length"], np.argsort(self._order)
         # Each sweep cuts in other places, so that no job is always at an edge.
-        self._size = scale.window - (random.randrange(scale.window // 5) if scale.window < count else 0)
+        self._size = scale.window
+        if scale.window < count:
+            self._size -= random.randrange(scale.window // encoding.parameters.window_parts)
         steps = ceil(encoding.parameters.overlap * (count - self._size) / self._size)
         self._firsts = np.linspace(0, count - self._size, 1 + steps).round().astype(int).tolist()
         self._waiting_jobs = np.repeat(np.arange(count), jobs["end_link"] - jobs["first_link"])
@@ -87,9 +86,15 @@ class Windows:
     def _window(self, first: int) -> Window:
         scale, end = self._scale, first + self._size
         queue_weight = self._queue_beyond(first, end) / scale.width
-        dearer = 1 + queue_weight / scale.weight
+        factor = 1 + queue_weight / scale.weight
         budgets = [
-            (one.unit, one.type, one.demands[end], dearer * one.stop_cost / one.full, dearer * one.stop_cost / 2)
+            (
+                one.unit,
+                one.type,
+                one.demands[end],
+                factor * one.stop_cost / one.full,
+                factor * one.stop_cost / 2,
+            )
             for one in self._critical
         ]
         critical = np.array(budgets, CRITICAL_BUDGET)
@@ -115,7 +120,7 @@ class Windows:
         knock_on = np.zeros(len(jobs), KNOCK_ON)
         knock_on["after"][sources] = ENDLESS
         np.minimum.at(knock_on["after"], sources, harmless_until)
-        weights = np.where(is_stage, problem.overdue_weight * (harmless_until < ENDLESS // 2), jobs["weight"][waiting])
+        weights = np.where(is_stage, problem.overdue_weight * is_set(harmless_until), jobs["weight"][waiting])
         np.add.at(knock_on["weight"], sources, weights)
         return knock_on
 

@@ -11,7 +11,7 @@ from scheduling.reports.heading import Heading
 from scheduling.reports.pdf import blocks
 from scheduling.reports.pdf.blocks import Column
 from scheduling.reports.pdf.paper import UPRIGHT
-from scheduling.reports.pdf.sheets import actual_blanks, bound, breakdowns, signatures
+from scheduling.reports.pdf.sheets import actual_blanks, breakdowns, sheets_as_pdf, signatures
 from scheduling.reports.rows import StopeRow
 from scheduling.reports.text import capitalised, number, tonnes
 from scheduling.reports.timetable import Timetable
@@ -27,7 +27,7 @@ def pour_sheets(timetable: Timetable, heading: Heading, stope: str | None = None
     stages = stages or [row for row in timetable.stopes if row.part_of == stope]
     if stope is not None and not stages:
         raise InputError(_("This schedule has no stope “%(stope)s”.") % {"stope": stope})
-    return bound((_sheet(stage, heading) for stage in stages), UPRIGHT, _("Pour sheets"), timetable, heading)
+    return sheets_as_pdf((_sheet(stage, heading) for stage in stages), UPRIGHT, _("Pour sheets"), timetable, heading)
 
 
 def _sheet(stage: StopeRow, heading: Heading) -> Iterator[Flowable]:

@@ -25,7 +25,7 @@ def day_sheets(timetable: Timetable, heading: Heading, day: str | None = None) -
     if day is not None and not days:
         raise InputError(_("This schedule has no work on “%(day)s”. Write a day as 2027-03-04.") % {"day": day})
     sheets = (_day_sheet(*each, heading) for each in zip(days, agendas(timetable, days), strict=True))
-    return bound(sheets, WIDE, _("Day sheets"), timetable, heading)
+    return sheets_as_pdf(sheets, WIDE, _("Day sheets"), timetable, heading)
 
 
 def crew_sheets(timetable: Timetable, heading: Heading, crew: str | None = None) -> bytes:
@@ -33,10 +33,10 @@ def crew_sheets(timetable: Timetable, heading: Heading, crew: str | None = None)
     if crew is not None and crew not in timetable.crews:
         raise InputError(_("This schedule has no crew “%(crew)s”.") % {"crew": crew})
     sheets = (_crew_sheet(timetable, each, heading) for each in timetable.crews if crew in (None, each))
-    return bound(sheets, WIDE, _("Crew sheets"), timetable, heading)
+    return sheets_as_pdf(sheets, WIDE, _("Crew sheets"), timetable, heading)
 
 
-def bound(
+def sheets_as_pdf(
     sheets: Iterable[Iterable[Flowable]], paper: Paper, title: str, timetable: Timetable, heading: Heading
 ) -> bytes:
     story = [block for sheet in sheets for block in (*sheet, PageBreak())]

@@ -13,7 +13,7 @@ from scheduling.reports.heading import Heading
 from scheduling.reports.pdf import blocks
 from scheduling.reports.pdf.blocks import Column
 from scheduling.reports.pdf.paper import WIDE
-from scheduling.reports.pdf.sheets import actual_blanks, bound, breakdowns, plant_sections
+from scheduling.reports.pdf.sheets import actual_blanks, breakdowns, plant_sections, sheets_as_pdf
 from scheduling.reports.rows import StopeRow, Stretch
 from scheduling.reports.shifts import ShiftTime, shift_times
 from scheduling.reports.text import tonnes, weight
@@ -37,7 +37,7 @@ def shift_sheets(timetable: Timetable, heading: Heading, shift: str | None = Non
         message = _("This schedule has no shift “%(shift)s”. Write its day as 2027-03-04, alone or before its name.")
         raise InputError(message % {"shift": shift})
     pages = (_page(sheet, timetable.clock, heading) for sheet in sheets)
-    return bound(pages, WIDE, _("Shift sheets"), timetable, heading)
+    return sheets_as_pdf(pages, WIDE, _("Shift sheets"), timetable, heading)
 
 
 def _sheets(timetable: Timetable) -> Iterator[_Sheet]:

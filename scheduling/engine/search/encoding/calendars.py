@@ -5,11 +5,7 @@ import numpy as np
 from scheduling.engine.calendars import Calendar
 from scheduling.engine.compiled import CompiledCase
 from scheduling.engine.search.kernel import arrays
-from scheduling.engine.search.kernel.arrays import (
-    ENDLESS,
-    NONE,
-    Calendars,
-)
+from scheduling.engine.search.kernel.arrays import ENDLESS, NONE, Calendars
 
 
 class CalendarTable:

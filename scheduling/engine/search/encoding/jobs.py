@@ -12,12 +12,7 @@ from scheduling.engine.plan import Plan
 from scheduling.engine.search.encoding.calendars import CalendarTable
 from scheduling.engine.search.encoding.rows import types_where
 from scheduling.engine.search.kernel import arrays
-from scheduling.engine.search.kernel.arrays import (
-    ENDLESS,
-    NONE,
-    REFILL,
-    UNBOUND,
-)
+from scheduling.engine.search.kernel.arrays import ENDLESS, NONE, REFILL, UNBOUND
 
 #: A budget that a unit lacks never runs out.
 _AMPLE = 1 << 61
@@ -145,9 +140,5 @@ def _steps_to_come(job: Job) -> tuple[list[JobStep], int]:
     if not job.under_way:
         return list(job.steps), 0
     times = job.course(job.pinned_start or 0)
-    left = [
-        step._replace(work=step.pauses_in.worked(end) - step.pauses_in.worked(max(0, begin)))
-        for step, begin, end in zip(job.steps, times, times[1:], strict=False)
-        if end > 0
-    ]
+    left = [step._replace(work=work) for step, work in zip(job.steps, job.work_to_come(), strict=True) if work]
     return [JobStep(NONE, min(0, times[-1]) - times[0], ALWAYS, 0, ALWAYS), *left], len(job.steps) - len(left) - 1

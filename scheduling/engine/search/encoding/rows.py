@@ -5,14 +5,16 @@ from typing import Any
 import numpy as np
 
 from scheduling.engine.search.kernel import arrays
-from scheduling.engine.search.kernel.arrays import (
-    Plant,
-    Table,
-)
+from scheduling.engine.search.kernel.arrays import ENDLESS, Plant, Table
 
 
 def plant_of(cells: Table) -> Plant:
     return Plant(cells.view(arrays.UNIT_STATE), cells)
+
+
+def is_set(dues: Table) -> Table:
+    """A job with no due time has an endless one, from which the lengths of later stages may have been taken."""
+    return dues < ENDLESS // 2
 
 
 def types_where(included: list[bool]) -> int:

@@ -12,17 +12,13 @@ from scheduling.engine.search.encoding.calendars import CalendarTable
 from scheduling.engine.search.encoding.jobs import JobTables
 from scheduling.engine.search.encoding.rows import plant_of, table_of, types_where
 from scheduling.engine.search.kernel import arrays, feed
-from scheduling.engine.search.kernel.arrays import (
-    CELLS_PER_UNIT,
-    ENDLESS,
-    FORBIDDEN,
-    NONE,
-    REFILL,
-)
+from scheduling.engine.search.kernel.arrays import CELLS_PER_UNIT, ENDLESS, FORBIDDEN, MAINTENANCE, NONE, REFILL
 from scheduling.engine.search.parameters import Parameters
 
 #: A fed silo remembers no more draws than this. If more run at once, later ones wait.
 _MOST_DRAWS = 64
+#: A cap remembers so many stops, and so many more for each that it allows at once. No stop goes before older ones.
+_RECENT_STOPS, _RECENT_STOPS_A_PLACE = 4, 2
 
 
 class UnitTables:
@@ -31,7 +27,7 @@ class UnitTables:
     ) -> None:
         self._compiled, self._parameters, self._calendars, self._jobs = compiled, parameters, calendars, jobs
         self._cells = [0] * (CELLS_PER_UNIT * len(compiled.units))
-        self._crowds, self._reach = _crowds(compiled), _reach(compiled)
+        self._most_holders, self._reach = _most_holders(compiled), _reach(compiled)
         self.stop_rules = table_of(arrays.STOP_RULE, [self._stop_rule(type) for type in STOP_TYPES])
         self.blocks: list[tuple[int, int, int]] = []
         self.units = table_of(arrays.UNIT, [self._unit(unit) for unit in compiled.units])
@@ -48,10 +44,11 @@ class UnitTables:
         """A cap that cannot bind is none."""
         budgets = [budget for unit in self._compiled.units if (budget := unit.budget(type))]
         booked = [span for unit in self._compiled.units for span in unit.blocked if span.what == type]
-        rule, most = {"calendar": self._calendars[budgets[0].calendar] if budgets else NONE}, budgets and budgets[0].cap
+        rule = {"calendar": self._calendars[budgets[0].calendar] if budgets else NONE}
+        most = budgets[0].cap if budgets else None
         if most and most < len(budgets) + len(booked):
             rule["floor_cell"] = self._add_cells([0, *(edge for span in booked for edge in span[:2])])
-            rule["recent_cell"] = self._add_cells([0, 0] * (4 + 2 * most))
+            rule["recent_cell"] = self._add_cells([0, 0] * (_RECENT_STOPS + _RECENT_STOPS_A_PLACE * most))
             rule |= {"most": most, "end_cell": len(self._cells)}
         return rule
 
@@ -60,9 +57,8 @@ class UnitTables:
         budgets = [resource.budget(type) for type in STOP_TYPES]
         lengths = [0 if not budget else budget.stop_minutes if budget.can_stop else FORBIDDEN for budget in budgets]
         full = [self._jobs.budget(resource, type)[1] for type in STOP_TYPES]
-        low_shares = [parameters.low_service_share] * 2
-        low_shares[REFILL] = parameters.low_stock_share
-        crowd = self._crowds.get(resource.unit.kind, 0)
+        low_shares = {MAINTENANCE: parameters.low_service_share, REFILL: parameters.low_stock_share}
+        holders = self._most_holders.get(resource.unit.kind, 0)
         return {
             "takes": [budget is not None for budget in budgets],
             "stop_length": lengths,
@@ -73,11 +69,11 @@ class UnitTables:
             ],
             "minutes_per_stock": parameters.full_silo_refills * lengths[REFILL] / max(1, full[REFILL]),
             "scarcity": round(parameters.scarcity_minutes * self._reach[resource.index]),
-            "first_place": self._add_cells([0] * (capacity if 1 < capacity < crowd else 0)),
+            "first_place": self._add_cells([0] * (capacity if 1 < capacity < holders else 0)),
             "end_place": len(self._cells),
-            "never_full": capacity >= crowd,
+            "never_full": capacity >= holders,
             "calendar": self._calendars[resource.calendar],
-        } | self._feed(resource, min(capacity, crowd))
+        } | self._feed(resource, min(capacity, holders))
 
     def _feed(self, resource: Resource, places: int) -> dict[str, Any]:
         if not (silo := resource.feed):
@@ -117,15 +113,15 @@ def _reach(compiled: CompiledCase) -> dict[int, float]:
     return reach
 
 
-def _crowds(compiled: CompiledCase) -> dict[str, int]:
+def _most_holders(compiled: CompiledCase) -> dict[str, int]:
     """For each kind, the most jobs that can hold it at once, given the other kinds that its steps need."""
     case = compiled.case
     places = {kind: sum(unit.capacity for unit in case.units if unit.kind == kind) for kind in case.kinds}
-    crowds = dict.fromkeys(case.kinds, len(case.stopes))
+    holders = dict.fromkeys(case.kinds, len(case.stopes))
     facts = sum(job.under_way for job in compiled.jobs)  # these may overfill any unit
     for kind, other in permutations(case.kinds, 2):
         # Only one way round, lest two kinds each rely on the other.
         is_scarcer = (places[other], case.kinds.index(other)) < (places[kind], case.kinds.index(kind))
         if is_scarcer and all(other in step.needs for step in case.steps if kind in step.needs):
-            crowds[kind] = min(crowds[kind], places[other] + facts)
-    return crowds
+            holders[kind] = min(holders[kind], places[other] + facts)
+    return holders

@@ -12,12 +12,7 @@ from scheduling.engine.search.encoding.jobs import JobTables
 from scheduling.engine.search.encoding.rows import plant_of, types_where
 from scheduling.engine.search.encoding.units import UnitTables
 from scheduling.engine.search.kernel import arrays
-from scheduling.engine.search.kernel.arrays import (
-    NONE,
-    Plant,
-    Problem,
-    Table,
-)
+from scheduling.engine.search.kernel.arrays import NONE, Plant, Problem, Table
 from scheduling.engine.search.parameters import Parameters
 
 
