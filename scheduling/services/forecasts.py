@@ -24,20 +24,20 @@ class ForecastCheck(NamedTuple):
     is_generated: bool = False
 
     @property
-    def count(self) -> int:
+    def checked(self) -> int:
         return self.met + self.missed
 
     @property
     def share(self) -> float | None:
-        return self.met / self.count if self.count else None
+        return self.met / self.checked if self.checked else None
 
     @property
     def finding(self) -> Literal["too_few", "too_hopeful", "too_cautious", "sound"]:
         """By the binomial distribution. That is rough, since one setback makes several stopes late."""
-        count = min(self.count, _MOST_TO_JUDGE)
+        count = min(self.checked, _MOST_TO_JUDGE)
         if count < _LEAST_TO_JUDGE:
             return "too_few"
-        met = round(self.met * count / self.count)
+        met = round(self.met * count / self.checked)
         chances = [comb(count, hits) * PROMISED**hits * (1 - PROMISED) ** (count - hits) for hits in range(count + 1)]
         if sum(chances[: met + 1]) < _UNLIKELY:
             return "too_hopeful"

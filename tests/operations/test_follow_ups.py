@@ -60,7 +60,7 @@ def test_a_version_is_shown_at_once_and_outlives_its_worker(small, client, viewe
     version = services.finish_run(run, solve(run.case, Options(solver="traditional")), None, [*follow_ups.FOLLOW_UPS])
     client.force_login(viewer)
 
-    assert client.get(f"/schedules/runs/{run.pk}/", follow=True).text.count("is still being worked out") == 2
+    assert client.get(f"/schedules/runs/{run.pk}/", follow=True).text.count("is still being worked out") == 3
     with pytest.raises(services.WrongState):
         services.cancel_run(run, None)
     sweep.bury("gone")

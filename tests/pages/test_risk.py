@@ -192,7 +192,7 @@ def test_generated_figures_are_marked_until_they_are_replaced(small, as_viewer):
     assert "generated for the demonstration" in as_viewer.visit("schedule", marked.pk).part("risk")
 
 
-def test_forecasts_are_checked_against_the_records(varying):
+def test_forecasts_are_checked_against_the_records(varying, as_viewer):
     with_risk(varying.published())
     with_risk(varying.version())  # A draft promises nothing.
     varying.set_clock(45)
@@ -204,6 +204,7 @@ def test_forecasts_are_checked_against_the_records(varying):
     # A and B were to end by hour 15.6. C is still under way after its time, and that of D has not come.
     assert check_forecasts(varying.at(0), varying.at(100))[:2] == (1, 2)
     assert check_forecasts(varying.at(10), varying.at(100))[:2] == (0, 1)
+    assert "Ended by their nine-in-ten time: 1 of 3 (33%). That is too few" in as_viewer.visit("performance")
 
 
 @pytest.mark.parametrize(

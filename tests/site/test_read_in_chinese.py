@@ -13,10 +13,10 @@ from rest_framework.authtoken.models import Token
 
 from backfillplanner.models import Preference
 from equipment import proposals
-from equipment.models import Outage, Refill, Usage
-from scheduling.demo import load_mine
+from equipment.models import EquipmentType, Outage, Refill, Usage
+from scheduling.demo import add_risk_figures, load_mine
 from scheduling.models import Schedule, Upload
-from tests.mine import Mine
+from tests.mine import Mine, with_risk
 from tests.reports.reading import pages_of
 from tests.site.test_every_route import ROUTES, address_of
 
@@ -37,7 +37,9 @@ def reader(db, client):
     client.force_login(user)
     with translation.override("zh-hans"):
         load_mine()
-        Mine().published("traditional", user)
+        add_risk_figures()
+        EquipmentType.objects.update(repair_h=24)
+        with_risk(Mine().published("traditional", user))
     return user
 
 
