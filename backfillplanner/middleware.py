@@ -3,6 +3,7 @@ from typing import Any, TypeVar
 
 from django.core.exceptions import BadRequest
 from django.http import HttpRequest, HttpResponse
+from django.template.response import SimpleTemplateResponse
 from django.urls import reverse
 from django.utils import timezone, translation
 from django.utils.deprecation import MiddlewareMixin
@@ -65,4 +66,6 @@ class PageTransaction(MiddlewareMixin):
         if getattr(view, "own_transactions", False) or not getattr(view, "login_required", True):
             return None
         with transaction_for(request.method):
-            return view(request, *args, **kwargs)
+            response = view(request, *args, **kwargs)
+            # The admin's pages read most of their rows only while they are rendered.
+            return response.render() if isinstance(response, SimpleTemplateResponse) else response

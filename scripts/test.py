@@ -11,6 +11,6 @@ if __name__ == "__main__":
     os.chdir(ROOT)
     # Compiled once here, rather than by each of the processes that the tests start side by side.
     os.environ.setdefault("NUMBA_CACHE_DIR", str(ROOT / ".numba_cache"))
-    subprocess.call([python, "-c", "from scheduling.engine.risk.robust import solver; solver.warm_up()"])
+    subprocess.call([python, "-c", "from scheduling.worker import solver; solver.compile_everything()"])
     in_parallel = ["--numprocesses=auto", "--maxprocesses=4", "--dist=loadfile"]
     become([python, "-m", "pytest", *in_parallel, *sys.argv[1:]])

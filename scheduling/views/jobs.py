@@ -32,7 +32,7 @@ def jobs(request: Request) -> HttpResponse:
         chosen = form.save()
         schedules.keep_in_step()
         for name in ("backup", "draft"):
-            if schedules.JOBS[name].when(chosen) is None:
+            if schedules.JOBS[name].when(chosen) is None:  # No later success would clear them.
                 outcomes.forget_failures(name)
         messages.success(request, _("The times are saved."))
         return redirect("jobs")

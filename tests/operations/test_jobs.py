@@ -119,6 +119,20 @@ def test_the_morning_draft_is_made_only_when_needed_and_records_and_publishes_no
     assert not Usage.objects.exists()
 
 
+def test_the_morning_draft_is_made_once_a_day_unless_its_run_came_to_nothing(small):
+    small.published("traditional")
+    Outage.objects.create(unit=small.unit("Team"), start=small.at(18), end=small.at(30))
+
+    def is_made_again_after(**change):
+        run = draft.draft_if_needed()["run"]
+        Run.objects.filter(pk=run).update(**change)
+        return draft.draft_if_needed()["run"] != run
+
+    assert not is_made_again_after(status="done")
+    assert is_made_again_after(created_at=timezone.now() - timedelta(days=1))
+    assert is_made_again_after(status="cancelled")
+
+
 def test_a_morning_draft_whose_run_fails_is_a_failed_job(small):
     small.published()
     Fill.objects.update(on_hold=True)

@@ -12,7 +12,7 @@ from django_q.models import Schedule as Timer
 
 from backfillplanner import environment
 from backfillplanner.errors import InputError
-from backfillplanner.models import Preference, Subscription
+from backfillplanner.models import Preference, SiteSettings, Subscription
 from equipment.models import Outage
 from scheduling import services
 from scheduling.worker.jobs import mail, outcomes, schedules
@@ -112,6 +112,34 @@ def test_nobody_hears_old_news_and_one_who_has_left_hears_nothing(postbox, small
     mail.send_news("published", version.pk)
 
     assert [(each["To"], each["Subject"][-9:]) for each in postbox.take(1)] == [("planner@mine.example", "published")]
+
+
+def test_only_a_message_that_is_sent_clears_a_failure(postbox, small, planner):
+    subscribe(planner, "draft")
+    version = small.published("traditional")
+
+    def store(result, success=True):
+        now = timezone.now()
+        Task.objects.create(id=str(now), group="mail", started=now, stopped=now, result=result, success=success)
+
+    store("The server refuses", success=False)
+    store(mail.send_news("draft", version.pk))
+    store(mail.send_news("published", version.pk))
+    assert [failure.report for failure in outcomes.failures()] == ["The server refuses"]
+
+    store(mail.send_test(planner.pk))
+    assert not outcomes.failures()
+
+
+def test_the_sites_name_adds_no_header_to_a_message(postbox, planner):
+    SiteSettings(pk=1, name="三山岛\r\nBcc: other@mine.example").save()
+    subscribe(planner)
+
+    mail.send_test(planner.pk)
+
+    (message,) = postbox.take(1)
+    assert message["Subject"].strip() == "[三山岛 Bcc: other@mine.example] Test message"
+    assert "Bcc" not in message
 
 
 def test_messages_need_an_address_and_the_page_says_when_there_is_no_server(viewer):

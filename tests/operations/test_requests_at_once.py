@@ -142,3 +142,18 @@ def test_a_double_click_in_the_admin_makes_one_entry(small, engineer):
 
     assert "The form was sent twice" in client.post(address, form, follow=True).text
     assert Outage.objects.count() == 1
+
+
+def test_an_admin_list_counts_and_shows_its_rows_at_one_moment(small, planner, client):
+    client.force_login(planner)
+    in_transaction = []
+
+    def note(execute, sql, *rest):
+        if 'FROM "scheduling_fill"' in sql:
+            in_transaction.append(connection.in_atomic_block)
+        return execute(sql, *rest)
+
+    with connection.execute_wrapper(note):
+        client.get(reverse("admin:scheduling_fill_changelist"))
+
+    assert set(in_transaction) == {True}

@@ -1,7 +1,9 @@
 """The morning draft: a planner who finds that the published schedule no longer holds also finds a new one."""
 
 from typing import Any
+from zoneinfo import ZoneInfo
 
+from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from backfillplanner.models import JobSettings, SiteSettings
@@ -20,8 +22,14 @@ def draft_if_needed() -> dict[str, Any]:
         return {"report": _("The published schedule still holds, so no draft was needed.")}
     site = SiteSettings.load()
     name = _("Morning draft %(date)s") % {"date": site.now().astimezone(site.zone).date()}
-    # django-q2 may deliver a task twice.
-    return {"run": (Run.objects.active().filter(name=name, created_by=None).first() or _request(name)).pk}
+    return {"run": (_todays_run(name, site.zone) or _request(name)).pk}
+
+
+def _todays_run(name: str, zone: ZoneInfo) -> Run | None:
+    """django-q2 may deliver a task again, long after its run has ended."""
+    midnight = timezone.localtime(timezone=zone).replace(hour=0, minute=0, second=0, microsecond=0)
+    runs = Run.objects.listed().filter(name=name, created_by=None, created_at__gte=midnight)
+    return runs.exclude(status__in=[Run.Status.FAILED, Run.Status.CANCELLED]).first()
 
 
 def _request(name: str) -> Run:

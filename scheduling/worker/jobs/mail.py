@@ -21,6 +21,7 @@ from scheduling.models import Schedule
 from scheduling.notes import Note
 from scheduling.services.queue import MAIL_TASK, announce
 from scheduling.worker.jobs import JobFailed
+from scheduling.worker.jobs.outcomes import forget_failures
 
 Event = Subscription.Event
 
@@ -48,14 +49,14 @@ def check_published() -> dict[str, Any]:
     return {"report": _("The published schedule no longer holds"), "broken": published.pk}
 
 
-def send_news(event: str, version_pk: int, only: Sequence[int] | None = None, tries: int = 1) -> dict[str, str]:
-    """`only` names the users whom an earlier try did not reach."""
+def send_news(event: str, version_pk: int, only: Sequence[int] | None = None, tries: int = 1) -> dict[str, str] | None:
+    """`only` names the users whom an earlier try did not reach. No result means that there was nothing to send."""
     subject, status = NEWS[event]
     with one_moment():
         version = Schedule.objects.filter(pk=version_pk, status=status).first()
         broken = services.review(version).broken if version and event == Event.BROKEN else []
     if not version or (event == Event.BROKEN and not broken):
-        return {"report": _("The news was out of date, and was not sent.")}
+        return None
     readers = [user for user in _subscribers(event, version) if only is None or user.pk in only]
     missed = {}
     for user in readers:
@@ -65,7 +66,7 @@ def send_news(event: str, version_pk: int, only: Sequence[int] | None = None, tr
         except JobFailed as failure:
             missed[user.pk] = str(failure)
     if not missed:
-        return {"report": _("Messages sent: %(count)s.") % {"count": len(readers)}}
+        return _sent(len(readers)) if readers else None
     if tries < MOST_TRIES:
         later = timezone.now() + TRY_AGAIN_AFTER
         schedule(MAIL_TASK, event, version_pk, list(missed), tries + 1, next_run=later, q_options={"group": "mail"})
@@ -76,7 +77,12 @@ def send_test(user_pk: int) -> dict[str, str]:
     user = User.objects.get(pk=user_pk)
     with translation.override(_language(user)):
         _send(user, _("Test message"), _("Backfill Planner can send e-mail to this address."))
-    return {"report": _("Messages sent: %(count)s.") % {"count": 1}}
+    return _sent(1)
+
+
+def _sent(count: int) -> dict[str, str]:
+    forget_failures("mail")  # Or they would show again once django-q2 has dropped this success.
+    return {"report": _("Messages sent: %(count)s.") % {"count": count}}
 
 
 def _subscribers(event: str, version: Schedule) -> list[User]:

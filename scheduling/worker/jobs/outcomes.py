@@ -36,7 +36,8 @@ def failures() -> list[Outcome]:
 
 
 def _outcome(name: str, next_run: datetime | None) -> Outcome:
-    task = Task.objects.filter(group=name).order_by("-stopped").first()
+    # A task with no result had nothing to do, so it does not show that an earlier fault is mended.
+    task = Task.objects.filter(group=name, result__isnull=False).order_by("-stopped").first()
     if next_run and next_run < timezone.now() - LATE:
         report, failed = _("It did not start at its time. Check that a worker is running."), True
     else:
@@ -54,7 +55,6 @@ def _report(task: Task) -> tuple[str, bool]:
 
 
 def forget_failures(name: str) -> None:
-    """For a job that has been switched off, which no later success will clear."""
     Failure.objects.filter(group=name).delete()
 
 
