@@ -86,7 +86,8 @@ def plan_entries(period: Period) -> list[PlanEntry]:
         for pk, force in _forces().items()
         if max(force.start, period.start.timestamp()) < min(force.end, period.end.timestamp())
     }
-    stopes, reasons = {}, defaultdict(list)
+    stopes: dict[tuple[int, str], dict[str, Any]] = {}
+    reasons = defaultdict(list)
     versions = Schedule.objects.filter(pk__in=forces)
     for pk, its_stopes, its_reasons in versions.values_list("pk", "case_data__stopes", "plan_data__reasons"):
         stopes |= {(pk, stope["id"]): stope for stope in its_stopes}

@@ -61,7 +61,7 @@ def _pours(fill: Fill, steps: Sequence[Step]) -> Iterator[Stretch]:
     if fill.started and not fill.awaiting_pour:
         course = recorded_course(fill, steps)
         times = [time.timestamp() for time in course.times]
-        yield from (Stretch(*times[step : step + 2], tonnes) for step, tonnes in enumerate(course.tonnes) if tonnes)
+        yield from (pour for pour in map(Stretch, times, times[1:], course.tonnes) if pour.amount)
 
 
 class _RecipeVersion(NamedTuple):

@@ -95,7 +95,7 @@ class StrengthTests(TableImporter):
                     note, reason = values.get("note") or stored.note, values.get("reason") or ""
                     test = services.correct_test(stored, job.user, reason, **result, note=note)
                 rows[test.pk] = line.row
-                self.compare(line, stored and _result(stored), _result(test))
+                self.compare(line, _result(stored) if stored else None, _result(test))
 
 
 def _result(test: StrengthTest) -> Values:
@@ -147,7 +147,7 @@ class StrengthDemands(TableImporter):
                 with _noting_refusals(job, line, "mpa"):
                     before = demand_of(link)
                     after = services.demand_test(link, job.user, line.values.get("mpa"), line.values.get("age_days"))
-                    self.compare(line, before and _demand(before), _demand(after))
+                    self.compare(line, _demand(before) if before else None, _demand(after))
 
 
 def _demand(demand: StrengthDemand) -> Values:
