@@ -5,6 +5,7 @@ from django.urls import reverse
 
 from scheduling import services, urls
 from scheduling.models import Run
+from tests.strength import pour, result
 
 # Preloading would fetch the stylesheet in a way that the content security policy forbids.
 AXE = {"resultTypes": ["violations"], "preload": False}
@@ -12,6 +13,8 @@ PHONE, DESK = {"width": 375, "height": 740}, {"width": 1366, "height": 900}
 #: Parts of other pages, files, and addresses that only take a form or lead elsewhere.
 NOT_PAGES = {"alerts", "proposed-hours", "stope-row", "quick-edit", "schedule-charts", "download", "published"}
 NOT_PAGES |= {"accept-as-planned", "cancel-run", "stop-run", "schedule-alerts"}
+NOT_PAGES |= {"performance-pdf", "performance-xlsx"}
+STRENGTH_PAGES = [route for route in urls.urlpatterns if str(route.pattern).startswith("strength/")]
 
 
 def findings(page):
@@ -59,7 +62,7 @@ def test_the_planners_pages(demo, page):
     subjects = {"run": run, "publish": approved, "clear-record": demo.fill("1-1")}
     addresses = []
     for route in urls.urlpatterns:
-        if route.name not in NOT_PAGES:
+        if route.name not in NOT_PAGES and route not in STRENGTH_PAGES:
             subject = subjects.get(route.name, demo.fill("4-1") if "stopes/" in str(route.pattern) else draft)
             address = reverse(route.name, args=[subject.pk] * len(route.pattern.converters))
             addresses.append(address + "?stope=4-1" * (route.name == "move-stope"))
@@ -68,6 +71,15 @@ def test_the_planners_pages(demo, page):
     page.get_by_label("Edit 4-1").click()
     page.get_by_label("Priority").wait_for()
     assert found + findings(page) == []
+
+
+def test_the_pages_of_strength_tests(small, link, open_site, live_server, engineer):
+    pour(small, now=70)
+    test, addresses = result(small, 0.4), []
+    for route in STRENGTH_PAGES:
+        subject = link if "links/" in str(route.pattern) else test
+        addresses.append(reverse(route.name, args=[subject.pk] * len(route.pattern.converters)))
+    assert findings_at(open_site(live_server.url, engineer), addresses) == []
 
 
 def test_the_pages_round_them(demo, open_site, live_server, administrator):
