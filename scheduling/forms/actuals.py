@@ -16,7 +16,7 @@ from scheduling.models import Fill
 
 
 class FillRecordForm(RevisionForm, UnitsByKind):
-    started = SiteTimeField(label=_("Started"), help_text=_("When its first step began."))
+    started = SiteTimeField(label=_("Started"), help_text=_("When the first work on it began."))
     finished = SiteTimeField(
         label=pgettext_lazy("time", "Finished"),
         required=False,

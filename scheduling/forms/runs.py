@@ -53,7 +53,7 @@ class GenerateForm(BreakdownQuestions):
     robust = forms.BooleanField(
         label=_("Prefer a safer plan"),
         required=False,
-        help_text=_("It may have more delay on paper, but less once steps overrun and units fail. Give it 20 seconds."),
+        help_text=_("It may have more delay on paper, but less once work overruns and units fail. Give it 20 seconds."),
     )
     solver = forms.ChoiceField(label=_("Search method"), initial=Options.solver, widget=forms.RadioSelect)
     unrecorded = forms.ChoiceField(

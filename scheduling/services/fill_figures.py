@@ -141,7 +141,7 @@ class Figures:
                 message = _("%(step)s places tonnes, so it needs some hours.") % {"step": step.name}
                 outcome.errors.add(f"hours_{index}", message)
         if not any(map(minutes, hours)) and not any(key.startswith((*AMOUNTS, "work")) for key in outcome.errors):
-            outcome.errors.add("hours", _("At least one step needs some hours."))
+            outcome.errors.add("hours", _("At least one piece of work needs some hours."))
 
 
 def _size_by_tonnes(lift: Lift, tonnes: float, outcome: Outcome) -> None:

@@ -121,7 +121,7 @@ def request_run(
         raise Invalid(
             {
                 "robust": _(
-                    "To look for a safer plan, first give the steps a spread or the equipment types a repair time."
+                    "To look for a safer plan, first give the work a spread or the equipment types a repair time."
                 )
             }
         )

@@ -7,12 +7,16 @@ from backfillplanner.api.bodies import MOST_MEGABYTES
 from backfillplanner.api.paging import Pages
 from backfillplanner.tabular.limits import MAX_CELLS, MAX_MEGABYTES, MAX_ROWS
 from equipment.models.base import LONGEST_STOP_H
+from equipment.models.working_time import LONGEST_CYCLE_DAYS
 from scheduling.api.stopes import MOST_ROWS
 from scheduling.engine import limits
 from scheduling.models.layout import MAX_HOURS
+from scheduling.performance.period import MOST_WEEKS
+from scheduling.services import staging
 from scheduling.services.fill_rows import MAX_LIFT, MAX_PART, MAX_PRIORITY
 from scheduling.services.methods import MOST_STAGES
 from scheduling.services.stopes import MOST_LIFTS_OF_A_SPLIT
+from scheduling.services.strength_tests import MOST_MPA
 from tests.operations.test_released_names import RELEASED
 
 DOCS = Path(__file__).parents[2] / "docs"
@@ -28,7 +32,8 @@ def test_the_limits_are_those_of_the_code():
         *(limits.CALENDARS, limits.CALENDAR_ROWS, limits.BREAKS, limits.ALL_BREAKS, limits.NAME_LENGTH),
         *(limits.HOURS, limits.HORIZON_H, limits.TONNES, limits.WEIGHT),
         *(limits.SEARCH_SECONDS, limits.GENERATIONS, limits.RUNS),
-        *(MAX_HOURS, MAX_PRIORITY, MAX_LIFT, MOST_LIFTS_OF_A_SPLIT, MAX_PART, MOST_STAGES, LONGEST_STOP_H),
+        *(MAX_HOURS, MAX_PRIORITY, MAX_LIFT, MOST_LIFTS_OF_A_SPLIT, MAX_PART, MOST_STAGES, staging.MOST_STAGES),
+        *(LONGEST_STOP_H, LONGEST_CYCLE_DAYS, MOST_MPA, MOST_WEEKS),
     ]
 
 

@@ -111,10 +111,10 @@ def test_a_case_carries_them_in_and_out_and_one_without_them_erases_nothing(smal
 def test_a_version_without_risk_figures_says_what_to_add_and_where(small, as_planner):
     section = as_planner.visit("schedule", small.version().pk).part("risk")
 
-    assert "give the steps a spread or the equipment types a repair time" in section
-    assert "Spreads of the steps" in section.follow("Spreads and repair times")
+    assert "give the work a spread or the equipment types a repair time" in section
+    assert "Spreads of the work" in section.follow("Spreads and repair times")
     refused = as_planner.visit("generate").press("Generate", robust="on")
-    assert "To look for a safer plan, first give the steps a spread" in refused
+    assert "To look for a safer plan, first give the work a spread" in refused
     assert Run.objects.count() == 1
 
 

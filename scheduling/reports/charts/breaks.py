@@ -54,7 +54,7 @@ def _step_calendars(case: Case) -> Iterable[str]:
 def draw_breaks(shades: Iterable[Shade], clock: Clock, scale: Scale, top: float, height: float) -> list[Group]:
     groups = []
     for shade in shades:
-        name = _("Break in the calendar “%(calendar)s”") % {"calendar": shade.calendar.name}
+        name = _("Break in the working time “%(calendar)s”") % {"calendar": shade.calendar.name}
         for start, end in shade.breaks(scale):
             box = Box(scale.x(start), top, scale.x(end) - scale.x(start), height, BREAK.fill, opacity=BREAK.opacity)
             times = f"{clock.moment(start)} – {clock.moment(end) if end < NEVER else ''}"
