@@ -72,6 +72,7 @@ def test_the_axis_names_weekdays(px_per_hour, label):
 
 def test_one_colour_means_one_thing():
     others = [paint for paint in vars(palette).values() if isinstance(paint, palette.Paint)]
+    others.remove(palette.WHISKER_END)  # It is a part of the whisker.
     paints = [*palette.step_paints(8), *others, *palette.STOPS.values(), *palette.BOOKED_STOPS.values()]
     assert len({paint.fill for paint in paints}) == len(paints)
 
@@ -141,3 +142,9 @@ def test_days_and_shifts_share_out_every_tonne_of_any_plan(seed):
     for periods in (timetable.days, shift_times(None, timetable.clock, 0, timetable.span[1] + 1)):
         assert sum(agenda.tonnes for agenda in agendas(timetable, periods)) == pytest.approx(to_come)
     assert "Page 1 of" in pdf(timetable)[0]
+
+
+def test_the_workbook_names_the_solver_as_the_release_did():
+    given = in_stages()
+    timetable = Timetable(given.case, given.plan.model_copy(update={"solver": "ga"}))
+    assert dict(book(timetable)["Summary"].values)["Solver"] == "Genetic algorithm"

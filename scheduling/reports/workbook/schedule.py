@@ -82,7 +82,7 @@ def _add_summary(book: Book, timetable: Timetable, heading: Heading, binder: Bin
 
 def _released_lines(timetable: Timetable, figures: list[Figure]) -> Iterator[tuple[str, Value, str]]:
     if solver := solver_name(timetable):
-        yield _("Search method"), solver, "General"
+        yield _("Solver"), solver, "General"
     yield from (_line(figure._replace(label=figure.released_label)) for figure in figures if figure.released_label)
 
 
