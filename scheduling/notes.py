@@ -17,7 +17,7 @@ _RUNS = {
     "solver_died": gettext_noop("The search ended unexpectedly, perhaps for lack of memory. Generate it again."),
     "overstayed": gettext_noop("The search ran far beyond its time and was ended. Generate it again."),
     "internal_error": gettext_noop("The run failed through a fault in the program. The server's log has the details."),
-    "no_steps": gettext_noop("The steps of a fill have not been set up yet."),
+    "no_steps": gettext_noop("No fill method has been chosen yet."),
     "no_stopes": gettext_noop("No stope is waiting, so there is nothing to plan. Add or import stopes first."),
     "all_held": gettext_noop("Every waiting stope is on hold, or waits for one that is. Release some first."),
     "too_far_ahead": gettext_noop(
@@ -48,6 +48,10 @@ _WARNINGS = {
     "record_short": gettext_noop(
         "Stope %(stope)s is recorded as finished with %(placed)s t of its %(tonnes)s t. The other %(left)s t are in "
         "no plan. If the stope is not full, say so in its record."
+    ),
+    "started_out_of_turn": gettext_noop(
+        "Stope %(stope)s is recorded as started, but %(other)s comes before it and has no record. If that is done, "
+        "record it too, or it will be planned again."
     ),
     "pour_start_unknown": gettext_noop(
         "Stope %(stope)s is recorded as finished before its planned preparation would have ended. Record "
@@ -198,6 +202,7 @@ _STOPES = {
     "pinned_too_early": gettext_noop(
         "Stope %(stope)s is pinned to a time before it may start, so no schedule can be made. Change or remove the pin."
     ),
+    "size_differs": gettext_noop("Stope %(stope)s is planned with %(placed)s t, but its size gives %(tonnes)s t."),
     "due_before_ready": gettext_noop("Stope %(stope)s is due before it is ready, so every plan has it overdue."),
 }
 

@@ -16,8 +16,8 @@ from scheduling.api.base import NoteSerializer, ServiceResource, by_field
 from scheduling.engine import limits
 from scheduling.models import Fill, Method
 from scheduling.services.fill_rows import FillRow
-from scheduling.services.lifts import standing_for
-from scheduling.services.stopes import doubts_about
+from scheduling.services.lifts import Lift, lifts_of, standing_for
+from scheduling.services.stopes import doubts_about, size_doubts
 
 MOST_ROWS = 10_000
 
@@ -88,10 +88,17 @@ class StopeSerializer(Strict):
         """The default comes first."""
         return list(Method.objects.prefetch_related("steps"))
 
+    @cached_property
+    def sized_lifts(self) -> dict[str, Lift]:
+        """Of all the fills in the answer."""
+        fills = self.parent.instance if self.parent else [self.instance]
+        return lifts_of(Fill.objects.filter(pk__in=[fill.pk for fill in fills or () if fill and fill.is_sized]))
+
     def to_representation(self, fill: Fill) -> dict[str, Any]:
         listed = list(self.methods[0].steps.all())
         method = next(each for each in self.methods if fill.method_id in (each.pk, None))
         work = [step for step in method.steps.all() if step.key in fill.hours]
+        lift = self.sized_lifts[fill.lift_label] if fill.is_sized else None
         derived = {
             "stope": fill.stope.code,
             "stage": fill.stage_name,
@@ -103,7 +110,7 @@ class StopeSerializer(Strict):
             "tonnes": fill.tonnes_by(listed),
             "after": [{"stope": link.after.label, "cure_h": link.cure_hours} for link in fill.cure_links.all()],
             "pinned_units": [unit.code for unit in fill.pinned_units.all()],
-            "warnings": doubts_about(fill, method.steps.all()),
+            "warnings": doubts_about(fill, method.steps.all()) + (size_doubts(lift, method) if lift else []),
         }
         values = {name: derived[name] if name in derived else getattr(fill, name) for name in map(str, self.fields)}
         return super().to_representation(values)
@@ -138,7 +145,7 @@ class BulkResultSerializer(serializers.Serializer):
 
 
 class SplitPourSerializer(Strict):
-    pours = serializers.IntegerField(default=2, help_text="The fewest goes. It takes more if the silos need more.")
+    pours = serializers.IntegerField(default=2, help_text="The fewest goes. It takes more if they are too large.")
 
 
 class StopeFilter(filters.FilterSet):

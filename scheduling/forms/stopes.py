@@ -273,7 +273,7 @@ class PinForm(RevisionForm, UnitsByKind):
     def __init__(self, data: Any, fill: Fill) -> None:
         super().__init__(data, initial={"revision": fill.revision, "pinned_start": fill.pinned_start})
         reaching = Unit.objects.in_service(SiteSettings.load().now()).filter(
-            Q(reaches_every_level=True) | Q(pk__in=fill.stope.level.units.all())
+            Q(reaches_every_level=True) | Q(pk__in=fill.level.units.all())
         )
         pinned = [unit.code for unit in fill.pinned_units.all()]
         self.offer_units(reaching.values_list("kind__name", "code"), pinned, gettext("Any"))

@@ -87,7 +87,7 @@ def _units(user: User | AnonymousUser) -> Task:
     lacking = [str(kind) for kind in Kind.objects.exclude(steps=None).filter(units=None)]
     text = _("In the ledger: %(count)s.") % {"count": count} if count else str(KINDS["units"].summary)
     if count and lacking:
-        text = _("The steps also need units of these kinds: %(kinds)s.") % {"kinds": some(lacking)}
+        text = _("Your fill method also needs this equipment: %(kinds)s.") % {"kinds": some(lacking)}
     return _import_task("units", text, bool(count) and not lacking, user, _("An engineer does this."))
 
 

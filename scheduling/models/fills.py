@@ -10,7 +10,7 @@ from django.db.models import Exists, F, OuterRef, Q
 from django.utils.translation import gettext_lazy as _
 from simple_history.models import HistoricalRecords
 
-from scheduling.models.layout import MAX_TONNES, PLACE, Place, Stope, fill_label
+from scheduling.models.layout import MAX_TONNES, PLACE, Level, Place, Stope, fill_label
 from scheduling.models.methods import DENSITY, POUR_RATE, RISE, Method, Recipe, Stage, Step, figure
 
 #: The figures from which a lift's stages are worked out.
@@ -49,7 +49,7 @@ class FillQuerySet(models.QuerySet["Fill"]):
 
     def in_full(self) -> "FillQuerySet":
         """With stope, level, cure links and units, in a fixed number of queries."""
-        return self.select_related("stope__level", "method", "recipe").prefetch_related(
+        return self.select_related("stope__level", "stage_level", "method", "recipe").prefetch_related(
             models.Prefetch("cure_links", CureLink.objects.select_related("after__stope")),
             "pinned_units__kind",
             "units_used__kind",
@@ -102,6 +102,10 @@ class Fill(models.Model):
     # The method's stage from which it was worked out. Null if it may have any of the method's steps.
     stage = models.ForeignKey(
         Stage, models.SET_NULL, verbose_name=_("stage"), related_name="fills", null=True, blank=True
+    )
+    # Null: the stope's. A case may have a barricade built on one level, and the pour made from another.
+    stage_level = models.ForeignKey(
+        Level, models.PROTECT, verbose_name=_("level"), related_name="+", null=True, blank=True, editable=False
     )
     overruled = models.BooleanField(_("set by hand"), default=False, editable=False)
 
@@ -190,6 +194,11 @@ class Fill(models.Model):
     @property
     def place(self) -> Place:
         return Place(self.stope.code, self.lift, self.sequence, self.part, self.stage_name)
+
+    @property
+    def level(self) -> Level:
+        """Where its work is done."""
+        return self.stage_level or self.stope.level
 
     @property
     def lift_label(self) -> str:

@@ -1,17 +1,17 @@
 """What the records say of each fill. Times are seconds since 1970."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from datetime import datetime
-from math import inf, nan
+from math import inf
 from typing import NamedTuple
 
 from django.db.models import Exists, OuterRef, Q
 
-from scheduling.models import Fill, Recipe, Step
+from scheduling.models import Fill, Step
 from scheduling.performance.period import Period
 from scheduling.performance.plans import HOUR, Stretch
 from scheduling.services.course import all_steps, recorded_course
+from scheduling.services.recipes import binder_then, recipe_versions
 
 
 class Work(NamedTuple):
@@ -39,14 +39,14 @@ def work_of(period: Period) -> dict[int, Work]:
     of_its_lift = unfinished.filter(stope=OuterRef("stope"), lift=OuterRef("lift"))
     fills = current.filter(Exists(of_its_lift), stope__in=unfinished.values("stope"))
     fills = fills.filter(Q(ready__lt=period.end) | Q(started__lt=period.end) | Q(part__gt=1))
-    steps, recipes = all_steps(), _recipe_versions()
+    steps, recipes = all_steps(), recipe_versions()
     work, before = {}, None
     for fill in fills.select_related("stope__level"):
         opened = ready = fill.ready.timestamp()
         if before and (before.fill.stope_id, before.fill.lift) == (fill.stope_id, fill.lift):
             opened, ready = before.opened, before.finished + fill.cure_hours * HOUR
         started, pours = _seconds(fill.started), list(_pours(fill, steps))
-        binder = _binder(recipes[fill.recipe_id], fill.finished or period.now)
+        binder = binder_then(recipes[fill.recipe_id], fill.finished or period.now)
         work[fill.pk] = before = Work(
             fill, min(opened, started), ready, started, _seconds(fill.finished), pours, *binder
         )
@@ -62,25 +62,3 @@ def _pours(fill: Fill, steps: Sequence[Step]) -> Iterator[Stretch]:
         course = recorded_course(fill, steps)
         times = [time.timestamp() for time in course.times]
         yield from (pour for pour in map(Stretch, times, times[1:], course.tonnes) if pour.amount)
-
-
-class _RecipeVersion(NamedTuple):
-    since: datetime
-    binder_percent: float | None
-    binder_price: float | None
-
-
-def _recipe_versions() -> dict[int | None, list[_RecipeVersion]]:
-    """By recipe, from its audit trail, oldest first."""
-    versions = defaultdict(list)
-    trail = Recipe.history.order_by("history_date", "history_id")
-    for pk, *version in trail.values_list("id", "history_date", "binder_percent", "binder_price"):
-        versions[pk].append(_RecipeVersion(*version))
-    return versions
-
-
-def _binder(versions: Sequence[_RecipeVersion], when: datetime) -> tuple[float, float]:
-    """As they stood then, so that a new price does not rewrite the past. One that was first given later counts too."""
-    nearest = [*(each for each in reversed(versions) if each.since <= when), *versions]
-    share = next((each.binder_percent / 100 for each in nearest if each.binder_percent is not None), nan)
-    return share, next((each.binder_price for each in nearest if each.binder_price is not None), nan)

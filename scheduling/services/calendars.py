@@ -66,7 +66,7 @@ def pauses_in(working_time: WorkingTime | None, start: datetime, level: str | No
 
 def step_pauses(fill: Fill, steps: Sequence[Step], start: datetime) -> tuple[Pauses, ...]:
     return tuple(
-        pauses_in(step.working_time, start, fill.stope.level.name)
+        pauses_in(step.working_time, start, fill.level.name)
         if step.working_time_id and step.in_breaks == Step.InBreaks.PAUSE and fill.hours.get(step.key)
         else NO_PAUSES
         for step in steps

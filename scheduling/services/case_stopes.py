@@ -15,7 +15,7 @@ from scheduling.engine import case as engine
 from scheduling.engine.case import TOLERANCE, Case
 from scheduling.engine.compiled import compile_case
 from scheduling.engine.stages import stope_names
-from scheduling.models import Fill, Method, Recipe, Step, Stope
+from scheduling.models import Fill, Level, Method, Recipe, Step, Stope
 from scheduling.models.layout import Place, fill_label
 from scheduling.models.methods import POUR_RATE, STAGE_NAME_LENGTH
 from scheduling.services import cure
@@ -93,7 +93,7 @@ def _places(case: Case, chains: Sequence[Chain]) -> dict[str, Place]:
     stored = {place.label: place for place in Fill.objects.order_by().places()}
     codes, lifts = set(Stope.objects.values_list("code", flat=True)), {place[:2] for place in stored.values()}
     names = _names(case, chains)
-    levels = {names[stope.id]: stope.level for stope in case.stopes}
+    levels = {names[head.id]: head.level for head, *_later in chains}
     places = {}
     for chain in chains:
         head, name = chain[0], names[chain[0].id]
@@ -151,6 +151,7 @@ class _RowWriter:
 
     def __init__(self, origin: datetime) -> None:
         self.origin, self.steps = origin, all_steps()
+        self.levels = {level.name: level for level in Level.objects.all()}
         self.kinds = dict(Kind.objects.values_list("name", "pk"))
         self.recipes = {recipe.name: recipe for recipe in Recipe.objects.all()}
 
@@ -160,7 +161,8 @@ class _RowWriter:
     def _values(self, stope: engine.Stope, head: engine.Stope, labels: Mapping[str, str]) -> dict[str, Any]:
         origin = self.origin
         return {
-            "level": stope.level,
+            "level": head.level,
+            "stage_level": None if stope.level == head.level else self.levels[stope.level],
             "ready": moment(origin, head.ready_h or 0),
             "hours": stope.hours,
             "tonnes": stope.tonnes,

@@ -12,7 +12,7 @@ from scheduling.engine.faults import Fault
 from scheduling.engine.options import Options
 from scheduling.engine.plan import Plan, PlannedStope
 from scheduling.engine.solve import solve
-from scheduling.models import Fill
+from scheduling.models import CureLink, Fill
 from scheduling.notes import Note, on_the_calendar
 from scheduling.services.course import kinds_needed
 from scheduling.services.snapshot import Job, Snapshot
@@ -35,7 +35,17 @@ def broken_facts(fills: Iterable[Fill]) -> list[Note]:
         return []
     snapshot = read_snapshot(min(starts.values()), recorded_only=True)
     doubts = [note for label, job in snapshot.jobs.items() if label in starts for note in _doubts(job)]
-    return begun_without_test(fills) + doubts + _broken_rules(snapshot, starts.keys())
+    return begun_without_test(fills) + _out_of_turn(fills) + doubts + _broken_rules(snapshot, starts.keys())
+
+
+def _out_of_turn(fills: Iterable[Fill]) -> list[Note]:
+    """A snapshot of the records lacks the fills that still wait, so no rule of its case can tell of them."""
+    started, waiting = [fill for fill in fills if fill.started], Fill.objects.filter(status=Fill.Status.WAITING)
+    kin = waiting.filter(stope__in={fill.stope_id for fill in started}).select_related("stope")
+    pairs = [(fill, own) for fill in started for own in kin if own.stope_id == fill.stope_id and own.place < fill.place]
+    links = CureLink.objects.filter(fill__in=started, after__in=waiting).select_related("fill__stope", "after__stope")
+    pairs += [(link.fill, link.after) for link in links]
+    return [Note("started_out_of_turn", {"stope": fill.label, "other": other.label}) for fill, other in pairs]
 
 
 def _doubts(job: Job) -> Iterator[Note]:

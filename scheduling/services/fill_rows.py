@@ -8,7 +8,7 @@ from typing import Any, Literal, TypedDict
 
 from django.utils.translation import gettext as _
 
-from scheduling.models import Fill, Step
+from scheduling.models import Fill, Level, Step
 from scheduling.models.layout import MAX_HOURS, MAX_TONNES
 from scheduling.models.methods import DENSITY, POUR_RATE, RISE
 from scheduling.services import values
@@ -40,6 +40,8 @@ class FillRow(TypedDict, total=False):
     #: Only to restate a known stage, as a case does. It is added if the lift lacks it.
     sequence: int
     level: str
+    #: Only for a stage that is worked on another level than the stope's, as a case may have it.
+    stage_level: Level | None
     ready: datetime
     #: One entry a step of the default method. None takes the proposed value, unless a stored fill has its own.
     hours: Sequence[float | None]
@@ -147,7 +149,7 @@ def clean_row(row: FillRow, steps: Sequence[Step], faults: Faults) -> dict[str, 
             "method": partial(values.name, most=100),
             "recipe": lambda name: values.text(name, 200) or None,
             "stope_due": values.optional_time,
-            **dict.fromkeys(("revision", "sequence", "afresh", "own_draws"), lambda value: value),
+            **dict.fromkeys(("revision", "sequence", "afresh", "own_draws", "stage_level"), lambda value: value),
         }
     )
     clean = {key: faults.check(key, check, given[key]) for key, check in checks.items() if key in given}

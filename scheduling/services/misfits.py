@@ -28,7 +28,7 @@ def misfits() -> list[str]:
 def _misfits(snapshot: Snapshot) -> Iterator[str]:
     alike = defaultdict(list)
     for fill in (job.fill for job in snapshot.jobs.values() if not job.fill.started):
-        alike[fill.stope.level_id, *fill.hours_by(snapshot.steps)].append(fill)
+        alike[fill.level.pk, *fill.hours_by(snapshot.steps)].append(fill)
     labels = {fills[0].label: [fill.label for fill in fills] for fills in alike.values()}
     case = snapshot.with_only(Job(fills[0], snapshot.origin) for fills in alike.values()).case()
     if not case.calendars:

@@ -20,7 +20,7 @@ from scheduling.services.revising import discard, save_revised
 from scheduling.services.usage import write_usage
 
 #: What a rest takes over from the part before it.
-INHERITED = (*OF_THE_LIFT, "sequence", "stage_name", "stage", "recipe", "own_draws", "due", "note")
+INHERITED = ("stage_level", *OF_THE_LIFT, "sequence", "stage_name", "stage", "recipe", "own_draws", "due", "note")
 
 
 def left_of(fill: Fill, steps: Sequence[Step]) -> Course:

@@ -144,7 +144,7 @@ class Snapshot:
         course = course or planned_course(fill, self.steps, self.origin)
         return {
             "id": job.label,
-            "level": fill.stope.level.name,
+            "level": fill.level.name,
             "hours": [in_hours(span) for span in course.spans] if job.course else fill.hours_by(self.steps),
             "tonnes": course.tonnes,
             "after": [{"stope": label, "cure_h": hours} for label, hours in job.after.items() if label in self.jobs],

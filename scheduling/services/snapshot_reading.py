@@ -52,7 +52,7 @@ class _Reader:
 
         wanted = Q(status=Fill.Status.UNDER_WAY) | Q(finished__gt=origin)
         fills = Fill.objects.filter(wanted if recorded_only else wanted | Q(status=Fill.Status.WAITING))
-        self.fills = {fill.label: fill for fill in fills.select_related("stope__level", "recipe")}
+        self.fills = {fill.label: fill for fill in fills.select_related("stope__level", "stage_level", "recipe")}
         self._before = cure.stages_before(fills)
         self._links: dict[int, list[CureLink]] = defaultdict(list)
         links = CureLink.objects.filter(fill__in=fills)

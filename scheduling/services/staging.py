@@ -23,7 +23,7 @@ Status = Fill.Status
 #: Of one lift, counting each go of a split pour.
 MOST_STAGES = 200
 #: What a row takes from the draft of a stage.
-DRAFTED = ("stage", "stage_name", "hours", "tonnes", "cure_hours", "recipe", "own_draws", "overruled")
+DRAFTED = ("stage", "stage_name", "stage_level", "hours", "tonnes", "cure_hours", "recipe", "own_draws", "overruled")
 
 
 def drafts(lift: Lift, size: Size, supply: Supply, *, afresh: bool) -> list[Fill]:
@@ -61,7 +61,11 @@ def drafts(lift: Lift, size: Size, supply: Supply, *, afresh: bool) -> list[Fill
 def _stages(size: Size, old: list[Fill], kept: list[Fill], afresh: bool) -> list[Stage]:
     stages = list(size.method.stages.all())
     if not size.tonnes:
-        raise ValidationError(_("Give the density, for this stope or for its fill method."))
+        message = _(
+            "A volume needs a density. Open “Fill methods”, and enter one for %(method)s. Or give the stope its own, "
+            "which in a file is the column “Density (t/m³)”."
+        )
+        raise ValidationError(message % {"method": size.method})
     if size.tonnes > MAX_TONNES:
         raise ValidationError(_("That comes to more than %(most)s t.") % {"most": f"{MAX_TONNES:,}"})
     if not any(stage.pours for stage in stages):
@@ -92,13 +96,13 @@ def _whole(size: Size, stage: Stage, tonnes: float, standing: Sequence[Fill]) ->
 
 
 def _carry_over(old: Fill, whole: Fill) -> None:
-    whole.recipe, whole.own_draws = old.recipe, old.own_draws
+    whole.recipe, whole.own_draws, whole.stage_level = old.recipe, old.own_draws, old.stage_level
     placing_nothing = {key: hours for key, hours in old.hours.items() if key not in old.tonnes}
     whole.hours = placing_nothing | {key: whole.hours[key] for key in whole.tonnes}
 
 
 def _goes(size: Size, whole: Fill, supply: Supply) -> list[Fill]:
-    """As few as the stage's longest pour and the silos allow."""
+    """As few as the stage's longest pour and the supply allow."""
     assert whole.stage
     hours = whole.total_tonnes / min(size.rate(whole.stage), size.greatest_rate(whole.stage))
     least = ceil(round(hours / whole.stage.longest_pour_h, 6)) if whole.stage.longest_pour_h else 1
@@ -106,7 +110,7 @@ def _goes(size: Size, whole: Fill, supply: Supply) -> list[Fill]:
 
 
 def split(whole: Fill, steps: Sequence[Step], supply: Supply, least: int = 1) -> list[Fill]:
-    """Unsaved and unnamed copies, at least so many, and each small enough for the silos."""
+    """Unsaved and unnamed copies, at least so many, and each within what the supply allows."""
     for number in range(max(least, supply.pours_needed(whole, steps)), MOST_STAGES + 1):
         goes = [copy(whole) for _index in range(number)]
         for go, amounts in zip(goes, in_goes(whole, steps, number) if number > 1 else (), strict=False):
@@ -117,7 +121,7 @@ def split(whole: Fill, steps: Sequence[Step], supply: Supply, least: int = 1) ->
 
 
 def _too_many() -> ValidationError:
-    message = _("That would take more than %(most)s pours. Check the size of the stope and of the silos.")
+    message = _("That would take more than %(most)s pours. Check the stope's size, the silos and the breaks.")
     return ValidationError(message % {"most": MOST_STAGES})
 
 

@@ -17,8 +17,9 @@ from scheduling.services import values
 from scheduling.services.course import all_steps
 from scheduling.services.errors import Invalid, WrongState
 from scheduling.services.fill_rows import FillRow, Outcome
-from scheduling.services.lifts import lift_of
+from scheduling.services.lifts import Lift, lift_of
 from scheduling.services.revising import current, discard, save_revised
+from scheduling.services.sizing import Size
 from scheduling.services.staging import MOST_STAGES, Restaging, split_drafts
 from scheduling.services.supply import Supply
 from scheduling.services.upsert import upsert_fills
@@ -150,7 +151,7 @@ def work_out_again(fill: Fill, user: User | None, *, revision: int | None = None
 
 
 def split_pour(fill: Fill, user: User | None, pours: int = 2, *, revision: int | None = None) -> list[Fill]:
-    """Pour it in at least so many goes, or as many more as the silos need. They follow each other with no cure."""
+    """Pour it in at least so many goes, or as many more as the supply needs. They follow each other with no cure."""
     faults = values.Faults()
     pours = faults.check("pours", values.whole_number, pours, 2, MOST_STAGES)
     faults.refuse()
@@ -183,6 +184,15 @@ def doubts_about(fill: Fill, steps: Iterable[Step]) -> list[Note]:
     }
     waiting = fill.status == Fill.Status.WAITING
     return [Note(code, {"stope": fill.label}) for code, applies in doubts.items() if applies and waiting]
+
+
+def size_doubts(lift: Lift, method: Method) -> list[Note]:
+    """If the stages of an open lift do not add up to its size."""
+    fill = lift.next
+    tonnes = Size(fill, method, site_rate=0).tonnes
+    if not tonnes or abs(lift.tonnes - tonnes) < 1 or fill.status in (Fill.Status.FINISHED, Fill.Status.WITHDRAWN):
+        return []
+    return [Note("size_differs", {"stope": fill.lift_label, "placed": float(lift.tonnes), "tonnes": float(tonnes)})]
 
 
 def lifts_needed(fills: Iterable[Fill], most_tonnes: Mapping[int, float]) -> dict[int, int]:

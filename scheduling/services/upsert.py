@@ -108,7 +108,7 @@ class _Batch:
             self._revive(fill, lift, outcome)
         if row.get("on_hold") is False:
             row["hold_reason"] = ""
-        for key in row.keys() & {*PLAIN_FIELDS, *METHOD_FIELDS, "sequence"}:
+        for key in row.keys() & {*PLAIN_FIELDS, *METHOD_FIELDS, "sequence", "stage_level"}:
             self._set_plain(key, row[key], fill, outcome)
         if "stope_due" in row and not lift.last.finished:
             _set(lift.last, "due", row["stope_due"], outcome)
@@ -195,7 +195,7 @@ class _Batch:
             if key not in row and key not in outcome.errors:
                 outcome.errors.add(key, _("A value is needed here."))
         if not self.steps:
-            outcome.errors.add("hours", _("Set up the steps of a fill before you add stopes."))
+            outcome.errors.add("hours", _("Choose a fill method before you add stopes."))
         elif not {"hours", "tonnes", "work", "volume_m3", "stope_tonnes", "method"} & {*row, *outcome.errors}:
             outcome.errors.add("hours", _("Give the hours of its steps, or its tonnes."))
 
@@ -258,10 +258,8 @@ class _Batch:
             unit = self.book.units.get(name)
             if unit is None or (unit.retired_at and unit.retired_at <= self.site.now()):
                 outcome.errors.add("pinned_units", _("There is no unit “%(unit)s” in service.") % {"unit": name})
-            elif hasattr(fill.stope, "level") and not (
-                unit.reaches_every_level or fill.stope.level in unit.levels.all()
-            ):
-                message = _("%(unit)s does not reach level %(level)s.") % {"unit": name, "level": fill.stope.level}
+            elif hasattr(fill.stope, "level") and not (unit.reaches_every_level or fill.level in unit.levels.all()):
+                message = _("%(unit)s does not reach level %(level)s.") % {"unit": name, "level": fill.level}
                 outcome.errors.add("pinned_units", message)
         if len({unit.kind_id for unit in units}) < len(units):
             outcome.errors.add("pinned_units", _("Choose at most one unit of each kind."))

@@ -10,7 +10,7 @@ from equipment.models import Unit
 from scheduling.models import Fill, Step
 from scheduling.services.breakdowns import Work, first_breakdowns
 from scheduling.services.course import Course, all_steps, recorded_course
-from scheduling.services.recipes import draws
+from scheduling.services.recipes import draws, share_when_poured
 from scheduling.services.writing import acting_as
 
 
@@ -39,7 +39,7 @@ def follow_downtime(raw: bool = False, **_signal: object) -> None:
 
 def uses(course: Course, steps: Sequence[Step], units: Iterable[Unit], fill: Fill | None = None) -> Iterator[Use]:
     """Each unit's hold over these steps. A silo is drawn on step by step, so its stock is right in mid-pour too."""
-    own = draws(fill, steps, course) if fill else {}
+    own = draws(fill, steps, course, share_when_poured(fill)) if fill else {}
     for unit in units:
         if not (held := course.held(steps, unit.kind_id)):
             continue

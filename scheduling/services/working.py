@@ -65,7 +65,10 @@ def _sentences(size: Size, stage: Stage, goes: list[Fill]) -> Iterator[str]:
             yield _share(size, stage, tonnes)
         yield from _pace(size, stage, tonnes, sum(go.hours[key] for go in goes for key in go.tonnes))
     if len(goes) > 1:
-        goes_text = _("It is poured in %(count)s goes, so that each keeps within the silos and the longest pour.")
+        goes_text = _(
+            "It is poured in %(count)s goes, so that each keeps within the silos, the longest pour, and the time "
+            "between two breaks or two services."
+        )
         yield goes_text % {"count": len(goes)}
     if other := sum(hours for go in goes for key, hours in go.hours.items() if key not in go.tonnes):
         yield _("Work that places nothing takes %(hours)s h.") % {"hours": number(other)}

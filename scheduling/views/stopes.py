@@ -23,7 +23,7 @@ from scheduling.services.course import all_steps
 from scheduling.services.cure import held_back
 from scheduling.services.fill_rows import propose_hours
 from scheduling.services.lifts import Lift, lift_of, lifts_of, standing_for
-from scheduling.services.stopes import create_fill, doubts_about, update_fill
+from scheduling.services.stopes import create_fill, doubts_about, size_doubts, update_fill
 from scheduling.services.supply import Supply
 from scheduling.services.working import working_of
 
@@ -37,7 +37,7 @@ class Standing(NamedTuple):
     fill: Fill
     #: The label of the fill on hold that keeps this one out of plans.
     held_back_by: str | None
-    #: More than 1 if it is too large for the silos.
+    #: More than 1 if it is too large for one pour.
     pours_needed: int
     #: Its place in the published schedule or, once it has started, in the last published one that had it.
     published: ScheduledFill | None
@@ -133,35 +133,32 @@ def stope(request: Request, pk: int) -> HttpResponse:
             fill = update_fill(fill, form.row(), request.user, create_levels=True)
             messages.success(request, _("Stope %(stope)s is saved.") % {"stope": fill})
             return redirect("stope", standing_for(fill).pk)
-    (row,) = standings([fill])
+    (row,), lift = standings([fill]), form.staged or lift_of(fill)
     context = {
         "fill": fill,
         "row": row,
         "published_units": _planned_units(row.published) if row.published else [],
-        "doubts": doubts_about(fill, form.steps),
+        "doubts": doubts_about(fill, form.steps) + (size_doubts(lift, form.size.method) if form.size else []),
         "form": form,
         "editable": fill.status != Fill.Status.FINISHED and request.user.has_perm("scheduling.change_fill"),
         "lifts": _rows(list(fill.stope.fills.as_stopes().in_full())),
         "next_lift": fill.stope.fills.aggregate(top=Max("lift"))["top"] + 1,
-        **_stages_and_working(fill, form),
+        **_stages_and_working(fill, lift, form),
         "followers": CureLink.objects.filter(after__in=fill.parts).select_related("fill__stope"),
         "last_change": fill.history.select_related("history_user").first(),
     }
     return render(request, "scheduling/stopes/stope.html", context | _suggestions())
 
 
-def _stages_and_working(fill: Fill, form: FillForm) -> dict[str, Any]:
-    lift = form.staged or Lift([fill])
+def _stages_and_working(fill: Fill, lift: Lift, form: FillForm) -> dict[str, Any]:
     stages = [(row, lift.ready(row.fill)) for row in standings(lift.fills)] if form.staged else []
     if not (form.size and fill.is_sized and fill.status in (Fill.Status.WAITING, Fill.Status.UNDER_WAY)):
         return {"stages": stages}
-    lift = form.staged or lift_of(fill)
     working = working_of(fill, form.size.method)
     return {
         "stages": stages,
         "working": working,
         "differs": not (working.agrees_with(lift) or lift.stages[-1].started),
-        "other_total": lift.tonnes if abs(lift.tonnes - working.tonnes) >= 1 else None,
     }
 
 

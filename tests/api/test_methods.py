@@ -32,3 +32,14 @@ def test_a_recipe_is_checked_and_kept(as_planner):
     recipe = as_planner.create("recipes/", {"name": "Lean", "binder_percent": 3})
     assert as_planner.patch(f"recipes/{recipe['id']}/", {"binder_price": 180})["binder_price"] == 180
     as_planner.delete(f"recipes/{recipe['id']}/")
+
+
+def test_stages_that_do_not_add_up_to_the_size_are_warned_of(as_planner):
+    as_planner.create("methods/ready-made/", {"method": "paste"})
+    assert as_planner.create("stopes/", NEW | {"stope_tonnes": 1000})["warnings"] == []
+    main = as_planner.get("stopes/", stope="801")["results"][2]
+    changed = as_planner.patch(f"stopes/{main['id']}/", {"work": [{"step": "Main pour", "tonnes": 500}]})
+    assert [each["text"] for each in changed["warnings"]] == [
+        "Stope 801 is planned with 650 t, but its size gives 1000 t."
+    ]
+    assert as_planner.get("stopes/", stope="801")["results"][0]["warnings"] == changed["warnings"]

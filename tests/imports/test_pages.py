@@ -152,7 +152,7 @@ def test_the_checklist_leads_an_empty_site_to_its_first_schedule(client, adminis
     assert [step.name for step in Step.objects.all()][2:] == ["Bottom fill", "Pipeline cleaning", "Inspection"]
     client.post(next_task().url, {"names": "1, 2\n3"})
     save(client, upload(client, "units", "Unit,Kind\nTeam,crew\nW,water\nM,mixer\nB,binder\n"))
-    assert next_task().text == "The steps also need units of these kinds: pipeline."
+    assert next_task().text == "Your fill method also needs this equipment: pipeline."
     save(client, upload(client, "units", "Unit,Kind,Levels\nP,pipeline,1-3\n"))
     done = save(client, upload(client, "stopes", "Stope,Level,Ready,Tonnes\n3-4,3,2027-03-04,900\n"))
     assert "Generate a schedule" in done.text

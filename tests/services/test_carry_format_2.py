@@ -8,7 +8,6 @@ import pytest
 
 from scheduling import services
 from scheduling.engine.check import broken_rules
-from scheduling.engine.compiled import compile_case
 from scheduling.engine.figures import figures
 from scheduling.engine.files import parse_case
 from scheduling.engine.options import Options
@@ -57,11 +56,9 @@ def test_the_manuals_example(db):
 
 
 def as_at_a_mine(case):
-    """Without what a site refuses: work of no length, tonnes in no time, and one stope on two levels."""
-    data, chains = case.to_data(), compile_case(case).chains
-    levels = {job.id: chain[0].stope.level for chain in chains for job in chain}
+    """Without what a site refuses: work of no length, and tonnes in no time."""
+    data = case.to_data()
     for stope in data["stopes"]:
-        stope["level"] = levels[stope["id"]]
         stope["hours"] = [
             hours or (1 if tonnes else 0) for hours, tonnes in zip(stope["hours"], stope["tonnes"], strict=True)
         ]

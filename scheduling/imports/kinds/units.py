@@ -226,5 +226,5 @@ class Units(TableImporter):
         job.notes += map(str, bottlenecks(all_steps(), Unit.objects.in_service(self.site.now())))
         lacking = Kind.objects.exclude(steps=None).filter(units=None).values_list("name", flat=True)
         if lacking and not any(line.faults for line in job.lines):
-            note = gettext("The steps also need units of these kinds: %(kinds)s.")
+            note = gettext("Your fill method also needs this equipment: %(kinds)s.")
             job.notes.append(note % {"kinds": some(list(lacking))})

@@ -40,8 +40,8 @@ class SiteForm(forms.ModelForm):
 
 
 class StepForm(forms.Form):
-    name = forms.CharField(label=_("Step"), max_length=100, required=False)
-    needs = forms.CharField(label=_("Kinds of unit that it needs"), max_length=1000, required=False)
+    name = forms.CharField(label=_("Work"), max_length=100, required=False)
+    needs = forms.CharField(label=_("It needs one of each"), max_length=1000, required=False)
     pours = forms.BooleanField(label=_("Places fill"), required=False)
     usual_hours = AmountField(label=_("Usual hours"), max_value=MAX_HOURS, required=False)
 
