@@ -1,6 +1,6 @@
 """Times every page of a mine with ten years of history.
 
-    python -m benchmarks.history [--keep FOLDER] [--only TEXT] [--cpu]
+    python -m benchmarks.history [--keep FOLDER] [--only TEXT] [--years N] [--cpu]
 
 It builds the mine in a temporary SQLite database, or in the empty one that DATABASE_URL names. A page's time is that of
 the whole request inside the process, the median of five after one to warm up. Exits 1 if a target is missed.
@@ -13,6 +13,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterator
+from datetime import timedelta
 from statistics import median
 from typing import Any
 
@@ -25,12 +26,23 @@ REPEATS = 5
 USER = "history-benchmark"
 #: Documents and files are not pages, and the others do nothing on GET or need an upload.
 NOT_PAGES = ("download", "template", "export", "pdf", "xlsx", "sheets", "api-schema", "logout", "healthz")
+#: The model of the row that a route takes, where its name does not tell.
+ROWS = {
+    **dict.fromkeys(("method", "edit-method", "apply-method", "new-stage", "new-work"), "method"),
+    **dict.fromkeys(("work", "offer-hours", "set-spread"), "step"),
+    **dict.fromkeys(("correct-test", "delete-test"), "strengthtest"),
+    **dict.fromkeys(("demand-test", "sign-release"), "curelink"),
+    **{name: name for name in ("stage", "recipe", "pattern", "stoppage")},
+    "name-working-time": "workingtime",
+    "set-up-unit": "unit",
+}
 
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=(__doc__ or "").splitlines()[0])
     parser.add_argument("--keep", metavar="FOLDER", help="build the mine in this folder, or use the one already there")
     parser.add_argument("--only", metavar="TEXT", default="", help="time only the addresses that contain this")
+    parser.add_argument("--years", type=int, default=10, help="fewer, to see what grows with history")
     parser.add_argument("--cpu", action="store_true", help="count this process's CPU time, for a busy machine")
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
@@ -38,10 +50,11 @@ def main() -> int:
         os.environ["DJANGO_SETTINGS_MODULE"] = "backfillplanner.settings"
         django.setup()
         logging.getLogger("django.request").setLevel(logging.ERROR)
-        return _report(_client(), arguments.only, time.process_time if arguments.cpu else time.perf_counter)
+        clock = time.process_time if arguments.cpu else time.perf_counter
+        return _report(_client(arguments.years), arguments.only, clock)
 
 
-def _client() -> Any:
+def _client(years: int) -> Any:
     from django.contrib.auth.models import User
     from django.core.management import call_command
     from django.test import Client
@@ -53,8 +66,8 @@ def _client() -> Any:
     if not User.objects.filter(username=USER).exists():
         if database_holds_data():
             sys.exit("That database holds other data. Give an empty one.")
-        print("Building ten years of history ...", flush=True)
-        old_mine.build()
+        print(f"Building {years} years of history ...", flush=True)
+        old_mine.build(years)
         User.objects.create_superuser(USER)
     client = Client(SERVER_NAME="localhost", raise_request_exception=False)
     client.force_login(User.objects.get(username=USER))
@@ -144,6 +157,7 @@ def _addresses() -> dict[str, float]:
             for query in ("state=all&page=90", "state=finished&order=ready", "state=all&q=7")
         ),
         f"{reverse('schedules')}?page=9",
+        f"{reverse('performance')}?first={draft.origin.date() - timedelta(weeks=51)}",
     ]
     return addresses | dict.fromkeys(filtered, PAGE_SECONDS)
 
@@ -160,6 +174,8 @@ def _rows_for(route: str) -> list[Any]:
         model: Any = models.get([*route.split("_"), ""][1])
     elif route.startswith("api-"):
         model = (models | {"stope": Fill, "actual": Fill}).get(route.split("-")[1])
+    elif route in ROWS:
+        model = models[ROWS[route]]
     elif "run" in route:
         model = Run
     else:
@@ -171,7 +187,8 @@ def _rows_for(route: str) -> list[Any]:
     if model in (Unit, EquipmentType):
         return list(model.objects.filter(kind__name="mixer")[:1])
     if model is Fill:
-        return [Fill.objects.filter(status=status).latest("pk") for status in ("waiting", "finished")]
+        kinds = (Fill.objects.filter(recipe=None), Fill.objects.exclude(recipe=None))
+        return [fills.filter(status=status).latest("pk") for fills in kinds for status in ("waiting", "finished")]
     return list(model.objects.order_by("-pk")[:1]) if model else []
 
 
