@@ -1,3 +1,3 @@
 """Backfill Planner: schedules the backfilling of an underground mine."""
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"

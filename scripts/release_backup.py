@@ -1,12 +1,12 @@
-"""Backs up this release's demonstration, with a published version and three days recorded, for later releases to open.
+"""Backs up the paste demonstration, with a new version published and three more days recorded.
 
-Beside the backup it writes what the site then showed. Never make these files again for a release that is out.
+Later releases must open it. Beside the backup it writes what the site then showed.
+Never make these files again for a release that is out.
 """
 
 import json
 import os
 import tempfile
-from datetime import timedelta
 from pathlib import Path
 from typing import Any
 
@@ -36,7 +36,7 @@ def facts() -> dict[str, Any]:
             }
             for version in Schedule.objects.all()
         },
-        "stopes": {fill.stope.code: fill.status for fill in Fill.objects.select_related("stope")},
+        "stopes": {fill.label: fill.status for fill in Fill.objects.select_related("stope")},
         "units": {
             state.unit.code: {"ages_h": [round(age, 2) for age in state.ages_h], "stock_t": round(state.stock_t or 0)}
             for state in ledger.states()
@@ -50,19 +50,17 @@ def use_the_demonstration() -> None:
     from django.core.management import call_command
 
     from scheduling import services
-    from scheduling.demo import HOUR_0
     from scheduling.engine.options import Options
     from scheduling.engine.solve import solve
 
-    call_command("demo")
+    call_command("demo", mine="paste")
     User.objects.update(password="!")  # No password opens it.
     planner = User.objects.get(username="planner")
     run = services.request_run(planner, name="三月 Week 1/2", generations=20)
-    traditional = solve(run.case, Options(solver="traditional")).figures
-    version = services.finish_run(run, solve(run.case, Options(generations=run.generations)), traditional)
+    version = services.finish_run(run, solve(run.case, Options(generations=run.generations)), None)
     assert version
     services.publish(services.approve(version, planner), planner)
-    services.set_planning_date(HOUR_0 + timedelta(days=3), planner)
+    services.set_planning_date(version.at(72), planner)
     services.accept_as_planned(planner)
     call_command("backup", RELEASES / f"{__version__}.zip")
 
