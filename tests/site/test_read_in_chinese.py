@@ -2,6 +2,7 @@
 
 import html
 import re
+from datetime import time
 from io import BytesIO
 
 import pytest
@@ -14,14 +15,16 @@ from rest_framework.authtoken.models import Token
 from backfillplanner.models import Preference
 from equipment import proposals
 from equipment.models import EquipmentType, Outage, Refill, Usage
+from scheduling import services
 from scheduling.demo import add_risk_figures, load_mine
-from scheduling.models import Schedule, Upload
+from scheduling.models import Fill, Recipe, Schedule, Upload
 from tests.mine import Mine, with_risk
 from tests.reports.reading import pages_of
 from tests.site.test_every_route import ROUTES, address_of
 
 #: Names that Chinese writes as English does.
 SAME = "API|Cookie|CSV|English|Enter|Esc|Excel|JSON|Liu|min|OpenAPI|PDF|REST|Shift|Tab|UTC|UTF|Windows|Asia/Shanghai"
+SAME += "|MPa"
 ENGLISH = re.compile(rf"(?<![A-Za-z/])(?!(?:{SAME})(?![A-Za-z]))[A-Za-z]{{3,}}(?: [A-Za-z]+)*")
 #: Scripts, and the lists of time zones and encodings.
 NOT_PROSE = re.compile(r'<script.*?</script>|<select name="(?:time_zone|encoding)".*?</select>', re.DOTALL)
@@ -60,6 +63,15 @@ def add_a_row_of_every_kind(user):
         model.objects.create(unit=mixer, start=mine.at(-90), end=mine.at(-80))
     Usage.objects.create(unit=mixer, start=mine.at(-60), end=mine.at(-50), hours=10)
     mine.set_clock(20)
+    Recipe.objects.create(name="膏体")
+    with translation.override("zh-hans"):
+        services.save_pattern({"type": "blast", "start": time(17), "end": time(18)}, user)
+        services.save_stoppage({"type": "holiday", "start": mine.at(-90), "end": mine.at(-80)}, user)
+    services.accept_as_planned(user)
+    pour = Fill.objects.exclude(started=None).earliest("started")
+    neighbour = services.update_fill(Fill.objects.open().latest("ready"), {"after": [(pour.label, 1)]}, user)
+    services.demand_test(neighbour.cure_links.get(), user, 1, 0.1)
+    services.record_test(pour, user, sample="1", age_days=0.1, mpa=0.5)
 
 
 def test_no_page_shows_english(reader, client):
