@@ -36,6 +36,11 @@ class Time(serializers.DateTimeField):
         return timezone.localtime(value).isoformat(timespec="seconds")
 
 
+@extend_schema_field({"type": "string", "example": "06:00:00"})
+class TimeOfDay(serializers.TimeField):
+    """By the site's clocks. The schema's own format for times would demand an offset."""
+
+
 class TimeFilter(django_filters.IsoDateTimeFilter):
     def __init__(self, field_name: str, lookup_expr: str, label: str) -> None:
         super().__init__(field_name=field_name, lookup_expr=lookup_expr, label=label, validators=[validate_moment])
@@ -87,6 +92,7 @@ class Record(Strict, serializers.ModelSerializer):
     serializer_field_mapping = {
         **serializers.ModelSerializer.serializer_field_mapping,
         models.DateTimeField: Time,
+        models.TimeField: TimeOfDay,
         models.FloatField: Number,
     }
 

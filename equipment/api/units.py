@@ -53,6 +53,11 @@ class SiloSerializer(Record):
         model = Silo
         fields = ["capacity_t", "reserve_t", "refill_h", "feed_tph", "feed_working_time"]
 
+    def to_representation(self, instance: Silo) -> dict[str, Any]:
+        """A silo that is refilled reads as it did before silos could be fed."""
+        data = super().to_representation(instance)
+        return data if instance.is_fed else {key: value for key, value in data.items() if not key.startswith("feed_")}
+
 
 class UnitStateSerializer(serializers.Serializer):
     """Derived from the ledger's entries, at the mine's now."""

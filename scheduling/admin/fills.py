@@ -36,9 +36,10 @@ class FillForm(LedgerForm):
         if self.errors:
             return given
         stope, lift = (self.instance.stope, self.instance.lift) if self.instance.pk else (given["stope"], given["lift"])
-        row = {"code": stope.code, "lift": lift, "part": self.instance.part, "stage": self.instance.stage_name} | {
-            key: given[key] for key in PLAIN_FIELDS
-        }
+        if not self.instance.pk and stope.fills.filter(lift=lift).exists():
+            raise forms.ValidationError({"lift": gettext("The stope has this lift already.")})
+        row = {"code": stope.code, "lift": lift, "part": self.instance.part, "stage": self.instance.stage_name}
+        row |= {key: given[key] for key in PLAIN_FIELDS}
         # In a new fill an empty field takes the proposed value; in an old one it means none.
         empty = 0 if self.instance.pk else None
         for key in BY_STEP:

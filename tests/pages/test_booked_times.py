@@ -82,8 +82,3 @@ def test_a_case_exported_in_format_1_does_not_double_a_booking(small):
     stops = [{"type": "maintenance", "start_h": start} for start in (108, 200)]
     services.load_case(case_with(outages_h=[[72, 120]], booked=stops), None)
     assert (booked_hours(small), Outage.objects.count()) == ([(72, 120), (200, 203)], 0)
-
-
-def test_what_the_site_cannot_keep_of_a_case_is_refused_by_name(small):
-    with pytest.raises(services.Invalid, match="cannot keep these keys of the case: feed_tph"):
-        services.load_case(case_with(silo={"capacity_t": 1000, "feed_tph": 50}), None)

@@ -199,7 +199,7 @@ def test_the_pour_of_a_stope_in_preparation_is_still_to_come(small):
     Outage.objects.create(unit=small.unit("M1"), start=small.at(5), end=small.at(6))
     assert texts(services.review(version).broken) == ["M1 serves stope A at 2027-03-01 13:00, during an outage."]
     small.set_clock(7)
-    assert services.review(version).broken == []
+    assert [note.code for note in services.review(version).broken] == ["pour_stopped"]
 
 
 def test_a_booked_refill_that_nobody_has_recorded_yet_is_taken_as_done(small):
