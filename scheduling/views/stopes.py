@@ -133,7 +133,8 @@ def stope(request: Request, pk: int) -> HttpResponse:
             fill = update_fill(fill, form.row(), request.user, create_levels=True)
             messages.success(request, _("Stope %(stope)s is saved.") % {"stope": fill})
             return redirect("stope", standing_for(fill).pk)
-    (row,), lift = standings([fill]), form.staged or lift_of(fill)
+    lift = form.staged or lift_of(fill)
+    row, *stages = standings([fill, *(lift.fills if form.staged else ())])
     context = {
         "fill": fill,
         "row": row,
@@ -143,20 +144,19 @@ def stope(request: Request, pk: int) -> HttpResponse:
         "editable": fill.status != Fill.Status.FINISHED and request.user.has_perm("scheduling.change_fill"),
         "lifts": _rows(list(fill.stope.fills.as_stopes().in_full())),
         "next_lift": fill.stope.fills.aggregate(top=Max("lift"))["top"] + 1,
-        **_stages_and_working(fill, lift, form),
+        "stages": [(stage, lift.ready(stage.fill)) for stage in stages],
+        **_working(fill, lift, form),
         "followers": CureLink.objects.filter(after__in=fill.parts).select_related("fill__stope"),
         "last_change": fill.history.select_related("history_user").first(),
     }
     return render(request, "scheduling/stopes/stope.html", context | _suggestions())
 
 
-def _stages_and_working(fill: Fill, lift: Lift, form: FillForm) -> dict[str, Any]:
-    stages = [(row, lift.ready(row.fill)) for row in standings(lift.fills)] if form.staged else []
+def _working(fill: Fill, lift: Lift, form: FillForm) -> dict[str, Any]:
     if not (form.size and fill.is_sized and fill.status in (Fill.Status.WAITING, Fill.Status.UNDER_WAY)):
-        return {"stages": stages}
+        return {}
     working = working_of(fill, form.size.method)
     return {
-        "stages": stages,
         "working": working,
         "differs": not (working.agrees_with(lift) or lift.stages[-1].started),
     }
