@@ -10,9 +10,9 @@ from django.utils.translation import gettext_lazy as _
 from backfillplanner.forms import AmountInput
 from equipment.models import Kind
 from scheduling.forms.base import AmountField, RevisionForm, ServiceForm
-from scheduling.imports.names import parted
 from scheduling.models import Method, Recipe, Stage, Step
 from scheduling.models.layout import MAX_HOURS
+from scheduling.names import parted
 
 
 def _field(column: models.Field, **options: Any) -> forms.Field | None:

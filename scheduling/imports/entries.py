@@ -18,8 +18,8 @@ from backfillplanner.tabular.questions import Question
 from equipment.models import Entry, Member, Source, Unit, ValidationContext
 from scheduling.imports.importer import column
 from scheduling.imports.job import SKIP, Job
-from scheduling.imports.names import Names
 from scheduling.imports.preview import Action, Change, Line
+from scheduling.names import Names
 from scheduling.services.usage import follow_downtime
 from scheduling.services.writing import create_all, update_all
 

@@ -17,9 +17,9 @@ from backfillplanner.tabular.writing import write_csv, write_xlsx
 from equipment.models import Unit
 from scheduling.imports import mappings
 from scheduling.imports.job import Job
-from scheduling.imports.names import in_every_language
 from scheduling.imports.preview import Action, Change, Line, Preview
 from scheduling.models import Level, Stope
+from scheduling.names import in_every_language
 
 Text = Promise | str
 Values = dict[str, Any]

@@ -21,10 +21,10 @@ from equipment.models.wear import ALL_PARAMETERS
 from scheduling.engine import limits
 from scheduling.imports.importer import Values
 from scheduling.imports.job import Job
-from scheduling.imports.names import Names, in_every_language, parted
 from scheduling.imports.preview import Line
 from scheduling.imports.steps import synonyms
 from scheduling.models import Level
+from scheduling.names import Names, in_every_language, parted
 from scheduling.services.writing import delete_as, save_as
 
 Named = TypeVar("Named", Kind, Member)

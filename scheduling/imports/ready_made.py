@@ -10,9 +10,9 @@ from django.utils.translation import gettext
 from django.utils.translation import gettext_lazy as _
 
 from equipment.models import Kind, Unit, WorkingTime
-from scheduling.imports.names import Names
 from scheduling.imports.steps import BINDER, BOTTOM, CREW, MIXER, OFFERED, PIPELINE, TAILINGS, WATER, synonyms
 from scheduling.models import Method, Recipe, Step
+from scheduling.names import Names
 from scheduling.services.methods import define_method, save_recipe
 from scheduling.services.writing import acting_as, sole_writer
 

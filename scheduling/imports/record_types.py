@@ -8,7 +8,7 @@ from django.utils.translation import gettext_lazy as _
 from backfillplanner.tabular.columns import fold
 from equipment.models import Effect, Entry, Failure, Maintenance, Outage, Refill, Stop
 from scheduling.imports.importer import Text
-from scheduling.imports.names import in_every_language
+from scheduling.names import in_every_language
 
 PREVENTIVE, CORRECTIVE = Maintenance.Purpose.PREVENTIVE, Maintenance.Purpose.CORRECTIVE
 

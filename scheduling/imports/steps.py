@@ -11,8 +11,8 @@ from django.utils.translation import gettext_lazy as _
 
 from backfillplanner.tabular.columns import fold
 from equipment.models import Kind
-from scheduling.imports.names import Names, in_every_language
 from scheduling.models import Step
+from scheduling.names import Names, in_every_language
 from scheduling.services.errors import Refusal, WrongState
 from scheduling.services.writing import save_as, sole_writer
 

@@ -4,7 +4,10 @@ from axe_playwright_python.sync_playwright import Axe
 from django.urls import reverse
 
 from scheduling import services, urls
+from scheduling.imports.ready_made import add_ready_made
 from scheduling.models import Run
+from tests.site import marked_up_mine
+from tests.site.test_every_route import Route, address_of
 from tests.strength import pour, result
 
 # Preloading would fetch the stylesheet in a way that the content security policy forbids.
@@ -13,8 +16,12 @@ PHONE, DESK = {"width": 375, "height": 740}, {"width": 1366, "height": 900}
 #: Parts of other pages, files, and addresses that only take a form or lead elsewhere.
 NOT_PAGES = {"alerts", "proposed-hours", "stope-row", "quick-edit", "schedule-charts", "download", "published"}
 NOT_PAGES |= {"accept-as-planned", "cancel-run", "stop-run", "schedule-alerts"}
-NOT_PAGES |= {"performance-pdf", "performance-xlsx"}
+NOT_PAGES |= {"performance-pdf", "performance-xlsx", "shift-sheets", "schedule-verdict", "schedule-risk"}
+NOT_PAGES |= {"stope-working", "working-time-warnings", "start-working-time", "settle-stop", "pin-moves"}
+NOT_PAGES |= {"work-out-stope", "try-threshold"}
 STRENGTH_PAGES = [route for route in urls.urlpatterns if str(route.pattern).startswith("strength/")]
+SET_UP = ("jobs/", "fleet/", "working-time/", "methods/", "schedules/risk-figures/")
+SET_UP_PAGES = [route for route in urls.urlpatterns if str(route.pattern).startswith(SET_UP)]
 
 
 def findings(page):
@@ -62,7 +69,7 @@ def test_the_planners_pages(demo, page):
     subjects = {"run": run, "publish": approved, "clear-record": demo.fill("1-1")}
     addresses = []
     for route in urls.urlpatterns:
-        if route.name not in NOT_PAGES and route not in STRENGTH_PAGES:
+        if route.name not in NOT_PAGES and route not in STRENGTH_PAGES + SET_UP_PAGES:
             subject = subjects.get(route.name, demo.fill("4-1") if "stopes/" in str(route.pattern) else draft)
             address = reverse(route.name, args=[subject.pk] * len(route.pattern.converters))
             addresses.append(address + "?stope=4-1" * (route.name == "move-stope"))
@@ -80,6 +87,13 @@ def test_the_pages_of_strength_tests(small, link, open_site, live_server, engine
         subject = link if "links/" in str(route.pattern) else test
         addresses.append(reverse(route.name, args=[subject.pk] * len(route.pattern.converters)))
     assert findings_at(open_site(live_server.url, engineer), addresses) == []
+
+
+def test_the_pages_that_describe_the_mine(small, open_site, live_server, administrator):
+    add_ready_made("paste", None)
+    marked_up_mine.keep_working_time(small, None)
+    pages = [Route(route.name, route) for route in SET_UP_PAGES if route.name not in NOT_PAGES]
+    assert findings_at(open_site(live_server.url, administrator), [address_of(page, None) for page in pages]) == []
 
 
 def test_the_pages_round_them(demo, open_site, live_server, administrator):

@@ -13,9 +13,9 @@ from backfillplanner.models import SiteSettings
 from equipment.models import Failure, Maintenance, MeterReading, Outage, Refill, SiloReading, Unit
 from scheduling import services
 from scheduling.imports.kinds import KINDS
-from scheduling.imports.names import joined, parted
 from scheduling.imports.steps import OFFERED, set_up_steps
 from scheduling.models import Fill, Level
+from scheduling.names import joined, parted
 from tests.cases import CASES
 from tests.imports.files import actions, exported, faults, load, row_counts
 

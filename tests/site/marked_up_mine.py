@@ -26,7 +26,7 @@ def load():
     services.load_case(_case(), author)
     mine = Mine()
     _keep_ledger(mine)
-    _keep_working_time(mine, author)
+    keep_working_time(mine, author)
     recipe = Recipe.objects.create(name=MARKUP)
     Method.objects.update(name=MARKUP)
     Stage.objects.update(name=MARKUP, recipe=recipe)
@@ -66,7 +66,7 @@ def _case():
     return Case.model_validate(data | {"site": MARKUP, "origin": demo.HOUR_0, "time_zone": demo.ZONE.key})
 
 
-def _keep_working_time(mine, author):
+def keep_working_time(mine, author):
     """Nothing keeps it, since the traditional mode plans round the clock only."""
     given = {"name": MARKUP, "working_times": [services.save_working_time(MARKUP, author)]}
     services.save_pattern(given | {"type": "shift", "start": time(6), "end": time(18)}, author)

@@ -11,10 +11,10 @@ from backfillplanner.tabular.columns import Column
 from equipment.models import Unit
 from scheduling.imports.importer import TableImporter, Values, column
 from scheduling.imports.job import Job
-from scheduling.imports.names import Names, joined, parted
 from scheduling.imports.preview import Line
 from scheduling.models import Level
 from scheduling.models.layout import natural_key
+from scheduling.names import Names, joined, parted
 from scheduling.services.writing import create_all
 
 

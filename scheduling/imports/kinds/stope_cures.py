@@ -12,10 +12,10 @@ from backfillplanner.tabular.measures import SIZES
 from backfillplanner.tabular.numbers import Several
 from backfillplanner.tabular.questions import Question
 from scheduling.imports.job import Job
-from scheduling.imports.names import Names, parted
 from scheduling.imports.preview import Line, shown
 from scheduling.models import Fill, Method
 from scheduling.models.layout import fill_label, possible_codes
+from scheduling.names import Names, parted
 
 _LINK = re.compile(
     r"(?P<id>.{1,200}?) ?(?P<type>FS|SS|FF|SF)? ?"

@@ -8,8 +8,8 @@ from django.utils.translation import gettext
 from backfillplanner.tabular.cells import some
 from backfillplanner.tabular.codes import as_code, match_key
 from scheduling.engine import limits
-from scheduling.imports.names import Names
 from scheduling.models import Fill
+from scheduling.names import Names
 
 LOOK_ALIKES = str.maketrans("АВЕКМНОРСТХ", "ABEKMHOPCTX")  # Cyrillic and Latin
 

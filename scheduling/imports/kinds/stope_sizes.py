@@ -14,10 +14,10 @@ from backfillplanner.tabular.measures import BRACKETS
 from scheduling.clock import moment
 from scheduling.imports.importer import Values, column
 from scheduling.imports.job import Job, for_file
-from scheduling.imports.names import spellings
 from scheduling.imports.preview import Line
 from scheduling.models import Fill, Method, Recipe
 from scheduling.models.fills import SIZE
+from scheduling.names import spellings
 from scheduling.services.fill_rows import Outcome
 from scheduling.services.lifts import Lift
 from scheduling.services.sizing import Size

@@ -16,11 +16,11 @@ from scheduling.imports.job import Job, for_file
 from scheduling.imports.kinds.stope_cures import Tasks, check_cures, cure_links
 from scheduling.imports.kinds.stope_notes import doubts, too_many_to_plan
 from scheduling.imports.kinds.stope_sizes import RESULTS, Sizes, check_units, result_values, size_columns, size_values
-from scheduling.imports.names import Names, joined, parted, spellings
 from scheduling.imports.preview import Action, Change, Line, shown
 from scheduling.imports.steps import synonyms
 from scheduling.models import Fill, Level, Method, Schedule, ScheduledFill, Step, Stope
 from scheduling.models.fills import FillQuerySet
+from scheduling.names import Names, joined, parted, spellings
 from scheduling.services.fill_rows import FillRow, Outcome
 from scheduling.services.lifts import Lift, lifts_of
 from scheduling.services.upsert import upsert_fills

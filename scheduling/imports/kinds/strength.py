@@ -15,9 +15,9 @@ from backfillplanner.tabular.measures import SIZES, unit_in_heading
 from scheduling import services
 from scheduling.imports.importer import TableImporter, Values, column
 from scheduling.imports.job import Job
-from scheduling.imports.names import spellings
 from scheduling.imports.preview import Line
 from scheduling.models import CureLink, Fill, StrengthDemand, StrengthTest
+from scheduling.names import spellings
 from scheduling.services.strength_demands import demand_of
 from scheduling.services.strength_tests import pour_named
 

@@ -17,8 +17,8 @@ from equipment.models.wear import ALL_PARAMETERS
 from scheduling.engine import limits
 from scheduling.imports.importer import TableImporter, Values, column
 from scheduling.imports.job import Job, for_file
-from scheduling.imports.names import joined
 from scheduling.imports.plant import NO_LEVEL, SILO, Plant, in_force
+from scheduling.names import joined
 from scheduling.services.bottlenecks import bottlenecks
 from scheduling.services.course import all_steps
 

@@ -23,10 +23,10 @@ from equipment.models.working_time import WEEK
 from scheduling import services
 from scheduling.imports.importer import TableImporter, Values, column
 from scheduling.imports.job import Job, for_file
-from scheduling.imports.names import Names, in_every_language, joined, parted
 from scheduling.imports.plant import NO_LEVEL, levels_named
 from scheduling.imports.preview import Line
 from scheduling.models import Level
+from scheduling.names import Names, in_every_language, joined, parted
 from scheduling.services.working_time import kept_by
 
 NOTHING = _("nothing")

@@ -19,12 +19,12 @@ from scheduling.access import Request, needs
 from scheduling.forms.base import AmountField, ServiceForm, posted
 from scheduling.imports.checklist import checklist
 from scheduling.imports.kinds.levels import Levels
-from scheduling.imports.names import joined, parted
 from scheduling.imports.ready_made import READY_MADE
 from scheduling.imports.running import run_import
 from scheduling.imports.steps import OFFERED, NewStep, set_up_steps
 from scheduling.models import Step
 from scheduling.models.layout import MAX_HOURS
+from scheduling.names import joined, parted
 
 
 class SiteForm(forms.ModelForm):
