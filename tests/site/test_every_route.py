@@ -66,7 +66,7 @@ def row_behind(route):
     if route.name.startswith("api-"):
         return view.cls.queryset.model.objects.order_by("pk").first()
     address = str(route.pattern.pattern)
-    models = {"stopes/": Fill, "runs/": Run, "stages/": Stage, "work/": Step, "recipes/": Recipe, "methods/": Method}
+    models = {"stopes/": Fill, "runs/": Run, "stages/": Stage, "/work/": Step, "recipes/": Recipe, "methods/": Method}
     models |= {"steps/": Step, "types/": EquipmentType}
     models |= {"strength/tests/": StrengthTest, "strength/links/": CureLink}
     models |= {"fleet/": Unit, "patterns/": Pattern, "stoppages/": Stoppage, "working-time/": WorkingTime}
