@@ -1,8 +1,9 @@
-"""Makes the pictures in docs/images, by working through a throwaway demo in Chromium.
+"""Makes the pictures in docs/images, by working through the demonstration and the tutorial in Chromium.
 
 Run it with the Python of the environment that scripts/test.py makes.
 """
 
+import argparse
 import os
 import re
 import secrets
@@ -16,25 +17,46 @@ from pathlib import Path
 
 import chromium
 from PIL import Image
-from playwright.sync_api import Page, sync_playwright
+from playwright.sync_api import Page, expect, sync_playwright
+from tutorial import follow_tutorial, press
 
 ROOT = Path(__file__).resolve().parent.parent
 IMAGES = ROOT / "docs" / "images"
 WIDTH = 1280
 MARGIN = 14
 PASSWORD = secrets.token_urlsafe()
+PATIENCE_MS = 90_000
+#: A work-order log whose headers the site does not know.
+LOG = b"""FuncLoc,Begun,OrdType,ShortText
+PM-1,2027-01-12 09:30,PM01,Seal leak
+PM-2,2027-01-19 07:00,PM02,Oil change
+PM-1,2027-02-03 14:10,PM01,Worn lining
+"""
+#: Where a picture of the tutorial ends, if that is above the foot of its page.
+TUTORIAL_FEET = {
+    "tutorial-working-time": "#stoppages",
+    "tutorial-stope": "#stages",
+    "tutorial-plan": "#stope-gantt",
+    "tutorial-late": ".figures",
+    "tutorial-strength": "#demands",
+}
 
 
 @contextmanager
-def demo_site() -> Iterator[str]:
+def site(*set_up: str) -> Iterator[str]:
+    """The address of a throwaway site, on which this command has been run."""
     with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder:
         environment = {name: value for name, value in os.environ.items() if not name.startswith("BACKFILL_")}
-        environment |= {"BACKFILL_DATA_DIR": folder, "BACKFILL_DEMO_PASSWORD": PASSWORD, "DATABASE_URL": ""}
-        command = [sys.executable, "-u", "-m", "backfillplanner", "serve", "--demo", "--port", "0"]
-        with subprocess.Popen(command, cwd=ROOT, env=environment, stdout=subprocess.PIPE, text=True) as server:
+        environment |= {"BACKFILL_DATA_DIR": folder, "DATABASE_URL": ""}
+        environment |= dict.fromkeys(("BACKFILL_DEMO_PASSWORD", "DJANGO_SUPERUSER_PASSWORD"), PASSWORD)
+        program = [sys.executable, "-u", "-m", "backfillplanner"]
+        serve = [*program, "serve", "--port", "0"]
+        with subprocess.Popen(serve, cwd=ROOT, env=environment, stdout=subprocess.PIPE, text=True) as server:
             try:
                 addresses = (re.search(r"http://\S+:\d+", line) for line in server.stdout or ())
-                yield next(found[0] for found in addresses if found)
+                address = next(found[0] for found in addresses if found)
+                subprocess.run([*program, *set_up], cwd=ROOT, env=environment, check=True, stdout=subprocess.DEVNULL)
+                yield address
             finally:
                 server.terminate()
 
@@ -54,10 +76,15 @@ def save(page: Page, name: str, down_to: str, top: str = "body") -> None:
 
 def click(page: Page, *names: str) -> None:
     for name in names:
-        page.get_by_role("button", name=name, exact=True).or_(
-            page.get_by_role("link", name=name, exact=True)
-        ).first.click()
-        page.wait_for_load_state()
+        press(page, name)
+
+
+def sign_in(page: Page, name: str) -> None:
+    page.context.clear_cookies()
+    page.goto("/")
+    page.get_by_label("Username").fill(name)
+    page.get_by_label("Password").fill(PASSWORD)
+    click(page, "Sign in")
 
 
 def generate(page: Page) -> None:
@@ -65,11 +92,27 @@ def generate(page: Page) -> None:
     page.locator("#stope-gantt").wait_for()
 
 
-def walk(page: Page) -> None:
-    page.goto("/")
-    page.get_by_label("Username").fill("planner")
-    page.get_by_label("Password").fill(PASSWORD)
-    click(page, "Sign in", "Generate")
+def walk_the_guides(page: Page) -> None:
+    _as_planner(page)
+    _as_engineer(page)
+
+
+def _as_engineer(page: Page) -> None:
+    sign_in(page, "engineer")
+    click(page, "Fleet")
+    save(page, "fleet", "tr:has-text('PM-6')")
+    click(page, "Types and fits", "mixer")
+    save(page, "type", "svg.plot")
+
+    page.goto("/import/records/")
+    page.get_by_label("File").set_input_files({"name": "work-orders.csv", "mimeType": "text/csv", "buffer": LOG})
+    click(page, "Show the preview")
+    save(page, "import-columns", "main > :last-child")
+
+
+def _as_planner(page: Page) -> None:
+    sign_in(page, "planner")
+    click(page, "Generate")
     page.get_by_label("Name").fill("Week 9")
     generate(page)
     click(page, "Approve", "Approve", "Publish", "Publish")
@@ -103,15 +146,32 @@ def walk(page: Page) -> None:
     save(page, "compare", "#moved tbody tr:nth-child(3)")
 
 
+def walk_the_tutorial(page: Page) -> None:
+    sign_in(page, "admin")
+    follow_tutorial(page, lambda name: save(page, name, TUTORIAL_FEET.get(name, "main > :last-child")))
+
+
+#: For each set of pictures: the command that sets its site up, and the way through it.
+WALKS = {
+    "guides": (["demo"], walk_the_guides),
+    "tutorial": (["createsuperuser", "--no-input", "--username", "admin", "--email", ""], walk_the_tutorial),
+}
+
+
 def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", choices=WALKS, help="make one set of pictures")
+    only = parser.parse_args().only
     IMAGES.mkdir(parents=True, exist_ok=True)
+    expect.set_options(timeout=PATIENCE_MS)
     with sync_playwright() as playwright:
         if not (path := chromium.find(playwright)):
             sys.exit(chromium.HOW_TO_GET)
-        with demo_site() as address, chromium.launch(playwright, path) as browser:
-            page = browser.new_page(base_url=address, viewport={"width": WIDTH, "height": 900}, locale="en-GB")
-            page.set_default_timeout(300_000)  # The first run compiles the search.
-            walk(page)
+        for set_up, walk in [WALKS[only]] if only else WALKS.values():
+            with site(*set_up) as address, chromium.launch(playwright, path) as browser:
+                page = browser.new_page(base_url=address, viewport={"width": WIDTH, "height": 900}, locale="en-GB")
+                page.set_default_timeout(PATIENCE_MS)
+                walk(page)
 
 
 if __name__ == "__main__":
