@@ -54,7 +54,7 @@ def overview(request: Request) -> HttpResponse:
     context = _waiting(now) | {
         "now": now,
         "checklist": checklist(request.user),
-        "mixers": [state for state in plant if state.silo] or [state for state in plant if state.service],
+        "mixers": [state for state in plant if state.silo or state.service],
         "overdue": [state.unit for state in plant if state.overdue],
         "published": published,
         "next_stopes": _next_stopes(published, now) if published else [],
