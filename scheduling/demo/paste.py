@@ -1,7 +1,7 @@
 """A made-up longhole paste mine. It is set up as its engineer would do it, so that each page shows an example."""
 
 from datetime import datetime, time, timedelta
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from django.utils.translation import gettext as _
 
@@ -106,7 +106,7 @@ def _add_working_time(start: datetime) -> None:
     shift, blast = Pattern.Type.SHIFT, Pattern.Type.BLAST
     underground, mill = map(WorkingTime.usual_for, (WorkingTime.Usual.UNDERGROUND, WorkingTime.Usual.MILL))
     day_work = services.save_working_time(_("Day work"), None)
-    patterns = (
+    patterns: tuple[tuple[str, str, int, int, dict[str, Any]], ...] = (
         (shift, _("Day shift"), 7, 19, {"working_times": [underground]}),
         (shift, _("Night shift"), 19, 7, {"working_times": [underground]}),
         (shift, day_work.name, 7, 17, {"working_times": [day_work], "days": MONDAY_TO_SATURDAY, "on_sheets": False}),
