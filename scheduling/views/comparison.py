@@ -47,7 +47,7 @@ class Pair(NamedTuple):
 
 class Risks(NamedTuple):
     pairs: list[Pair]
-    #: The latest nine-in-ten time of each version.
+    #: For each version, the time by which all its stopes are full nine times in ten.
     ends: list[datetime | None]
     remarks: list[str]
 
@@ -125,7 +125,7 @@ def _risks(before: Schedule, after: Schedule, same_work: bool) -> Risks | None:
     if any(risk and risk.due_times_missed for risk in risks):
         pairs.append(pair(_("Due times missed, on average"), lambda risk: round(risk.due_times_missed, 1), number))
     ends = [
-        version.at(max(stope.end_p90_h for stope in risk.stopes)) if risk and risk.stopes else None
+        version.at(risk.last_end_p90_h) if risk and risk.last_end_p90_h else None
         for version, risk in zip(versions, risks, strict=True)
     ]
     return Risks(pairs, ends, list(_risk_remarks(versions, same_figures)))

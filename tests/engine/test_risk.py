@@ -49,6 +49,12 @@ def test_one_uncertain_step_is_lognormal():
     assert ends.on_time == pytest.approx(fill.cdf(math.log(5)), abs=0.01)
 
 
+def test_the_last_of_two_stopes_ends_later_than_either():
+    case = case_of(stope("A"), stope("B"), steps=spread(fill=0.5), mixers=[mixer(), mixer("PM-2")])
+    risk = assess(case, plan_of({"A": 0, "B": 0}, on={"B": "PM-2"}), RUNS)
+    assert risk.last_end_p90_h - 2 == pytest.approx(math.exp(lognormal(4, 0.5).inv_cdf(math.sqrt(0.9))), rel=0.02)
+
+
 def test_failures_follow_the_wear_of_parallel_members():
     wear = FAILING | {"beta": 2, "eta_h": 20, "threshold": 0.1, "ages_h": [10, 20]}
     case = case_of(stope("A", due_h=6), mixers=[mixer(wear=wear)], overdue_weight=0)

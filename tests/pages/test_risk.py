@@ -1,5 +1,6 @@
 """Spreads and repair times go in on one page, and a version's risk comes out on its page and in its documents."""
 
+import re
 from io import BytesIO
 
 import openpyxl
@@ -152,6 +153,16 @@ def test_a_hand_edit_gets_its_own_risk_and_compare_sets_both_side_by_side(varyin
     assert after.risk.stopes[-1].end_p90_h == pytest.approx(103.64, abs=0.2)
     row = as_viewer.visit("compare", before=before.pk, after=after.pk).part("risks").row("Likely delay")
     assert row.all(css_class="bad")
+
+
+def test_compare_says_when_all_stopes_are_full(varying, as_viewer):
+    for label in "CD":
+        services.remove_fill(varying.fill(label), None)
+    before, after = with_risk(varying.version()), varying.version()
+
+    row = as_viewer.visit("compare", before=before.pk, after=after.pk).part("risks").row("Nine times in ten,")
+    # A and B start at 08:00, and each is full by 23:38 nine times in ten. Both are by 00:36, after 5 h + 11.6 h.
+    assert re.search(r"2027-03-02 00:[34]\d", row.text)
 
 
 def test_the_worker_adds_the_risk_to_a_safer_plan(transactional_db, varying, as_planner):

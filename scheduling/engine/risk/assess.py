@@ -147,18 +147,18 @@ class _Replays:
 
 
 class _Tally:
-    """The series are the objective, the total delay, and the end of each job."""
+    """The series are the objective, the total delay, the end of each job, and the last of those ends."""
 
     def __init__(self, mine: Mine, outcomes: Iterator[Outcome]) -> None:
         self.runs = self.last_end = 0
         self.on_time, self._sums, self._squares = np.zeros(len(mine.jobs)), np.zeros(2), 0.0
         for outcome in outcomes:
-            series = np.vstack(outcome)
+            series = np.vstack([*outcome, outcome.ends.max(axis=0, initial=0)])
             if not self.runs:
                 self.histograms, self._origin = Histograms(series), series[:2, 0].copy()
             self.histograms.add(series)
             self.runs += len(outcome.objectives)
-            self.last_end = max(self.last_end, int(outcome.ends.max(initial=0)))
+            self.last_end = max(self.last_end, int(series[-1].max()))
             self.on_time += (outcome.ends <= mine.jobs["due"][:, np.newaxis]).sum(axis=1)
             # Batch by batch, so that rounding does not depend on how many came at a time.
             for first in range(0, len(outcome.objectives), _BATCH):
@@ -187,7 +187,7 @@ def _risk(replays: _Replays, tally: _Tally, sources: tuple[Source, ...]) -> Risk
             end_p90_h=_hours(bad),
             on_time=None if placed.job.due is None else float(on_time / tally.runs),
         )
-        for placed, likely, bad, on_time in zip(planned.jobs, p50[2:], p90[2:], tally.on_time, strict=True)
+        for placed, likely, bad, on_time in zip(planned.jobs, p50[2:-1], p90[2:-1], tally.on_time, strict=True)
     )
     units = (
         UnitRisk(
@@ -207,6 +207,7 @@ def _risk(replays: _Replays, tally: _Tally, sources: tuple[Source, ...]) -> Risk
         delay_mean_h=_hours(tally.means[1]),
         delay_p50_h=_hours(p50[1]),
         delay_p90_h=_hours(p90[1]),
+        last_end_p90_h=_hours(p90[-1]),
         stopes=tuple(stopes),
         units=tuple(units),
         sources=sources,

@@ -55,6 +55,9 @@ class Risk(PlanRecord):
     delay_mean_h: float
     delay_p50_h: float
     delay_p90_h: float
+    #: By then all stopes have ended. That is later than any one's own `end_p90_h` if several may be the last.
+    #: A risk that was stored without it has None.
+    last_end_p90_h: float | None = None
     stopes: tuple[StopeRisk, ...]
     units: tuple[UnitRisk, ...]
     #: Up to three, the largest first.
