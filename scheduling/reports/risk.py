@@ -95,7 +95,7 @@ class RiskReport:
 
     @property
     def sources_note(self) -> str:
-        if self.planned.objective == self.planned.total_delay_h and not self.has_due_times:
+        if not self.risk.is_weighted:
             return _("Each figure is the delay that this adds on average.")
         return _("Each figure is the delay that this adds on average, weighted by priorities and due times.")
 

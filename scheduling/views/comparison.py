@@ -120,7 +120,7 @@ def _risks(before: Schedule, after: Schedule, same_work: bool) -> Risks | None:
         pair(_("Delay in a bad case"), lambda risk: risk.bad_delay_h),
         pair(_("Average delay"), lambda risk: max(0, risk.delay_mean_h)),
     ]
-    if any(risk and risk.mean != risk.delay_mean_h for risk in risks):
+    if any(risk and risk.is_weighted for risk in risks):
         pairs.append(pair(_("Average weighted delay"), lambda risk: max(0, risk.mean)))
     if any(risk and risk.due_times_missed for risk in risks):
         pairs.append(pair(_("Due times missed, on average"), lambda risk: round(risk.due_times_missed, 1), number))

@@ -145,6 +145,13 @@ def test_page_documents_and_api_tell_the_same_risk_and_it_stays_frozen(varying, 
     assert [note.code for note in services.review(version).changes] == ["risk_figures_changed"]
 
 
+def test_the_sources_are_said_to_be_weighted_even_if_the_urgent_stope_does_not_wait(varying, as_viewer):
+    services.update_fill(varying.fill("A"), {"priority": 3}, None)
+    section = as_viewer.visit("schedule", with_risk(varying.version()).pk).part("risk")
+
+    assert "weighted by priorities" in section
+
+
 def test_a_hand_edit_gets_its_own_risk_and_compare_sets_both_side_by_side(varying, as_viewer):
     before = with_risk(varying.version())
     after = Schedule.objects.get(pk=services.move_stope(before, None, "D", varying.at(88)).pk)

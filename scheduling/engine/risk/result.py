@@ -73,6 +73,11 @@ class Risk(PlanRecord):
         return max(0.0, self.delay_p90_h)
 
     @property
+    def is_weighted(self) -> bool:
+        """Whether priorities or due times make the objective differ from the total delay."""
+        return self.mean != self.delay_mean_h
+
+    @property
     def due_times_missed(self) -> float:
         """The number to be expected."""
         return sum(1 - stope.on_time for stope in self.stopes if stope.on_time is not None)
