@@ -45,6 +45,15 @@ class WeekSerializer(PerformanceFiguresSerializer):
     monday = serializers.DateField()
 
 
+class ForecastCheckSerializer(serializers.Serializer):
+    checked = serializers.IntegerField(help_text="Stopes and stages that have ended or passed their nine-in-ten time.")
+    met = serializers.IntegerField(help_text="Those that ended by that time.")
+    share = Number(allow_null=True)
+    finding = serializers.CharField(help_text="`too_few`, `too_hopeful`, `too_cautious` or `sound`.")
+    generated = serializers.BooleanField(source="is_generated", help_text="It rests on the demonstration's figures.")
+    sentences = serializers.ListField(child=serializers.CharField())
+
+
 class PerformanceSerializer(serializers.Serializer):
     start = Time()
     end = Time()
@@ -52,6 +61,7 @@ class PerformanceSerializer(serializers.Serializer):
     weeks = WeekSerializer(many=True)
     total = PerformanceFiguresSerializer()
     gaps = serializers.ListField(child=serializers.CharField(), help_text="What the figures leave out, as sentences.")
+    forecasts = ForecastCheckSerializer()
 
 
 def _file(extension: str) -> Any:
@@ -75,7 +85,9 @@ class Performance(ServiceResource):
         weeks = [row | {"monday": day, "hours_lost_by_cause": lost.weeks[day]} for day, row in figures.weeks.items()]
         about = {"start": period.start, "end": period.end, "currency": period.site.currency, "gaps": report.gaps}
         total = figures.total | {"hours_lost_by_cause": lost.total}
-        return Response(PerformanceSerializer(about | {"weeks": weeks, "total": total}).data)
+        return Response(
+            PerformanceSerializer(about | {"weeks": weeks, "total": total, "forecasts": report.forecasts}).data
+        )
 
     @_file("pdf")
     def pdf(self, request: Request) -> FileResponse:

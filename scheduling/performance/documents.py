@@ -34,6 +34,7 @@ def _pdf(report: Report, letterhead: Letterhead) -> bytes:
     for table in report.tables:
         columns = [blocks.Column(_("Week from")), *(blocks.Column(each.name, right=True) for each in table.figures)]
         story += blocks.section(table.title, blocks.table(columns, table.texts, room))
+    story += blocks.section(_("Did the forecasts hold?"), blocks.Text(" ".join(report.forecasts.sentences)))
     story += blocks.section(_("What the figures mean"), blocks.facts(report.definitions, room))
     return printed(story, WIDE, _("Performance"), letterhead)
 
@@ -46,6 +47,14 @@ def _workbook(report: Report, letterhead: Letterhead) -> bytes:
         columns = [Column(_("Week from")), *(Column(each.name, formats[each.kind]) for each in table.figures)]
         rows = [(monday, *values.values()) for monday, values in table.weeks.items()]
         book.table(table.title, columns, rows)
+    check = report.forecasts
+    columns = [
+        Column(_("Forecasts checked"), formats["whole"]),
+        Column(_("Forecasts met"), formats["whole"]),
+        Column(_("Share met"), PERCENT),
+        Column(_("Remarks"), is_prose=True),
+    ]
+    book.table(_("Forecasts"), columns, [(check.checked, check.met, check.share, " ".join(check.sentences))])
     notes = [(_("Period"), report.dates), *report.definitions, *((_("Note"), gap) for gap in report.gaps)]
     book.table(_("What the figures mean"), [Column(_("Name")), Column(_("Meaning"), is_prose=True)], notes)
     return book.close()

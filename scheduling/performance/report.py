@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 
 from django.utils.translation import gettext as _
 
+from scheduling.performance.forecasts import ForecastCheck, check_forecasts
 from scheduling.performance.losses import CAUSES
 from scheduling.performance.period import ON_TIME_HOURS, Period
 from scheduling.reports.text import number, tonnes
@@ -46,6 +47,7 @@ class Report:
     hours_lost: Table
     #: What the figures leave out, as sentences.
     gaps: list[str]
+    forecasts: ForecastCheck
 
     @property
     def tables(self) -> list[Table]:
@@ -109,6 +111,13 @@ class Report:
                     "between two stages is no loss."
                 ),
             ),
+            (
+                _("Forecasts"),
+                _(
+                    "Each stope or stage that began in this period is set against the last published version that "
+                    "starts before it began. Those times were given for a plan that is kept to."
+                ),
+            ),
         ]
 
 
@@ -130,7 +139,7 @@ def performance(period: Period) -> Report:
         gaps.append(message % {"tonnes": number(weeks.without_share_t, 1)})
     if figures.total["binder_t"] and figures.total["binder_cost"] is None:
         gaps.append(_("No cost is shown where a recipe without a price was used."))
-    return Report(period, figures, hours_lost, gaps)
+    return Report(period, figures, hours_lost, gaps, check_forecasts(period.start, period.end))
 
 
 def _known(value: float) -> float | None:

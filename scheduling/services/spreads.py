@@ -38,23 +38,27 @@ class SpreadProposal:
     timings: Sequence[Timing]
 
     @property
+    def measured(self) -> list[Timing]:
+        """Without those that match the plan to the minute. Mostly nobody has timed those."""
+        return [timing for timing in self.timings if timing.actual != sum(timing.planned)]
+
+    @property
     def records(self) -> int:
         return len(self.timings)
 
     @property
     def as_planned(self) -> int:
-        """Records that match the plan to the minute. Mostly nobody has measured those."""
-        return sum(timing.actual == sum(timing.planned) for timing in self.timings)
+        return self.records - len(self.measured)
 
     @property
     def is_thin(self) -> bool:
-        return self.records - self.as_planned < FEW_RECORDS
+        return len(self.measured) < FEW_RECORDS
 
     @property
     def bias(self) -> float | None:
         """By what share the work took longer than planned, in all."""
-        planned = sum(sum(timing.planned) for timing in self.timings)
-        return sum(timing.actual for timing in self.timings) / planned - 1 if self.records > self.as_planned else None
+        planned = sum(sum(timing.planned) for timing in self.measured)
+        return sum(timing.actual for timing in self.measured) / planned - 1 if planned else None
 
     @property
     def spread(self) -> float | None:
@@ -63,11 +67,11 @@ class SpreadProposal:
         A replay varies each step by itself, so steps that are timed together vary by the spread times the root of the
         sum of their squares.
         """
-        if self.records - self.as_planned < LEAST_RECORDS or self.bias is None or self.bias <= -1:
+        if len(self.measured) < LEAST_RECORDS or self.bias is None or self.bias <= -1:
             return None
         scale = 1 + self.bias
-        errors = [(timing.actual / scale - sum(timing.planned)) / hypot(*timing.planned) for timing in self.timings]
-        return min(round(hypot(*errors) / sqrt(self.records - 1), 2), limits.SPREAD)
+        errors = [(timing.actual / scale - sum(timing.planned)) / hypot(*timing.planned) for timing in self.measured]
+        return min(round(hypot(*errors) / sqrt(len(errors) - 1), 2), limits.SPREAD)
 
 
 def propose_spreads() -> list[SpreadProposal]:
@@ -124,6 +128,6 @@ def set_spread(step: Step, spread: float | None, user: User | None) -> None:
         if (stored := proposal.step) == step and stored.spread != spread:
             stored.spread = spread
             if spread is not None and spread == proposal.spread:
-                reason = _("Applied the proposal from %(count)s records") % {"count": proposal.records}
+                reason = _("Applied the proposal from %(count)s records") % {"count": len(proposal.measured)}
                 stored._change_reason = reason  # type: ignore[attr-defined]
             save_as(user, stored)

@@ -12,7 +12,6 @@ from scheduling.forms.base import ServiceForm
 from scheduling.performance.documents import download
 from scheduling.performance.period import period_of
 from scheduling.performance.report import performance
-from scheduling.services.forecasts import check_forecasts
 
 
 def _day(label: Any) -> forms.DateField:
@@ -32,5 +31,4 @@ def performance_page(request: Request, extension: str = "") -> HttpResponseBase:
             report = performance(period_of(**form.cleaned_data))
     if report and extension:
         return download(report, extension)
-    forecasts = report and check_forecasts(report.period.start, report.period.end)
-    return render(request, "scheduling/performance.html", {"form": form, "report": report, "forecasts": forecasts})
+    return render(request, "scheduling/performance.html", {"form": form, "report": report})

@@ -4,7 +4,6 @@ import re
 from io import BytesIO
 
 import openpyxl
-import pypdfium2
 import pytest
 from django.db import connection
 
@@ -13,11 +12,13 @@ from scheduling import services
 from scheduling.demo import add_risk_figures
 from scheduling.engine.files import parse_case
 from scheduling.models import Run, Schedule, Step
-from scheduling.services.forecasts import ForecastCheck, check_forecasts
+from scheduling.performance.forecasts import ForecastCheck, check_forecasts
 from scheduling.services.spreads import propose_spreads, set_spread
 from scheduling.worker import supervisor
+from tests.api.conftest import Api
 from tests.mine import SMALL, with_risk
 from tests.pages.screen import Visitor
+from tests.reports.reading import pages_of
 
 
 @pytest.fixture
@@ -58,6 +59,13 @@ def test_a_planner_applies_the_spread_that_the_records_propose(small, as_planner
         "planner",
         "Applied the proposal from 5 records",
     )
+
+
+def test_records_that_nobody_timed_do_not_make_the_work_look_steady(small):
+    record_pours(small, 6, 9, 10, 11, 14, 8, 8, 8)
+
+    proposal = propose_spreads()[1]
+    assert (proposal.records, proposal.as_planned, proposal.bias, proposal.spread) == (8, 3, 0.25, 0.29)
 
 
 def test_steps_that_are_timed_together_get_the_spread_that_gives_their_sum_its_own(small):
@@ -138,8 +146,7 @@ def test_page_documents_and_api_tell_the_same_risk_and_it_stays_frozen(varying, 
     assert sentence in page.part("risk")
     assert f"D is the least likely to meet its due time: {last['on_time']:.0%}" in page.part("risk")
     assert len(page.all(css_class="gantt-whisker")) == 4
-    pdf = pypdfium2.PdfDocument(as_viewer.get("download", version.pk, "pdf").getvalue())
-    assert sentence in " ".join(sheet.get_textpage().get_text_range() for sheet in pdf)
+    assert sentence in " ".join(pages_of(as_viewer.get("download", version.pk, "pdf").getvalue()))
     book = openpyxl.load_workbook(BytesIO(as_viewer.get("download", version.pk, "xlsx").getvalue()))
     assert list(book["Risk"].values)[-1][-2:] == (last["on_time"], sentence)
     assert [note.code for note in services.review(version).changes] == ["risk_figures_changed"]
@@ -210,7 +217,7 @@ def test_generated_figures_are_marked_until_they_are_replaced(small, as_viewer):
     assert "generated for the demonstration" in as_viewer.visit("schedule", marked.pk).part("risk")
 
 
-def test_forecasts_are_checked_against_the_records(varying, as_viewer):
+def test_forecasts_are_checked_against_the_records(varying, as_viewer, viewer):
     with_risk(varying.published())
     with_risk(varying.version())  # A draft promises nothing.
     varying.set_clock(45)
@@ -222,7 +229,14 @@ def test_forecasts_are_checked_against_the_records(varying, as_viewer):
     # A and B were to end by hour 15.6. C is still under way after its time, and that of D has not come.
     assert check_forecasts(varying.at(0), varying.at(100))[:2] == (1, 2)
     assert check_forecasts(varying.at(10), varying.at(100))[:2] == (0, 1)
-    assert "Ended by their nine-in-ten time: 1 of 3 (33%). That is too few" in as_viewer.visit("performance")
+    told, page = "Ended by their nine-in-ten time: 1 of 3 (33%). That is too few", as_viewer.visit("performance")
+    assert told in page.part("forecasts")
+    assert told in " ".join(pages_of(page.open("PDF").getvalue()))
+    book = openpyxl.load_workbook(BytesIO(page.open("Excel").getvalue()))
+    checked, met, share, remarks = list(book["Forecasts"].values)[-1]
+    assert (checked, met, share, remarks[: len(told)]) == (3, 1, pytest.approx(1 / 3), told)
+    answer = Api(viewer).get("performance/")["forecasts"]
+    assert (answer["checked"], answer["met"], answer["finding"], answer["generated"]) == (3, 1, "too_few", False)
 
 
 @pytest.mark.parametrize(

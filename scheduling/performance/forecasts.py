@@ -7,9 +7,11 @@ from math import comb
 from typing import Literal, NamedTuple
 
 from django.db.models import Exists, F, OuterRef, QuerySet
+from django.utils.translation import gettext as _
 
 from backfillplanner.models import SiteSettings
 from scheduling.models import Fill, Schedule, ScheduledFill
+from scheduling.reports.risk import generated_caution
 
 PROMISED = 0.9
 #: A count that sound forecasts would give less often than this is not put down to chance.
@@ -42,6 +44,33 @@ class ForecastCheck(NamedTuple):
         if sum(chances[: met + 1]) < _UNLIKELY:
             return "too_hopeful"
         return "too_cautious" if sum(chances[met:]) < _UNLIKELY else "sound"
+
+    @property
+    def sentences(self) -> list[str]:
+        """The count and what to make of it, or why there is none."""
+        if not self.checked:
+            return [
+                _(
+                    "There is nothing to check in this period. It takes a published version with a Risk section, "
+                    "and the record of its stopes."
+                )
+            ]
+        count = {"met": self.met, "total": self.checked, "share": f"{self.share:.0%}"}
+        findings = {
+            "too_few": _("That is too few to judge the forecasts by."),
+            "too_hopeful": _(
+                "The forecasts look too hopeful. The planned hours, the spreads or the repair times may be too low."
+            ),
+            "too_cautious": _(
+                "The forecasts look cautious. That is to be expected if you plan again after each setback."
+            ),
+            "sound": _("That agrees with nine in ten."),
+        }
+        return [
+            _("Ended by their nine-in-ten time: %(met)s of %(total)s (%(share)s).") % count,
+            findings[self.finding],
+            *([generated_caution()] if self.is_generated else []),
+        ]
 
 
 def check_forecasts(start: datetime, end: datetime) -> ForecastCheck:
