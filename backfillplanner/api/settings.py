@@ -35,6 +35,7 @@ SPECTACULAR_SETTINGS = {
         "StopStatus": "equipment.models.stops.Status",
         "PatternType": "equipment.models.Pattern.Type",
         "StoppageType": "equipment.models.Stoppage.Type",
+        "Type": ["refill", "maintenance"],
         "Effect": "equipment.models.Effect",
     },
 }

@@ -7,6 +7,7 @@ from django.core.exceptions import PermissionDenied
 from django.core.paginator import Paginator
 from django.http import Http404, HttpRequest, HttpResponse
 from django.utils.translation import gettext as _
+from simple_history.models import DeletedObject
 
 from equipment.admin.base import CHANGES_A_PAGE, PlantAdmin
 from equipment.audit import Change, Difference
@@ -39,6 +40,9 @@ def _differences(record: Any) -> list[Difference]:
 
 
 def _shown(field: Any, value: Any) -> str:
+    if isinstance(value, DeletedObject):  # The library also calls an empty link so.
+        last = value.model.history.filter(id=value.pk).first()
+        return str(last.instance) if last else ""
     if value is None:
         return ""
     if field.many_to_many:

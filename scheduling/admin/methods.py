@@ -3,6 +3,7 @@
 from typing import Any
 
 from django.contrib import admin
+from django.forms import ModelForm
 from django.http import HttpRequest
 
 from scheduling.admin.base import TrackedAdmin
@@ -11,6 +12,8 @@ from scheduling.models import Method, Recipe, Stage
 
 @admin.register(Method, Recipe, Stage)
 class ReadOnlyAdmin(TrackedAdmin):
+    form = ModelForm  # The ledger's form has a hidden field, which a page without inputs would show.
+
     def get_list_display(self, request: HttpRequest) -> list[Any]:
         return ["name", "method"] if self.model is Stage else ["name"]
 

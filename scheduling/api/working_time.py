@@ -15,7 +15,7 @@ from scheduling.models import Level, Step
 from scheduling.services.calendars import STOP_COLUMNS
 
 
-class WorkSerializer(Strict):
+class KeptWorkSerializer(Strict):
     id = serializers.IntegerField(min_value=1, max_value=2**31 - 1, help_text="Of a step.")
     name = serializers.CharField(read_only=True)
     in_breaks = serializers.ChoiceField(Step.InBreaks.choices, default=Step.InBreaks.PAUSE)
@@ -29,7 +29,7 @@ class WorkingTimeSerializer(Record):
     name = serializers.CharField(max_length=200)
     for_maintenance = serializers.BooleanField(required=False, help_text="Whether the fitters keep it.")
     for_refills = serializers.BooleanField(required=False)
-    steps = WorkSerializer(
+    steps = KeptWorkSerializer(
         many=True, required=False, help_text="The work that keeps it, and what each does at a break."
     )
     units = Named("code", queryset=Unit.objects.all(), many=True, required=False)

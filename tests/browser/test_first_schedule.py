@@ -11,7 +11,7 @@ from tests.processes import PATIENCE
 from tests.reports.reading import pages_of
 
 
-def test_the_papers_mine_end_to_end(open_site, installation):
+def test_the_papers_mine_end_to_end(installation, open_site):
     url = installation.serve("--demo").url
     page = open_site(url)
     sign_in(page, "planner")

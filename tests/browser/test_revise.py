@@ -10,7 +10,7 @@ from tests.reports.reading import pages_of
 from tests.services.looks import state, units
 
 
-def test_the_revise_cycle(open_site, site, demo, planner, engineer):
+def test_the_revise_cycle(site, open_site, demo, planner, engineer):
     url = site.serve().url
     page = open_site(url, planner)
     page.goto("/schedules/generate/")

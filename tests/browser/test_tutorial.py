@@ -13,7 +13,7 @@ def at(day, hour):
     return datetime(2027, 3, day, hour, tzinfo=ZoneInfo("Australia/Perth"))
 
 
-def test_the_tutorial_can_be_followed_without_the_admin(open_site, site):
+def test_the_tutorial_can_be_followed_without_the_admin(site, open_site):
     page = open_site(site.serve().url, User.objects.create_superuser("admin"))
     visited, pictures = [], []
     page.on("framenavigated", lambda frame: visited.append(frame.url))

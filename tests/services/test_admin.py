@@ -100,3 +100,16 @@ def test_what_is_in_use_cannot_be_deleted(small, at_desk):
 def test_a_stope_cannot_take_the_name_of_a_lift(small, at_desk):
     services.split_fill(small.fill("A"), None, 2, 1)
     assert list(errors(submit(at_desk, url(small.fill("B").stope, "change"), code="A/2"))) == ["code"]
+
+
+def test_the_audit_trail_names_an_empty_link_and_a_removed_row(small, client, engineer):
+    client.force_login(engineer)
+    step, days = Step.objects.first(), services.save_working_time("Days", None)
+    for working_time in (days, None):
+        services.assign_working_times(None, steps={step: (working_time, step.in_breaks)})
+    services.remove_working_time(days, None)
+    changes = client.get(url(step, "history")).context["changes"]
+    assert [change.differences for change in changes[:2]] == [
+        [("working time", "Days", "")],
+        [("working time", "", "Days")],
+    ]

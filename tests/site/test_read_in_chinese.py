@@ -7,6 +7,7 @@ from io import BytesIO
 
 import pytest
 from axes.models import AccessAttempt
+from django.conf import settings
 from django.contrib.auth.models import User
 from django.utils import translation
 from openpyxl import load_workbook
@@ -29,7 +30,7 @@ ENGLISH = re.compile(rf"(?<![A-Za-z/])(?!(?:{SAME})(?![A-Za-z]))[A-Za-z]{{3,}}(?
 #: Scripts, and the lists of time zones and encodings.
 NOT_PROSE = re.compile(r'<script.*?</script>|<select name="(?:time_zone|encoding)".*?</select>', re.DOTALL)
 #: What Django's admin and django-axes write without gettext.
-OF_THE_LIBRARIES = re.compile(r'alt="(?:Search|True|False)"|Attempted Access')
+OF_THE_LIBRARIES = re.compile(r'alt="(?:Search|True|False|None)"|Attempted Access')
 SPOKEN = re.compile(r'\s(?:alt|aria-label|data-label|data-tip|placeholder|title)="([^"]*)"')
 
 
@@ -47,7 +48,7 @@ def reader(db, client):
 
 
 def english_in(page):
-    page = OF_THE_LIBRARIES.sub("", NOT_PROSE.sub("", page))
+    page = OF_THE_LIBRARIES.sub("", NOT_PROSE.sub("", page)).replace(str(settings.BACKUP_DIR), "")
     return ENGLISH.findall(html.unescape("\n".join([*re.split(r"<[^>]*>", page), *SPOKEN.findall(page)])))
 
 
