@@ -138,7 +138,10 @@ def try_threshold(user: User | None, name: str, units: Sequence[str], threshold:
         raise WrongState(
             _("Some work or a breakdown is not recorded yet. A planner must record it before this what-if.")
         )
-    return request_run(user, name=name, what_if=[OtherThreshold(units, threshold)])
+    # It will be compared with the published version, so both must have come from the same kind of search.
+    published = Schedule.objects.published()
+    robust = bool(published and published.is_safer)
+    return request_run(user, name=name, what_if=[OtherThreshold(units, threshold)], robust=robust)
 
 
 def _search(

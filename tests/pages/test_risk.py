@@ -259,9 +259,15 @@ def test_the_best_threshold_is_one_click_from_a_what_if(small, engineer):
     assert panel.row("In all").text == "In all (h) 45.5 39.1"
     panel.press("Try 54% in a what-if")
     run = Run.objects.get()
-    assert run.what_if
+    assert (run.what_if, run.robust) == (True, False)
     assert [unit.wear.threshold for unit in run.case.units if unit.wear] == [0.54, 0.54]
     assert small.unit("M1").wear.threshold == 0.8
+
+
+def test_that_what_if_prefers_safety_if_the_published_plan_did(varying):
+    varying.published(solver="ga", generations=0, robust=True)
+
+    assert services.try_threshold(None, "", ["M1"], 0.5).robust
 
 
 def test_that_what_if_records_nothing(small):
