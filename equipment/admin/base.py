@@ -8,6 +8,7 @@ from django.contrib.admin.widgets import RelatedFieldWidgetWrapper
 from django.core.exceptions import PermissionDenied
 from django.core.paginator import Paginator
 from django.db import models
+from django.forms import ModelForm
 from django.http import Http404, HttpRequest, HttpResponse
 from django.template.response import TemplateResponse
 from django.urls import URLPattern, path
@@ -52,7 +53,7 @@ class PagesAdmin(admin.ModelAdmin):
 
 
 class LedgerAdmin(PagesAdmin):
-    form = LedgerForm
+    form: type[ModelForm] = LedgerForm
 
     def panels(self, request: HttpRequest, row: Any) -> dict[str, Any]:
         """What its page shows above the form."""
