@@ -8,10 +8,11 @@ from math import hypot, sqrt
 from typing import NamedTuple
 
 from django.contrib.auth.models import User
+from django.db.models import Max
 from django.utils.translation import gettext as _
 
 from backfillplanner.offered_names import shown_name
-from equipment.models import Failure
+from equipment.models import Failure, SiloReading, Source
 from equipment.repairs import FEW_RECORDS, LEAST_RECORDS
 from scheduling.engine import limits
 from scheduling.models import Fill, Step
@@ -36,6 +37,8 @@ class SpreadProposal:
     #: As in a case, where two methods may not have steps of one name.
     name: str
     timings: Sequence[Timing]
+    #: Whether any of its records was made up for the demonstration.
+    generated: bool = False
 
     @property
     def measured(self) -> list[Timing]:
@@ -76,13 +79,20 @@ class SpreadProposal:
 
 def propose_spreads() -> list[SpreadProposal]:
     """One for each step."""
-    steps, timings = all_steps(), defaultdict(list)
+    steps, timings, generated = all_steps(), defaultdict(list), set()
+    # The demonstration ends each week that it makes up with silo readings.
+    generated_until = SiloReading.objects.filter(source=Source.GENERATED).aggregate(at=Max("at"))["at"]
     for fill in _undisturbed_fills():
         for indexes, timing in _timings(fill, steps):
+            if generated_until and fill.finished <= generated_until:
+                generated.update(indexes)
             for index in indexes:
                 timings[index].append(timing)
     names = case_names(steps)
-    return [SpreadProposal(step, shown_name(names[index]), timings[index]) for index, step in enumerate(steps)]
+    return [
+        SpreadProposal(step, shown_name(names[index]), timings[index], index in generated)
+        for index, step in enumerate(steps)
+    ]
 
 
 def _undisturbed_fills() -> list[Fill]:
@@ -128,6 +138,7 @@ def set_spread(step: Step, spread: float | None, user: User | None) -> None:
         if (stored := proposal.step) == step and stored.spread != spread:
             stored.spread = spread
             if spread is not None and spread == proposal.spread:
+                stored.generated_spread = spread if proposal.generated else None
                 reason = _("Applied the proposal from %(count)s records") % {"count": len(proposal.measured)}
                 stored._change_reason = reason  # type: ignore[attr-defined]
             save_as(user, stored)

@@ -14,6 +14,7 @@ from equipment.models import Failure
 from scheduling import services
 from scheduling.demo import HOUR_0
 from scheduling.models import Fill, Schedule, StrengthTest
+from scheduling.services.spreads import propose_spreads, set_spread
 from tests.mine import Mine
 
 
@@ -67,6 +68,11 @@ def test_the_paste_mine_has_a_past_and_can_be_planned_at_once():
     assert set(StrengthTest.objects.values_list("note", flat=True)) == {generated_note()}
     assert (services.unrecorded_work(), services.held_back(), SiteSettings.load().now()) == ([], {}, HOUR_0)
     assert Mine().published().number == 6
+
+    proposal = next(each for each in propose_spreads() if each.spread and each.spread != each.step.spread)
+    set_spread(proposal.step, proposal.spread, None)
+    proposal.step.refresh_from_db()
+    assert (proposal.step.spread, proposal.step.spread_is_generated) == (proposal.spread, True)
 
     assert "Loaded" not in run_demo() + run_demo("--mine", "paste")
     with pytest.raises(InputError, match="holds other data"):
