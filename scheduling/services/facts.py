@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterable, Iterator, Set
 from dataclasses import replace
 from datetime import datetime
 
-from equipment.models import Effect, Failure, MeterReading, SiloReading, Source, Usage
+from equipment.models import Effect, Failure, Kind, MeterReading, SiloReading, Source, Usage
 from scheduling.clock import in_hours, moment
 from scheduling.engine import faults as engine
 from scheduling.engine.check import broken_rules
@@ -14,7 +14,7 @@ from scheduling.engine.plan import Plan, PlannedStope
 from scheduling.engine.solve import solve
 from scheduling.models import CureLink, Fill
 from scheduling.notes import Note, on_the_calendar
-from scheduling.services.course import kinds_needed
+from scheduling.services.course import kinds_needed, unbroken_course
 from scheduling.services.snapshot import Job, Snapshot
 from scheduling.services.snapshot_reading import read_snapshot
 from scheduling.services.strength_verdicts import begun_without_test
@@ -116,6 +116,8 @@ def fit_round_facts(snapshot: Snapshot) -> Snapshot:
     if doubtful := _doubtful_pours(snapshot, preparing):
         snapshot = _find_pours(snapshot, preparing, doubtful)
     counted = dict.fromkeys(state.unit.kind for state in snapshot.plant if state.silo or state.service)
+    for kind in counted if preparing else ():
+        snapshot = _guard_pours(snapshot, preparing, kind)
     for job in _started(snapshot):
         for kind in counted if job.label not in preparing else ():
             if kind.pk in snapshot.kinds_of(job) and kind.name not in job.units:
@@ -207,3 +209,35 @@ def _find_pours(snapshot: Snapshot, preparing: Collection[str], doubtful: Collec
             snapshot = snapshot.warning("waits_for_pour", stope=label, start=snapshot.written(pour))
         snapshot = snapshot.changing(replace(job, units=preparing_units(snapshot, job)))
     return snapshot
+
+
+def _guard_pours(snapshot: Snapshot, preparing: Collection[str], kind: Kind) -> Snapshot:
+    """Leave the unit of this kind to the plan wherever another pour may get to it first.
+
+    A case asks of no fact whether the stock and the age suffice, so that other pour could use them up.
+    """
+    free = (job for job in snapshot.jobs.values() if not job.course or kind.name not in job.units)
+    first = min((hold[0] for job in free if (hold := _earliest_hold(snapshot, job, kind))), default=None)
+    silos = (state.silo for state in snapshot.plant if state.unit.kind == kind)
+    fed = any(silo and silo.feed_tph for silo in silos)  # Two pours can draw on such a silo at the same time.
+    for job in (snapshot.jobs[label] for label in preparing):
+        hold = _earliest_hold(snapshot, job, kind)
+        if first and hold and first < hold[1 if fed else 0] and kind.name not in preparing_units(snapshot, job):
+            units = {name: unit for name, unit in job.units.items() if name != kind.name}
+            snapshot = snapshot.changing(replace(job, units=units))
+    return snapshot
+
+
+def _earliest_hold(snapshot: Snapshot, job: Job, kind: Kind) -> tuple[datetime, datetime] | None:
+    """From when to when the job holds a unit of this kind, at the soonest."""
+    course = job.course or unbroken_course(job.fill, snapshot.steps, job.start or _earliest_start(snapshot, job))
+    held = course.held(snapshot.steps, kind.pk)
+    return (course.times[held[0]], course.times[held[-1] + 1]) if held else None
+
+
+def _earliest_start(snapshot: Snapshot, job: Job) -> datetime:
+    times = [snapshot.origin, job.not_before or snapshot.origin, snapshot.origin if job.follows else job.ready]
+    for label, hours in {**job.after, **({job.follows: job.fill.cure_hours} if job.follows else {})}.items():
+        course = snapshot.jobs[label].course
+        times.append(moment(course.end if course else snapshot.origin, hours))
+    return max(times)

@@ -96,6 +96,24 @@ def test_a_stope_in_preparation_waits_for_its_pour(small):
     assert unit(small.version(unrecorded="as_planned"), "M2").silo.stock_t == 800
 
 
+def test_a_quick_pour_does_not_take_the_tailings_of_a_stope_in_preparation(small):
+    services.update_fill(small.fill("B"), {"hours": [0, 1, 1]}, None)
+    small.set_clock(1)
+    record(small, "A", 0)
+    Outage.objects.create(unit=small.unit("M2"), start=small.at(1), end=small.at(72))
+    version = small.version("ga", generations=3)
+    assert (starts(version)["A"], starts(version)["B"]) == (0, 22)  # A pours until 12, and a refill takes 10 h.
+    assert services.review(version) == services.Review()
+
+
+@pytest.mark.parametrize(("ready", "kept"), [(1, {"crew": "Team"}), (4, {"crew": "Team", "mixer": "M1"})])
+def test_a_stope_in_preparation_keeps_its_mixer_unless_another_pour_may_come_first(small, ready, kept):
+    services.update_fill(small.fill("B"), {"hours": [0, 1, 1], "ready": small.at(ready)}, None)
+    small.set_clock(1)
+    record(small, "A", 0)
+    assert stope(small.version(), "A").pinned_units == kept
+
+
 def test_a_pour_that_has_not_begun_begins_now_at_the_soonest(small):
     small.set_clock(9)
     record(small, "A", 0, awaiting_pour=True)
@@ -248,7 +266,7 @@ def test_revision_after_revision_whatever_happens(demo, seed):
         mixer = demo.unit(f"PM-{random.randint(1, 6)}")
         SiloReading.objects.create(unit=mixer, at=demo.at(hour), stock_t=random.choice([0, 700]))
         Refill.objects.create(unit=demo.unit("PM-6"), start=demo.at(hour + 5), end=demo.at(hour + 7))
-        version = demo.version("ga", seconds=0.1, unrecorded="not_done", freeze_hours=random.choice([0, 12]))
+        version = demo.version("ga", generations=1, unrecorded="not_done", freeze_hours=random.choice([0, 12]))
         assert services.review(version) == services.Review()
         for fill in Fill.objects.filter(status="under_way"):
             assert starts(version)[fill.label] == pytest.approx(demo.hour(fill.started), abs=0.02)
