@@ -40,9 +40,13 @@ def whole_number(value: Any, least: int, most: int) -> int:
     return _within(forms.IntegerField, least, most).clean(value)
 
 
+@cache
+def _text_field(most: int, required: bool) -> forms.Field:
+    return forms.CharField(max_length=most, required=required, validators=[_NO_SURROGATES], error_messages=_MESSAGES)
+
+
 def text(value: Any, most: int, required: bool = False) -> str:
-    field = forms.CharField(max_length=most, required=required, validators=[_NO_SURROGATES], error_messages=_MESSAGES)
-    return field.clean(value)
+    return _text_field(most, required).clean(value)
 
 
 def name(value: Any, most: int) -> str:
