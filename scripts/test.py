@@ -12,5 +12,6 @@ if __name__ == "__main__":
     # Compiled once here, rather than by each of the processes that the tests start side by side.
     os.environ.setdefault("NUMBA_CACHE_DIR", str(ROOT / ".numba_cache"))
     subprocess.call([python, "-c", "from scheduling.worker import solver; solver.compile_everything()"])
-    in_parallel = ["--numprocesses=auto", "--maxprocesses=4", "--dist=loadfile"]
+    # By default the files with the fewest tests come last. Those start processes, and are the slowest.
+    in_parallel = ["--numprocesses=auto", "--maxprocesses=4", "--dist=loadfile", "--no-loadscope-reorder"]
     become([python, "-m", "pytest", *in_parallel, *sys.argv[1:]])
