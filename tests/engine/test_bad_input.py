@@ -53,7 +53,7 @@ MALFORMED = {
     'The format is "backfill-plan/1", but "backfill-case/1" is needed': plan_data({}, format="backfill-plan/1"),
     "must hold one JSON object": [],
     "is empty": b" \n",
-    "Line 2, column 1: this is not valid JSON": b'{"name": "x",\n}',
+    "Line 2, column 1: this is not valid JSON": b'{"name":\n}',
     "name is given twice": b'{"name": "x", "name": "y", ' + json.dumps(case_data()).encode()[1:],
     "nested too deeply": b"[" * 100_000,
     "Save it as UTF-8": json.dumps(case_data(name="Северный рудник, горизонт"), ensure_ascii=False).encode("cp1251"),
