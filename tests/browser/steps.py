@@ -30,17 +30,24 @@ def generate(page, number, generations=3):
     expect_version(page, number)
 
 
+def settle(page):
+    """Wait while the charts are drawn to the window's width. A slow browser's network can be idle before it asks."""
+    for state in ("load", "networkidle"):
+        page.wait_for_load_state(state)
+    expect(page.locator("#gantt-view.htmx-request")).to_have_count(0)
+
+
 def expect_version(page, number):
     heading = page.get_by_role("heading", level=1)
     expect(heading).to_contain_text(re.compile(rf"Version {number}\b"), timeout=PATIENCE * 1000)
-    page.wait_for_load_state("networkidle")
+    settle(page)
 
 
 def approve_and_publish(page):
     for step in ("Approve", "Publish"):
         follow(page, step)
         press(page, step)
-        page.wait_for_load_state("networkidle")
+        settle(page)
     expect(page.get_by_role("heading", level=1)).to_contain_text("Published")
 
 

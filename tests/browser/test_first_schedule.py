@@ -6,7 +6,7 @@ from io import BytesIO
 import openpyxl
 from playwright.sync_api import expect
 
-from tests.browser.steps import approve_and_publish, download, figure, follow, generate, press, row, sign_in
+from tests.browser.steps import approve_and_publish, download, figure, follow, generate, press, row, settle, sign_in
 from tests.processes import PATIENCE
 from tests.reports.reading import pages_of
 
@@ -44,7 +44,8 @@ def test_the_papers_mine_end_to_end(installation, open_site):
         words in pdf for words in ("39 h 30 min", "Stope Gantt chart", "Resource Gantt chart", "Convergence chart")
     )
     assert openpyxl.load_workbook(BytesIO(download(page, "Workbook (Excel)")))["Stopes"].max_row == 28
-    page.reload(wait_until="networkidle")
+    page.reload()
+    settle(page)
     first, as_it_read = page.url, page.locator("main").inner_text()
 
     admin = open_site(url)
@@ -55,7 +56,8 @@ def test_the_papers_mine_end_to_end(installation, open_site):
     admin.locator("[name=_save]").first.click()
     expect(admin.get_by_text("was changed successfully")).to_be_visible()
 
-    page.reload(wait_until="networkidle")
+    page.reload()
+    settle(page)
     # Only a warning above it may be new: at that η the version may no longer hold.
     assert page.locator("main").inner_text().removeprefix(page.locator("#alerts").inner_text()).strip() == as_it_read
     follow(page.locator(".page-head"), "Plan again")
@@ -66,5 +68,6 @@ def test_the_papers_mine_end_to_end(installation, open_site):
     # At that η it is overdue, so it works only after maintenance.
     serves = any("PM-2" in stope["units"].values() for stope in plan["stopes"])
     assert serves == any((stop["unit"], stop["type"]) == ("PM-2", "maintenance") for stop in plan["stops"])
-    page.goto(first, wait_until="networkidle")
+    page.goto(first)
+    settle(page)
     assert page.locator("main").inner_text().endswith(as_it_read[as_it_read.index("Total delay") :])

@@ -1,6 +1,6 @@
 from playwright.sync_api import expect
 
-from tests.browser.steps import press
+from tests.browser.steps import press, settle
 from tests.reports.reading import pages_of
 
 OVERFLOW = "(chart) => chart.scrollWidth - chart.clientWidth"
@@ -15,7 +15,8 @@ def redrawn(page, action):
 def test_it_zooms_scrolls_explains_filters_and_prints(demo, page):
     page.set_viewport_size({"width": 1366, "height": 600})
     version = demo.published()
-    page.goto(f"/schedules/{version.pk}/", wait_until="networkidle")
+    page.goto(f"/schedules/{version.pk}/")
+    settle(page)
     chart = page.locator("#stope-gantt")
     assert chart.evaluate(OVERFLOW) == 0
     assert page.url.endswith(f"/{version.pk}/")

@@ -3,20 +3,20 @@ from playwright.sync_api import expect
 
 from scheduling.models import Schedule
 from scheduling.services.versions import draft_of, store
-from tests.browser.steps import expect_version, row
+from tests.browser.steps import expect_version, row, settle
 from tests.reports.reading import in_stages
 
 
 @pytest.fixture
 def draft(demo, page):
     version = demo.version()
-    page.goto(f"/schedules/{version.pk}/", wait_until="networkidle")
+    page.goto(f"/schedules/{version.pk}/")
+    settle(page)
     return version
 
 
 def drag(page, stope, hours, release=True):
-    # The page may still be drawing its charts to the width of the window.
-    page.wait_for_load_state("networkidle")
+    settle(page)
     bar = page.locator(f'[data-stope="{stope}"] rect').first
     bar.hover()
     box, scale = bar.bounding_box(), float(page.locator("#stope-gantt").get_attribute("data-px-per-hour"))
@@ -59,15 +59,31 @@ def test_the_keyboard_does_the_same(demo, draft, page):
     page.keyboard.press("Enter")
     expect_version(page, 2)
     assert start_in(2, label) == demo.at(8.5)
-    page.wait_for_load_state("networkidle")
+    settle(page)
     expect(page.locator(":focus")).to_have_attribute("data-stope", label)
 
 
 def test_each_stage_of_a_stope_is_moved_by_its_own_bar(demo, page):
     staged = in_stages()
     draft = draft_of(demo.version(), staged.plan, case_data=staged.case.to_data(), origin=staged.case.origin)
-    page.goto(f"/schedules/{store(draft, {'fills': {}, 'units': {}}).pk}/", wait_until="networkidle")
+    page.goto(f"/schedules/{store(draft, {'fills': {}, 'units': {}}).pk}/")
+    settle(page)
     expect(page.locator("#stock-gantt")).to_contain_text("Reserve 300 t")
     drag(page, "401 pour", 4)
     expect_version(page, 3)
     assert [planned.start_h for planned in Schedule.objects.get(number=3).plan.stopes] == [0, 60]
+
+
+def test_charts_that_arrive_during_a_move_wait_for_its_end(draft, page):
+    stope = page.locator('[data-stope="1-1"]')
+    stope.press("ArrowRight")
+    with page.expect_response(lambda response: "/charts/" in response.url) as charts:
+        page.evaluate("document.body.dispatchEvent(new Event('risk-known'))")
+    charts.value.finished()
+    settle(page)
+    stope.press("ArrowRight")
+    expect(page.locator(".tip")).to_have_text("1-1 → 2027-03-01 09:00")
+
+    stope.evaluate("bar => bar.classList.add('drawn-before')")
+    stope.press("Escape")
+    expect(page.locator(".drawn-before")).to_have_count(0)

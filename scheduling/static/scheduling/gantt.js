@@ -4,6 +4,7 @@ import { allowMoves, takeStopeMovedByKeyboard } from "./move.js";
 import { attachTips } from "./tips.js";
 
 const ZOOM_STEP = 1.75;
+const RETRY_MS = 1000;
 const form = document.getElementById("gantt-view");
 const holder = document.getElementById("gantts");
 
@@ -73,7 +74,13 @@ form?.addEventListener("click", ({ target }) => {
 let views = [];
 let focused;
 
-holder?.addEventListener("htmx:beforeSwap", () => {
+holder?.addEventListener("htmx:beforeSwap", ({ detail }) => {
+  // A new drawing would take away the bar that the planner is moving, so it is asked for again later.
+  if (holder.querySelector(".moving")) {
+    detail.shouldSwap = false;
+    setTimeout(() => form.requestSubmit(), RETRY_MS);
+    return;
+  }
   focused = document.activeElement.dataset.stope;
   views = charts().map((chart) => ({
     hour: (chart.scrollLeft + Math.min(roomIn(chart), widthOf(chart, "body")) / 2) / scaleOf(chart),
