@@ -59,7 +59,6 @@ def test_the_keyboard_does_the_same(demo, draft, page):
     page.keyboard.press("Enter")
     expect_version(page, 2)
     assert start_in(2, label) == demo.at(8.5)
-    settle(page)
     expect(page.locator(":focus")).to_have_attribute("data-stope", label)
 
 
